@@ -1,0 +1,48 @@
+use chrono::{DateTime, Utc};
+use serde::{Deserialize, Serialize};
+
+/// What a message says of its vehicle's state, in terms that hold for every platform.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub enum Fact {
+    /// It was here, by its own valid fix.
+    Position(Position),
+    /// The voltage of the battery that drives the pump.
+    BatteryV(f64),
+    /// The vacuum in the hull, as a positive number that falls with a leak.
+    VacuumInHg(f64),
+    /// All the exceptions that it now reports, in words.
+    Exceptions(Vec<String>),
+    /// It has aborted its mission, for this reason.
+    Aborted(String),
+    /// It is diving as usual.
+    Diving,
+    /// Whether it has released its drop weight.
+    WeightDropped(bool),
+    /// Whether its self-test failed.
+    SelfTestFailed(bool),
+    /// It accepted the last shore command.
+    CommandAccepted,
+    /// It rejected the last shore command, for this reason.
+    CommandRejected(String),
+    /// The mission ID that is set in it, as `yy/mm:nn`.
+    MissionId(String),
+}
+
+/// A place at a time.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[allow(missing_docs, reason = "the names carry their units")]
+pub struct Position {
+    pub time: DateTime<Utc>,
+    pub latitude_deg: f64,
+    pub longitude_deg: f64,
+}
+
+/// The names of the bits that are set in `word`. A bit with no name gets its value.
+pub(crate) fn bit_names(word: u16, names: &[(u16, &str)]) -> Vec<String> {
+    let name = |bit: u16| match names.iter().find(|&&(mask, _)| mask == bit) {
+        Some((_, name)) => (*name).to_owned(),
+        None => format!("undocumented bit {bit:#06x}"),
+    };
+    (0..16).map(|place| 1 << place).filter(|bit| word & bit != 0).map(name).collect()
+}

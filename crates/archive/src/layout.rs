@@ -1,0 +1,150 @@
+//! One definition for each line, from which both its writing and its reading follow.
+
+pub(crate) const LINE_END: &str = "\r\n";
+
+/// A kind of line, with the rows that belong to it.
+pub(crate) trait Line: Sized {
+    /// The first word of the rows that follow it, if it has any.
+    const ROW_TAG: Option<&'static str> = None;
+
+    /// Whether a line whose first word is `tag` is of this kind.
+    fn has_tag(tag: &str) -> bool;
+    fn write(&self, out: &mut String);
+    fn read(fields: &mut Fields<'_>) -> Result<Self, Misread>;
+}
+
+/// A line that can also be a row under another.
+pub(crate) trait Row: Line {
+    const TAG: &'static str;
+}
+
+/// The form of one field.
+pub(crate) trait Column<T> {
+    const ROW_TAG: Option<&'static str> = None;
+
+    /// Writes the field, with the space before it.
+    fn write(&self, value: &T, out: &mut String);
+    /// Writes what follows the line's end.
+    fn write_rows(&self, _value: &T, _out: &mut String) {}
+    fn read(&self, name: &'static str, fields: &mut Fields<'_>) -> Result<T, Misread>;
+}
+
+/// A field that is absent or unreadable.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub(crate) struct Misread {
+    /// 0 for the line itself, 1 for its first row.
+    pub(crate) row: usize,
+    pub(crate) field: &'static str,
+    pub(crate) found: String,
+}
+
+impl Misread {
+    pub(crate) fn new(field: &'static str, found: impl Into<String>) -> Self {
+        Self { row: 0, field, found: found.into() }
+    }
+}
+
+/// The words of a line that is being read, and the rows under it.
+#[derive(Debug, Clone)]
+pub(crate) struct Fields<'a> {
+    pub(crate) tag: &'a str,
+    pub(crate) rows: &'a [&'a [u8]],
+    rest: &'a [u8],
+}
+
+impl<'a> Fields<'a> {
+    pub(crate) fn new(line: &'a [u8], rows: &'a [&'a [u8]]) -> Self {
+        let mut fields = Self { tag: "", rows, rest: line };
+        fields.tag = fields.word("tag").unwrap_or_default();
+        fields
+    }
+
+    pub(crate) fn is_done(&self) -> bool {
+        self.rest.trim_ascii().is_empty()
+    }
+
+    pub(crate) fn word(&mut self, name: &'static str) -> Result<&'a str, Misread> {
+        let rest = self.rest.trim_ascii_start();
+        let (word, rest) =
+            rest.split_at(rest.iter().position(u8::is_ascii_whitespace).unwrap_or(rest.len()));
+        self.rest = rest;
+        str::from_utf8(word)
+            .ok()
+            .filter(|word| !word.is_empty())
+            .ok_or_else(|| Misread::new(name, String::from_utf8_lossy(word)))
+    }
+
+    pub(crate) fn parse<T>(
+        &mut self,
+        name: &'static str,
+        parse: impl FnOnce(&str) -> Option<T>,
+    ) -> Result<T, Misread> {
+        let word = self.word(name)?;
+        parse(word).ok_or_else(|| Misread::new(name, word))
+    }
+
+    pub(crate) fn remainder(&mut self) -> &'a [u8] {
+        std::mem::take(&mut self.rest).trim_ascii()
+    }
+
+    /// Reads a whole line. Words left over mean that two lines ran together, or that it is not
+    /// the line that its tag suggests.
+    pub(crate) fn read_all<L: Line>(mut self) -> Result<L, Misread> {
+        let line = L::read(&mut self)?;
+        if self.is_done() {
+            Ok(line)
+        } else {
+            Err(Misread::new("end of line", String::from_utf8_lossy(self.remainder())))
+        }
+    }
+}
+
+/// Defines a line's struct from its tag and its columns, in order.
+macro_rules! line {
+    ($(#[$meta:meta])* $name:ident = $tag:literal {
+        $($(#[$field_meta:meta])* $field:ident: $type:ty = $column:expr,)*
+    }) => {
+        $(#[$meta])*
+        #[derive(Debug, Clone, PartialEq, serde::Serialize)]
+        #[non_exhaustive]
+        #[allow(missing_docs, reason = "field names carry their units")]
+        pub struct $name {
+            $($(#[$field_meta])* pub $field: $type,)*
+        }
+
+        impl $crate::layout::Row for $name {
+            const TAG: &'static str = $tag;
+        }
+
+        impl $crate::layout::Line for $name {
+            const ROW_TAG: Option<&'static str> =
+                $crate::layout::first_tag(&[$($crate::layout::row_tag::<$type, _>(&$column)),*]);
+
+            fn has_tag(tag: &str) -> bool {
+                tag == $tag
+            }
+
+            fn write(&self, out: &mut String) {
+                out.push_str($tag);
+                $($crate::layout::Column::write(&$column, &self.$field, out);)*
+                out.push_str($crate::layout::LINE_END);
+                $($crate::layout::Column::write_rows(&$column, &self.$field, out);)*
+            }
+
+            fn read(fields: &mut $crate::layout::Fields<'_>) -> Result<Self, $crate::layout::Misread> {
+                Ok(Self { $($field: $crate::layout::Column::read(&$column, stringify!($field), fields)?,)* })
+            }
+        }
+    };
+}
+
+pub(crate) const fn row_tag<T, C: Column<T>>(_column: &C) -> Option<&'static str> {
+    C::ROW_TAG
+}
+
+pub(crate) const fn first_tag(mut tags: &[Option<&'static str>]) -> Option<&'static str> {
+    while let [None, rest @ ..] = tags {
+        tags = rest;
+    }
+    if let [tag, ..] = tags { *tag } else { None }
+}

@@ -1,0 +1,13 @@
+//! The fields of each kind of line. `docs/archive.md` shows the lines themselves.
+
+mod fix;
+mod header;
+mod profile;
+mod session;
+mod spray;
+
+pub use fix::*;
+pub use header::*;
+pub use profile::*;
+pub use session::*;
+pub use spray::*;

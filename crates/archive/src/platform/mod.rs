@@ -1,0 +1,198 @@
+//! The kinds of vehicle, and what a station may ask of each.
+//!
+//! To add one, implement [`Decoder`] in a module here and list it in [`Platform`].
+
+mod raw;
+mod spray;
+
+use std::fmt;
+use std::str::FromStr;
+
+use chrono::{DateTime, Utc};
+use sbdshore_decode::Error;
+use sbdshore_decode::frame::{Frame, UndecodedBlock};
+use sbdshore_decode::join::{Incomplete, Length, Measure};
+
+use crate::{Fact, Position, Record, Settings};
+
+/// What decoding needs to know beyond the bytes.
+#[derive(Debug, Clone, Copy)]
+#[non_exhaustive]
+pub struct Context<'a> {
+    /// The vehicle's settings.
+    pub settings: &'a Settings,
+    /// When the message was sent. It settles dates that the bytes leave open.
+    pub session_time: DateTime<Utc>,
+    /// The network's estimate of where it was sent from.
+    pub near: Option<Position>,
+}
+
+impl<'a> Context<'a> {
+    /// A context with no position.
+    pub fn new(settings: &'a Settings, session_time: DateTime<Utc>) -> Self {
+        Self { settings, session_time, near: None }
+    }
+}
+
+/// Whose a message is.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Identity {
+    /// The serial number, if the message names one.
+    pub serial: Option<u32>,
+    /// The dive, or what stands in for it.
+    pub dive: i32,
+    /// The message's place in its dive.
+    pub packet: u8,
+}
+
+impl Identity {
+    /// The identity of `message` if it is a sound X frame, which several platforms send.
+    pub fn of_x_frame(message: &[u8]) -> Option<Self> {
+        let frame = Frame::parse(message).ok()?;
+        Some(Self {
+            serial: Some(frame.serial.into()),
+            dive: frame.dive.into(),
+            packet: frame.packet,
+        })
+    }
+}
+
+/// What follows from a message.
+#[derive(Debug, Clone, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Decoded {
+    /// Its lines, in order.
+    pub records: Vec<Record>,
+    /// What it says of the vehicle's state, oldest first.
+    pub facts: Vec<Fact>,
+}
+
+trait Decoder {
+    fn measure(&self) -> &dyn Measure;
+    fn identify(&self, message: &[u8]) -> Option<Identity>;
+    fn decode(&self, message: &[u8], context: &Context<'_>) -> Result<Decoded, Error>;
+
+    fn sends_x_frames(&self) -> bool {
+        false
+    }
+
+    fn header(&self, _settings: &Settings) -> Vec<Record> {
+        Vec::new()
+    }
+
+    fn salvage(&self, _pieces: &Incomplete, _context: &Context<'_>) -> Decoded {
+        Decoded::default()
+    }
+}
+
+/// A kind of vehicle. It displays, and parses in any letter case, as its name in a mission file.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Platform {
+    /// The Spray glider.
+    Spray,
+    /// Anything else: each payload is kept as hex.
+    Raw,
+}
+
+impl Platform {
+    /// Every platform.
+    pub const ALL: &'static [Self] = &[Self::Spray, Self::Raw];
+
+    fn registration(self) -> (&'static str, &'static dyn Decoder) {
+        match self {
+            Self::Spray => ("spray", &spray::Spray),
+            Self::Raw => ("raw", &raw::Raw),
+        }
+    }
+
+    fn decoder(self) -> &'static dyn Decoder {
+        self.registration().1
+    }
+
+    /// Its name in a mission file.
+    pub fn name(self) -> &'static str {
+        self.registration().0
+    }
+
+    /// Whether its messages are X frames, and so name their vehicle's serial number.
+    pub fn sends_x_frames(self) -> bool {
+        self.decoder().sends_x_frames()
+    }
+
+    /// Whose `message` is, or `None` if it is too damaged to say.
+    pub fn identify(self, message: &[u8]) -> Option<Identity> {
+        self.decoder().identify(message)
+    }
+
+    /// The lines and facts that follow from one whole message.
+    ///
+    /// # Errors
+    /// If nothing in the message can be trusted. Lesser damage gives a note among the records.
+    pub fn decode(self, message: &[u8], context: &Context<'_>) -> Result<Decoded, Error> {
+        self.decoder().decode(message, context)
+    }
+
+    /// What can be decoded with certainty from a message that lacks pieces.
+    pub fn salvage(self, pieces: &Incomplete, context: &Context<'_>) -> Decoded {
+        self.decoder().salvage(pieces, context)
+    }
+
+    /// The lines that follow `MD` at the head of a file.
+    pub fn header(self, settings: &Settings) -> Vec<Record> {
+        self.decoder().header(settings)
+    }
+}
+
+impl Measure for Platform {
+    fn length(&self, prefix: &[u8]) -> Length {
+        self.decoder().measure().length(prefix)
+    }
+
+    fn proves_itself(&self, message: &[u8]) -> bool {
+        self.decoder().measure().proves_itself(message)
+    }
+
+    fn stands_alone(&self, attachment: &[u8]) -> bool {
+        self.decoder().measure().stands_alone(attachment)
+    }
+}
+
+impl fmt::Display for Platform {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
+    }
+}
+
+/// A name that is no platform's.
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+#[error("unknown platform `{0}`, expected one of {names}", names = platform_names())]
+pub struct UnknownPlatform(String);
+
+fn platform_names() -> String {
+    Platform::ALL.iter().map(|platform| format!("`{platform}`")).collect::<Vec<_>>().join(", ")
+}
+
+impl FromStr for Platform {
+    type Err = UnknownPlatform;
+
+    fn from_str(name: &str) -> Result<Self, Self::Err> {
+        let found =
+            Self::ALL.iter().find(|platform| platform.name().eq_ignore_ascii_case(name.trim()));
+        found.copied().ok_or_else(|| UnknownPlatform(name.escape_default().to_string()))
+    }
+}
+
+/// The note that keeps a block which could not be decoded.
+fn undecoded_note(block: &UndecodedBlock) -> Record {
+    let cause = block
+        .cause
+        .as_ref()
+        .map_or_else(|| "its layout is not known".to_owned(), ToString::to_string);
+    Record::note(format!(
+        "block {:#04x} is not decoded ({cause}): {}",
+        block.id,
+        hex::encode(&block.bytes)
+    ))
+}

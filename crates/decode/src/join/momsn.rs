@@ -1,0 +1,233 @@
+//! Joining headerless pieces by the modem's message counter.
+//!
+//! Pieces join only where a session accounts for every number between them, and only if the
+//! message's own length ends exactly where a piece does.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use chrono::{DateTime, TimeDelta, Utc};
+
+use super::{
+    Incomplete, Joined, Length, MAX_WAITING_PIECES, Measure, Piece, REMEMBERED_MESSAGES, Whole,
+};
+
+/// Mailbox checks that are remembered for the sake of pieces whose mail is late.
+const REMEMBERED_CHECKS: usize = 64;
+
+/// A session's place in the chain. Numbers come round again, so its arrival tells them apart.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Key {
+    momsn: u16,
+    arrival: u64,
+}
+
+#[derive(Debug, Clone)]
+struct Link {
+    piece: Piece,
+    /// The finished message that the session is part of, counted from 1.
+    message: Option<u64>,
+}
+
+impl Link {
+    fn waits(&self) -> bool {
+        self.message.is_none() && !self.piece.bytes.is_empty()
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Toward {
+    Earlier,
+    Later,
+}
+
+#[derive(Debug, Clone)]
+pub(super) struct Chain {
+    within: TimeDelta,
+    links: BTreeMap<Key, Link>,
+    arrivals: u64,
+    messages: u64,
+}
+
+impl Chain {
+    pub(super) fn new(within: TimeDelta) -> Self {
+        Self { within, links: BTreeMap::new(), arrivals: 0, messages: 0 }
+    }
+
+    pub(super) fn push(&mut self, piece: Piece, measure: &dyn Measure) -> Vec<Joined> {
+        let same = |link: &Link| {
+            link.piece.bytes == piece.bytes && (link.piece.time - piece.time).abs() <= self.within
+        };
+        if self.numbered(piece.momsn).any(|(_, link)| same(link)) {
+            return if piece.bytes.is_empty() { Vec::new() } else { vec![Joined::Repeat] };
+        }
+        self.arrivals += 1;
+        let key = Key { momsn: piece.momsn, arrival: self.arrivals };
+        let alone = !piece.bytes.is_empty() && measure.stands_alone(&piece.bytes);
+        self.links.insert(key, Link { piece, message: None });
+        let mut joined = Vec::new();
+        if alone {
+            joined.push(self.finish(&[key]));
+        }
+        let run = self.run_through(key);
+        for (place, &start) in run.iter().enumerate() {
+            if self.links[&start].waits()
+                && let Some(count) = self.message_at(&run[place..], measure)
+            {
+                joined.push(self.finish(&run[place..place + count]));
+            }
+        }
+        self.forget(measure, &mut joined);
+        joined
+    }
+
+    fn numbered(&self, momsn: u16) -> impl Iterator<Item = (&Key, &Link)> {
+        self.links.range(Key { momsn, arrival: 0 }..=Key { momsn, arrival: u64::MAX })
+    }
+
+    /// The session with the next or the previous number, if its time agrees with that.
+    fn neighbour(&self, key: Key, toward: Toward) -> Option<Key> {
+        let time = self.links[&key].piece.time;
+        let gap = |other: DateTime<Utc>| {
+            if toward == Toward::Later { other - time } else { time - other }
+        };
+        self.numbered(key.momsn.wrapping_add_signed(if toward == Toward::Later { 1 } else { -1 }))
+            .filter(|(_, link)| (TimeDelta::zero()..=self.within).contains(&gap(link.piece.time)))
+            .min_by_key(|(_, link)| gap(link.piece.time))
+            .map(|(&key, _)| key)
+    }
+
+    /// The unbroken run of unused sessions around `key`, in order.
+    fn run_through(&self, key: Key) -> Vec<Key> {
+        let walk = |toward: Toward| {
+            let back = if toward == Toward::Later { Toward::Earlier } else { Toward::Later };
+            // Each must be the other's nearest, or a counter that was reset would mix two messages.
+            let step = move |&from: &Key| {
+                let next = self.neighbour(from, toward)?;
+                (self.links[&next].message.is_none() && self.neighbour(next, back) == Some(from))
+                    .then_some(next)
+            };
+            std::iter::successors(Some(key), step).take(self.links.len())
+        };
+        let mut run: Vec<Key> = walk(Toward::Earlier).collect();
+        run.reverse();
+        run.extend(walk(Toward::Later).skip(1));
+        run
+    }
+
+    /// How many sessions at the head of `run` make a whole message.
+    fn message_at(&self, run: &[Key], measure: &dyn Measure) -> Option<usize> {
+        let start = &self.links[run.first()?].piece;
+        let (mut bytes, mut previous, mut doubtful) = (Vec::new(), None, false);
+        for (place, key) in run.iter().enumerate() {
+            let Link { piece, message } = &self.links[key];
+            if message.is_some() || piece.time - start.time > self.within {
+                return None;
+            }
+            if piece.bytes.is_empty() {
+                continue;
+            }
+            // The vehicle may have given up and begun another message, or sent a piece twice.
+            doubtful |= previous.is_some_and(|previous| {
+                previous == &piece.bytes
+                    || matches!(measure.length(&piece.bytes), Length::Exactly(_))
+            });
+            previous = Some(&piece.bytes);
+            bytes.extend(&piece.bytes);
+            match measure.length(&bytes) {
+                Length::Exactly(length) if length == bytes.len() => {
+                    return (!doubtful || measure.proves_itself(&bytes)).then_some(place + 1);
+                }
+                Length::Exactly(length) if length > bytes.len() => {}
+                Length::NeedsMore => {}
+                _ => return None,
+            }
+        }
+        None
+    }
+
+    fn finish(&mut self, keys: &[Key]) -> Joined {
+        self.messages += 1;
+        for key in keys {
+            if let Some(link) = self.links.get_mut(key) {
+                link.message = Some(self.messages);
+            }
+        }
+        Joined::Message(Whole::of(self.pieces(keys), 0))
+    }
+
+    fn pieces(&self, keys: &[Key]) -> impl Iterator<Item = &Piece> {
+        keys.iter().map(|key| &self.links[key].piece).filter(|piece| !piece.bytes.is_empty())
+    }
+
+    /// The runs that hold a waiting piece, oldest first, cut to their first and last one.
+    fn waiting_runs(&self) -> Vec<Vec<Key>> {
+        let (mut seen, mut runs) = (BTreeSet::new(), Vec::new());
+        for (key, _) in self.links.iter().filter(|(_, link)| link.waits()) {
+            if !seen.contains(key) {
+                let mut run = self.run_through(*key);
+                seen.extend(run.iter().copied());
+                run.truncate(
+                    run.iter().rposition(|key| self.links[key].waits()).map_or(0, |last| last + 1),
+                );
+                run.drain(..run.iter().position(|key| self.links[key].waits()).unwrap_or(0));
+                runs.push(run);
+            }
+        }
+        runs.sort_by_key(|run| run.iter().map(|key| key.arrival).min());
+        runs
+    }
+
+    fn describe(&self, run: &[Key], measure: &dyn Measure) -> Incomplete {
+        let bytes = Whole::of(self.pieces(run), 0).bytes;
+        let (first, last) =
+            (run.first().map_or(0, |key| key.momsn), run.last().map_or(0, |key| key.momsn));
+        let length = measure.length(&bytes);
+        let lack = match length {
+            Length::NotAStart => {
+                format!("its start is missing, at MOMSN {} or before", first.wrapping_sub(1))
+            }
+            Length::Exactly(length) if length <= bytes.len() => {
+                format!("they do not make its {length} bytes")
+            }
+            _ => format!("the rest is missing, from MOMSN {}", last.wrapping_add(1)),
+        };
+        let missing =
+            format!("MOMSN {first} to {last} hold {} bytes of a message, and {lack}", bytes.len());
+        Incomplete::of(self.pieces(run), missing, vec![bytes], length != Length::NotAStart)
+    }
+
+    fn forget(&mut self, measure: &dyn Measure, joined: &mut Vec<Joined>) {
+        if self.links.values().filter(|link| link.waits()).count() > MAX_WAITING_PIECES
+            && let Some(run) = self.waiting_runs().first()
+        {
+            joined.push(Joined::Abandoned(self.describe(run, measure)));
+            run.iter().for_each(|key| drop(self.links.remove(key)));
+        }
+        let waiting: BTreeSet<_> =
+            self.links.values().filter(|link| link.waits()).map(|link| link.piece.time).collect();
+        let (within, arrivals, messages) = (self.within, self.arrivals, self.messages);
+        self.links.retain(|key, link| match link.message {
+            Some(message) => messages - message < REMEMBERED_MESSAGES as u64,
+            None if link.waits() || arrivals - key.arrival < REMEMBERED_CHECKS as u64 => true,
+            None => {
+                let time = link.piece.time;
+                let nearest = waiting
+                    .range(..=time)
+                    .next_back()
+                    .into_iter()
+                    .chain(waiting.range(time..).next());
+                nearest.into_iter().any(|&other| (other - time).abs() <= within)
+            }
+        });
+    }
+
+    pub(super) fn incomplete(&self, measure: &dyn Measure) -> Vec<Incomplete> {
+        self.waiting_runs().iter().map(|run| self.describe(run, measure)).collect()
+    }
+
+    pub(super) fn retained(&self) -> Vec<u64> {
+        let mut links: Vec<_> = self.links.iter().collect();
+        links.sort_by_key(|(key, _)| key.arrival);
+        links.iter().map(|(_, link)| link.piece.id).collect()
+    }
+}

@@ -1,0 +1,106 @@
+//! Labelled values in a body that mail clients may have quoted, wrapped and restyled.
+
+use std::str::FromStr;
+
+use crate::{Estimate, printable};
+
+/// A value that is absent or unreadable.
+#[derive(Debug, Clone, thiserror::Error)]
+pub(super) enum FieldError {
+    #[error("its report has no \"{0}\"")]
+    Missing(&'static str),
+    #[error("its report has an unreadable \"{0}\": {1}")]
+    Unreadable(&'static str, String),
+}
+
+/// The text in lower case, with one space between words and a line end for each blank line.
+#[derive(Debug, Clone)]
+pub(super) struct Report(String);
+
+impl Report {
+    pub(super) fn new(body: &str) -> Self {
+        let mut text = String::with_capacity(body.len());
+        for line in body.lines() {
+            let before = text.len();
+            let line = line.trim_start_matches(|character: char| {
+                character == '>' || character.is_whitespace()
+            });
+            for word in line
+                .split(|character: char| character == '*' || character.is_whitespace())
+                .filter(|word| !word.is_empty())
+            {
+                text.push_str(word);
+                text.push(' ');
+            }
+            if text.len() == before {
+                text.push('\n');
+            }
+        }
+        text.make_ascii_lowercase();
+        Self(text)
+    }
+
+    pub(super) fn has(&self, label: &str) -> bool {
+        self.0.contains(label)
+    }
+
+    pub(super) fn place_of(&self, label: &str) -> Option<usize> {
+        self.0.find(label)
+    }
+
+    /// What precedes the first `label`, and then a report from each one up to the next.
+    pub(super) fn cut_before(&self, label: &str) -> impl Iterator<Item = Self> {
+        let ends = self.0.match_indices(label).map(|(start, _)| start).chain([self.0.len()]);
+        let mut start = 0;
+        ends.map(move |end| Self(self.0[std::mem::replace(&mut start, end)..end].to_owned()))
+    }
+
+    /// All that follows the first `label` that has a `:` or `=` after it.
+    pub(super) fn after(&self, label: &'static str) -> Result<&str, FieldError> {
+        let value =
+            |(start, _)| self.0[start + label.len()..].trim_start().strip_prefix([':', '=']);
+        self.0
+            .match_indices(label)
+            .find_map(value)
+            .map(str::trim_start)
+            .ok_or(FieldError::Missing(label))
+    }
+
+    pub(super) fn parse<T>(
+        &self,
+        label: &'static str,
+        parse: impl FnOnce(&str) -> Option<T>,
+    ) -> Result<T, FieldError> {
+        let rest = self.after(label)?;
+        parse(rest).ok_or_else(|| {
+            FieldError::Unreadable(label, printable(&rest.chars().take(32).collect::<String>()))
+        })
+    }
+
+    pub(super) fn number<T: FromStr>(&self, label: &'static str) -> Result<T, FieldError> {
+        self.parse(label, |rest| {
+            let end = rest
+                .find(|character: char| !character.is_ascii_digit() && !"+-.".contains(character));
+            let (number, after) = rest.split_at(end.unwrap_or(rest.len()));
+            // With a decimal comma, the digits before it would pass for the whole number.
+            let goes_on = after
+                .strip_prefix(',')
+                .is_some_and(|after| after.starts_with(|next: char| next.is_ascii_digit()));
+            number.parse().ok().filter(|_| !goes_on)
+        })
+    }
+
+    /// The position, if the report has a possible one.
+    pub(super) fn estimate(
+        &self,
+        [latitude, longitude, radius]: [&'static str; 3],
+    ) -> Option<Estimate> {
+        let within =
+            |label, limit: f64| self.number(label).ok().filter(|value: &f64| value.abs() <= limit);
+        Some(Estimate {
+            latitude_deg: within(latitude, 90.0)?,
+            longitude_deg: within(longitude, 180.0)?,
+            cep_radius_km: within(radius, 1e6).map(|km| km.round() as u32),
+        })
+    }
+}

@@ -1,0 +1,51 @@
+//! Iridium's emails: reading one, finding them in files, and watching a mailbox for more.
+//!
+//! This crate is a part of the `sbdshore` program. Its interface may change in any release.
+
+mod authentication;
+mod email;
+pub mod files;
+pub mod imap;
+mod session;
+
+pub use email::{Email, MAX_EMAIL_BYTES, Problem, ProblemKind};
+pub use session::{BadImei, Estimate, Imei, Session};
+
+#[allow(deprecated, reason = "ring lacks post-quantum key exchange, but needs only a C compiler")]
+fn crypto() -> std::sync::Arc<tokio_rustls::rustls::crypto::CryptoProvider> {
+    tokio_rustls::rustls::crypto::ring::default_provider().into()
+}
+
+/// Chooses the cryptography for all TLS in the process. Call it once, before any connection.
+pub fn install_crypto() {
+    // An error says that one is installed already.
+    let _ = std::sync::Arc::unwrap_or_clone(crypto()).install_default();
+}
+
+/// Foreign text made fit for one line of a log, a status or a terminal.
+pub fn printable(text: &str) -> String {
+    const MAX_CHARS: usize = 300;
+    let mut clean = String::new();
+    for (count, character) in text.trim().chars().enumerate() {
+        match character {
+            _ if count == MAX_CHARS => return clean + "...",
+            '"' | '\'' | '\\' => clean.push(character),
+            _ => clean.extend(character.escape_debug()),
+        }
+    }
+    clean
+}
+
+#[cfg(test)]
+mod tests {
+    use super::printable;
+
+    #[test]
+    fn foreign_text_cannot_start_a_line_or_steer_a_terminal() {
+        assert_eq!(
+            printable("Línea \"9\"\r\nERROR \x1b[2J\u{202e}"),
+            r#"Línea "9"\r\nERROR \u{1b}[2J\u{202e}"#
+        );
+        assert_eq!(printable(&"x".repeat(1000)).len(), 303);
+    }
+}

@@ -1,0 +1,93 @@
+use std::path::{Path, PathBuf};
+
+use anyhow::{Result, bail};
+use clap::{Parser, Subcommand};
+use sbdshore_station::config::Config;
+
+use crate::commands;
+
+/// A shore station for ocean instruments that report by Iridium SBD.
+///
+/// It reads their emails from an IMAP mailbox, and appends each vehicle's decoded lines to its own
+/// XXXX.txt. `sbdshore demo` shows it at work, with no account.
+#[derive(Debug, Parser)]
+#[command(name = "sbdshore", version)]
+pub(crate) struct Cli {
+    /// The station file [default: ./station.toml, or else /etc/sbdshore/station.toml]
+    #[arg(long, short, global = true, value_name = "FILE", env = "SBDSHORE_CONFIG")]
+    config: Option<PathBuf>,
+    /// Log more
+    #[arg(long, short, global = true)]
+    pub(crate) verbose: bool,
+    #[command(subcommand)]
+    pub(crate) command: Command,
+}
+
+#[derive(Debug, Subcommand)]
+pub(crate) enum Command {
+    /// Run a station against a practice mailbox and a simulated fleet
+    Demo(commands::demo::Args),
+    /// Write a commented station and mission to edit
+    Init {
+        /// Where to put them
+        dir: PathBuf,
+    },
+    /// Check the configuration
+    Check {
+        /// Also log in to each mailbox
+        #[arg(long)]
+        connect: bool,
+    },
+    /// Watch the mailboxes and write the archives
+    Run {
+        /// Drain the mailboxes and exit, with 1 if one was unreachable
+        #[arg(long)]
+        once: bool,
+    },
+    /// Take in emails, mbox files, Maildirs and bare IMEI_MOMSN.sbd files, oldest session first
+    Import(commands::import::Args),
+    /// Print the data lines of messages or emails, with no station
+    Decode(commands::decode::Args),
+    /// Add a # line to a vehicle's file, which a rebuild keeps
+    Note {
+        #[command(flatten)]
+        vehicle: commands::Which,
+        /// What to note
+        #[arg(required = true)]
+        text: Vec<String>,
+    },
+    /// Check the archives against the store, and exit with 1 if they differ
+    Verify,
+    /// Write the archives again from the stored mail, keeping each old file that changes
+    Rebuild {
+        /// Only say what would change
+        #[arg(long)]
+        dry_run: bool,
+    },
+    /// Copy the store, also while the daemon runs
+    Backup {
+        /// A new file, or a folder to put a dated one in
+        path: PathBuf,
+    },
+    /// Write every stored email out as a file that `import` takes
+    DumpMail {
+        /// Where to put them, in a folder for each month
+        dir: PathBuf,
+    },
+}
+
+impl Cli {
+    pub(crate) fn load_config(&self) -> Result<Config> {
+        let usual = ["station.toml", "/etc/sbdshore/station.toml"].map(Path::new);
+        let path = match self.config.as_deref().or(usual.into_iter().find(|path| path.exists())) {
+            Some(folder) if folder.is_dir() => folder.join("station.toml"),
+            Some(file) => file.to_owned(),
+            None => bail!(
+                "there is no station.toml here or in /etc/sbdshore; name one with --config, or make one with `sbdshore init DIR`"
+            ),
+        };
+        let config = Config::load(&path)?;
+        config.warnings.iter().for_each(|warning| tracing::warn!("{warning}"));
+        Ok(config)
+    }
+}

@@ -1,0 +1,62 @@
+use std::path::Path;
+use std::process::ExitCode;
+
+use anyhow::{Context, Result, ensure};
+use rustix::fs::Access;
+use sbdshore_station::config::Config;
+
+use super::{block_on, count, exit_code};
+
+pub(super) fn run(config: &Config, connect: bool) -> Result<ExitCode> {
+    let mut faults = Vec::new();
+    let own_folders = config.missions.iter().filter_map(|mission| mission.archive_dir.as_ref());
+    for folder in [&config.data_dir, &config.archive_dir].into_iter().chain(own_folders) {
+        faults.extend(require_writable(folder).err());
+    }
+    for mission in &config.missions {
+        let vehicles = config
+            .vehicles()
+            .iter()
+            .filter(|vehicle| vehicle.mission.as_ref().is_some_and(|own| own.key == mission.key));
+        say!("mission {}: {}", mission.key, count(vehicles.count(), "vehicle"));
+    }
+    for mailbox in config.mailboxes.iter().map(|mailbox| &mailbox.imap) {
+        let outcome = match mailbox.check_files() {
+            Ok(()) if connect => block_on(mailbox.try_login())?
+                .map(|emails| format!("logged in; it holds {}", count(emails, "email"))),
+            checked => checked.map(|()| "not tried; add --connect to log in".to_owned()),
+        };
+        match outcome.with_context(|| format!("mailbox {mailbox}")) {
+            Ok(outcome) => say!("mailbox {mailbox}: {outcome}"),
+            Err(fault) => faults.push(fault),
+        }
+    }
+    if config.mailboxes.is_empty() {
+        say!("no [[mailbox]] yet: mail comes only by `import`");
+    }
+    faults.iter().for_each(|fault| tracing::error!("{fault:#}"));
+    if faults.is_empty() {
+        say!("{} is in order", config.path.display());
+    }
+    Ok(exit_code(faults.is_empty()))
+}
+
+/// The folder, or the nearest one above it that exists, must be one that this user may write in.
+fn require_writable(folder: &Path) -> Result<()> {
+    let existing = folder.ancestors().find(|path| path.exists()).unwrap_or(folder);
+    let context = || format!("cannot write in {}", folder.display());
+    ensure!(
+        existing.is_dir(),
+        "{}: {} is a file; move it, or name another folder",
+        context(),
+        existing.display()
+    );
+    let access = rustix::fs::access(existing, Access::WRITE_OK | Access::EXEC_OK);
+    access
+        .map_err(|error| {
+            anyhow::anyhow!(
+                "{error}; check as the user who runs the station, or name another folder"
+            )
+        })
+        .with_context(context)
+}

@@ -1,0 +1,83 @@
+use std::path::PathBuf;
+
+use anyhow::{Result, ensure};
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use sbdshore_mail::files;
+use sbdshore_station::config::{Config, FromText, Moment};
+use sbdshore_station::{Office, Tally};
+
+use super::{count, describe};
+
+const BATCH_EMAILS: usize = 1000;
+const BATCH_BYTES: usize = 4 << 20;
+
+#[derive(Debug, clap::Args)]
+pub(crate) struct Args {
+    /// Files, and folders to search at any depth
+    #[arg(required = true, value_name = "PATH")]
+    paths: Vec<PathBuf>,
+    /// The UTC session time of bare .sbd files [default: each file's own]
+    #[arg(long, value_parser = Moment::from_text)]
+    time: Option<Moment>,
+}
+
+/// It draws only on a terminal.
+fn progress(stage: &'static str, length: usize) -> Result<ProgressBar> {
+    let style = ProgressStyle::with_template("{msg:9} {wide_bar} {human_pos}/{human_len} {eta}")?;
+    Ok(ProgressBar::new(length as u64)
+        .with_style(style)
+        .with_message(stage)
+        .with_finish(ProgressFinish::AndClear))
+}
+
+pub(super) fn run(config: &Config, args: &Args) -> Result<()> {
+    let (found, time) = (files::find(&args.paths)?, args.time.map(Moment::start));
+    // A folder holds all sorts of things, but these were surely meant.
+    let meant = |path: &&PathBuf| {
+        args.paths.contains(path)
+            || path.extension().is_some_and(|end| {
+                end.eq_ignore_ascii_case("sbd") || end.eq_ignore_ascii_case("eml")
+            })
+    };
+    for path in found.others.iter().filter(meant) {
+        tracing::warn!(
+            "{path:?} is passed over: it is not an email, an mbox, or a payload named <IMEI>_<MOMSN>.sbd"
+        );
+    }
+    ensure!(
+        !found.items.is_empty() || !found.others.iter().any(|path| meant(&path)),
+        "no mail was found"
+    );
+    let mut office = Office::open(config)?;
+
+    let mut order = Vec::with_capacity(found.items.len());
+    for item in progress("reading", found.items.len())?.wrap_iter(found.items.iter()) {
+        let email = item.read(time)?;
+        // In one second, a session's email goes before its bare copy, which is then its repeat.
+        order.push((
+            email.sessions.first().map(|session| (session.time, email.bare, email.received)),
+            item,
+        ));
+    }
+    order.sort_by_key(|&(key, _)| key);
+
+    let (mut tally, mut batch, mut bytes) = (Tally::default(), Vec::new(), 0);
+    let bar = progress("importing", order.len())?;
+    for (place, (_, item)) in order.iter().enumerate() {
+        let email = item.read(time)?;
+        bytes += email.raw.len();
+        batch.push(email);
+        if batch.len() == BATCH_EMAILS || bytes >= BATCH_BYTES || place + 1 == order.len() {
+            bar.set_position(place as u64 + 1);
+            office.import(std::mem::take(&mut batch), &mut tally)?;
+            bytes = 0;
+        }
+    }
+    drop(bar);
+    office.finish_import()?;
+    match found.others.len() {
+        0 => say!("{}", describe(&tally)),
+        others => say!("{}; {} passed over as not mail", describe(&tally), count(others, "file")),
+    }
+    Ok(())
+}

@@ -1,0 +1,26 @@
+//! The command line: arguments in, exit code out.
+
+mod cli;
+mod commands;
+mod logging;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+fn main() -> ExitCode {
+    let cli = cli::Cli::parse();
+    logging::init(cli.verbose);
+    sbdshore_mail::install_crypto();
+    commands::run(cli).unwrap_or_else(|error| {
+        // Whoever reads our output, such as `head`, has seen enough.
+        if error
+            .downcast_ref::<std::io::Error>()
+            .is_some_and(|error| error.kind() == std::io::ErrorKind::BrokenPipe)
+        {
+            return ExitCode::SUCCESS;
+        }
+        tracing::error!("{error:#}");
+        ExitCode::FAILURE
+    })
+}

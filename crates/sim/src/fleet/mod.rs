@@ -1,0 +1,52 @@
+//! A small fleet that sends believable dives. The same seed gives the same mail.
+
+mod glider;
+
+use chrono::{DateTime, TimeDelta, Utc};
+
+pub use glider::Glider;
+
+use crate::gateway::Session;
+
+/// The time from one round of dives to the next.
+pub const ROUND: TimeDelta = TimeDelta::hours(3);
+
+pub trait Vehicle {
+    /// Its `[[vehicle]]` table for a mission file.
+    fn table(&self) -> String;
+    /// The sessions of its next dive, which ends at `time`.
+    fn dive(&mut self, time: DateTime<Utc>) -> Vec<Session>;
+}
+
+pub struct Fleet {
+    vehicles: Vec<Box<dyn Vehicle + Send>>,
+}
+
+impl Fleet {
+    pub fn new(seed: u64) -> Self {
+        Self {
+            vehicles: vec![
+                Box::new(Glider::new(12, [33.35, -117.85], seed)),
+                Box::new(Glider::new(13, [32.65, -119.35], seed + 1).in_parcels()),
+            ],
+        }
+    }
+
+    pub fn mission_file(&self) -> String {
+        let tables: Vec<String> = self.vehicles.iter().map(|vehicle| vehicle.table()).collect();
+        format!(
+            "name = \"DEMO\"\nid = \"07/01:01\"\ndescription = \"Simulated data, not measurements\"\n\n{}",
+            tables.join("\n")
+        )
+    }
+
+    /// The sessions of one dive by each vehicle.
+    pub fn round(&mut self, time: DateTime<Utc>) -> Vec<Session> {
+        self.vehicles.iter_mut().flat_map(|vehicle| vehicle.dive(time)).collect()
+    }
+}
+
+/// A made-up IMEI that follows from the serial number.
+pub fn imei_of(serial: u16) -> u64 {
+    300_000_000_000_000 + u64::from(serial) * 10
+}

@@ -1,0 +1,11 @@
+//! Encoders, a simulated fleet and a practice mailbox, for the demo, the tests and the benchmark.
+//!
+//! The encoders are written from the specifications and share no code with the decoders. This
+//! crate is a part of the `sbdshore` program, and its interface may change in any release.
+
+pub mod fleet;
+pub mod frame;
+pub mod gateway;
+pub mod mailbox;
+mod ocean;
+pub mod spray;

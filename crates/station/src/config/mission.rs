@@ -1,0 +1,230 @@
+//! A mission file.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use chrono::{DateTime, TimeDelta, Utc};
+use sbdshore_archive::{Dialect, Platform, Record, Settings, lines};
+use sbdshore_decode::join::Framing;
+use sbdshore_mail::Imei;
+use serde::Deserialize;
+use toml::Spanned;
+
+use super::calibration::{CalibrationTable, DopplerTable};
+use super::source::{ConfigError, Source};
+use super::values::{Given, Moment, Plain};
+use crate::FileKey;
+
+/// Folders of the archive that no mission can have.
+const RESERVED_NAMES: [&str; 2] = [crate::file_key::UNASSIGNED, crate::file_key::CURRENT];
+
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct Mission {
+    /// Its file's name without `.toml`, which also names its folder.
+    pub key: String,
+    pub path: PathBuf,
+    pub name: String,
+    pub id: Option<String>,
+    pub description: String,
+    /// Set if the mission has a folder of its own choosing.
+    pub archive_dir: Option<PathBuf>,
+}
+
+/// One vehicle on one mission.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Vehicle {
+    /// `None` for the stand-in under which unassigned mail is read.
+    pub mission: Option<Arc<Mission>>,
+    pub platform: Platform,
+    pub imei: Option<Imei>,
+    pub framing: Framing,
+    pub start: Option<DateTime<Utc>>,
+    /// The mission's last second.
+    pub end: Option<DateTime<Utc>>,
+    pub join_within: TimeDelta,
+    pub settle: TimeDelta,
+    pub settings: Settings,
+    pub(super) line: usize,
+}
+
+impl Vehicle {
+    /// A vehicle on no mission, with every default.
+    pub fn stand_in(platform: Platform) -> Self {
+        Self {
+            mission: None,
+            platform,
+            imei: None,
+            framing: Framing::Single,
+            start: None,
+            end: None,
+            join_within: TimeDelta::hours(24),
+            settle: TimeDelta::minutes(30),
+            settings: Settings::default(),
+            line: 0,
+        }
+    }
+
+    pub fn serial(&self) -> u32 {
+        self.settings.serial
+    }
+
+    pub fn file(&self) -> Option<FileKey> {
+        self.mission
+            .as_ref()
+            .map(|mission| FileKey::Vehicle { mission: mission.key.clone(), serial: self.serial() })
+    }
+
+    /// The `MD` line, or nothing for a stand-in.
+    pub(crate) fn mission_line(&self) -> String {
+        let line = |mission: &Mission| {
+            lines::Mission::new(
+                mission.id.as_deref().unwrap_or("00/00:00"),
+                &mission.name,
+                &mission.description,
+            )
+        };
+        self.mission
+            .as_deref()
+            .map(|mission| Record::Mission(line(mission)).to_string())
+            .unwrap_or_default()
+    }
+
+    /// The rest of the header, which is written again when it changes.
+    pub(crate) fn calibration_block(&self) -> String {
+        self.mission
+            .iter()
+            .flat_map(|_| self.platform.header(&self.settings))
+            .map(|record| record.to_string())
+            .collect()
+    }
+
+    /// Changes whenever the same mail might give other lines.
+    pub(crate) fn fingerprint(&self) -> u32 {
+        let Self { platform, framing, join_within, settle, settings, .. } = self;
+        crc32fast::hash(
+            format!(
+                "{} {platform} {framing:?} {join_within} {settle} {settings:?}",
+                self.mission_line()
+            )
+            .as_bytes(),
+        )
+    }
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct MissionFile {
+    name: Option<Spanned<Plain<String>>>,
+    id: Option<Spanned<Plain<String>>>,
+    description: Option<Plain<String>>,
+    start: Option<Plain<Moment>>,
+    end: Option<Plain<Moment>>,
+    archive_dir: Option<PathBuf>,
+    dialect: Option<Plain<Dialect>>,
+    #[serde(default)]
+    vehicle: Vec<Spanned<VehicleTable>>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct VehicleTable {
+    serial: Plain<u32>,
+    platform: Plain<Platform>,
+    imei: Option<Plain<Imei>>,
+    framing: Option<Plain<Framing>>,
+    start: Option<Plain<Moment>>,
+    end: Option<Plain<Moment>>,
+    join_within: Option<Plain<TimeDelta>>,
+    settle: Option<Plain<TimeDelta>>,
+    firmware: Option<Plain<u16>>,
+    argos_id: Option<Plain<u32>>,
+    engineering_series: Option<Plain<u8>>,
+    calibration: Option<CalibrationTable>,
+    doppler: Option<DopplerTable>,
+}
+
+pub(super) fn read(source: &Source) -> Result<(Arc<Mission>, Vec<Vehicle>), ConfigError> {
+    let file: MissionFile = source.parse()?;
+    let key = source.path.file_stem().and_then(|stem| stem.to_str()).unwrap_or_default().to_owned();
+    if key.is_empty()
+        || key.contains(char::is_control)
+        || RESERVED_NAMES.contains(&key.to_lowercase().as_str())
+    {
+        return Err(ConfigError::new(
+            &source.path,
+            None,
+            "this name cannot be a mission's folder in the archive; rename the file",
+        ));
+    }
+    let word = |value: Option<Spanned<Plain<String>>>, key: &str| match value {
+        Some(value) if value.get_ref().0.chars().count() > 8 => Err(source.error(
+            value.span(),
+            format!("`{key}` has 8 characters at most; put the rest in `description`"),
+        )),
+        _ => Ok(value.map(|value| value.into_inner().0).filter(|word| !word.is_empty())),
+    };
+    let mission = Arc::new(Mission {
+        name: word(file.name, "name")?.unwrap_or_else(|| key.chars().take(8).collect()),
+        id: word(file.id, "id")?,
+        description: file.description.get().unwrap_or_default(),
+        archive_dir: file.archive_dir.map(|path| source.resolve(path)),
+        path: source.path.clone(),
+        key,
+    });
+    let mut defaults = Vehicle::stand_in(Platform::Raw);
+    defaults.mission = Some(mission.clone());
+    (defaults.start, defaults.end) =
+        (file.start.get().map(Moment::start), file.end.get().map(Moment::end));
+    defaults.settings.dialect = file.dialect.get().unwrap_or_default();
+    let vehicles = file.vehicle.into_iter().map(|table| {
+        let span = table.span();
+        let defaults = Vehicle { line: source.line_of(&span), ..defaults.clone() };
+        table.into_inner().build(defaults).map_err(|message| source.error(span, message))
+    });
+    Ok((mission, vehicles.collect::<Result<_, _>>()?))
+}
+
+impl VehicleTable {
+    fn build(self, defaults: Vehicle) -> Result<Vehicle, String> {
+        let (serial, platform) = (self.serial.0, self.platform.0);
+        let mut settings = defaults.settings;
+        settings.serial = serial;
+        settings.firmware = self.firmware.or_use(settings.firmware);
+        settings.argos_id = self.argos_id.get();
+        settings.engineering_series = self.engineering_series.get();
+        settings.doppler = self.doppler.map(DopplerTable::build);
+        if let Some(table) = self.calibration {
+            if platform.header(&settings).is_empty() {
+                return Err(format!(
+                    "platform {platform} takes no [vehicle.calibration]; remove it"
+                ));
+            }
+            table.apply(&mut settings)?;
+        }
+        let vehicle = Vehicle {
+            platform,
+            imei: self.imei.get(),
+            framing: self.framing.get().unwrap_or_default(),
+            start: self.start.get().map(Moment::start).or(defaults.start),
+            end: self.end.get().map(Moment::end).or(defaults.end),
+            join_within: self.join_within.or_use(defaults.join_within),
+            settle: self.settle.or_use(defaults.settle),
+            settings,
+            ..defaults
+        };
+        if vehicle.imei.is_none()
+            && !(platform.sends_x_frames() && vehicle.framing == Framing::Single)
+        {
+            return Err(format!(
+                "vehicle {serial} needs an `imei`: with its platform and framing, nothing else tells its mail"
+            ));
+        }
+        if platform.sends_x_frames() && u16::try_from(serial).is_err() {
+            return Err(format!("`serial` is {serial}, but that of a {platform} is 65535 at most"));
+        }
+        if vehicle.start.zip(vehicle.end).is_some_and(|(start, end)| end < start) {
+            return Err(format!("vehicle {serial} has its `end` before its `start`"));
+        }
+        Ok(vehicle)
+    }
+}

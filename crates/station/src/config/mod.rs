@@ -1,0 +1,211 @@
+//! The station file and its missions.
+
+mod calibration;
+mod claims;
+mod mailbox;
+mod mission;
+mod source;
+mod values;
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use sbdshore_archive::Platform;
+use serde::Deserialize;
+use toml::Spanned;
+
+pub(crate) use claims::Claims;
+pub use mailbox::Mailbox;
+pub use mission::{Mission, Vehicle};
+pub use source::ConfigError;
+use source::Source;
+pub use values::{FromText, Moment};
+use values::{Given, Plain};
+
+use crate::FileKey;
+
+#[derive(Debug, Clone)]
+pub struct Config {
+    pub path: PathBuf,
+    pub data_dir: PathBuf,
+    pub archive_dir: PathBuf,
+    pub missions_dir: PathBuf,
+    pub mailboxes: Vec<Mailbox>,
+    pub missions: Vec<Arc<Mission>>,
+    pub max_unassigned_modems: u32,
+    /// What is not wrong, but may not be meant.
+    pub warnings: Vec<String>,
+    pub(crate) claims: Claims,
+    /// Reads unassigned mail.
+    pub(crate) raw_stand_in: Vehicle,
+    /// Reads unassigned X frames, if there is a `default_platform`.
+    pub(crate) default_stand_in: Option<Vehicle>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct StationFile {
+    data_dir: Option<PathBuf>,
+    archive_dir: Option<PathBuf>,
+    missions_dir: Option<PathBuf>,
+    default_platform: Option<Plain<Platform>>,
+    max_unassigned_modems: Option<Plain<u32>>,
+    #[serde(default)]
+    mailbox: Vec<Spanned<mailbox::MailboxTable>>,
+}
+
+impl Config {
+    pub fn load(path: &Path) -> Result<Self, ConfigError> {
+        let source = Source::read(path)?;
+        let file: StationFile = source.parse()?;
+        let folder = |given: Option<PathBuf>, default: &str| {
+            source.resolve(given.unwrap_or_else(|| default.into()))
+        };
+        let data_dir = folder(file.data_dir, "data");
+        let mut mailboxes: Vec<Mailbox> = Vec::new();
+        for table in file.mailbox {
+            let span = table.span();
+            let mailbox = table
+                .into_inner()
+                .build(&source, &data_dir)
+                .map_err(|message| source.error(span.clone(), message))?;
+            if mailboxes.iter().any(|other| other.imap.to_string() == mailbox.imap.to_string()) {
+                return Err(source.error(
+                    span,
+                    format!("the mailbox {} is listed twice; remove one", mailbox.imap),
+                ));
+            }
+            mailboxes.push(mailbox);
+        }
+        let mut config = Self {
+            path: path.to_owned(),
+            data_dir,
+            archive_dir: folder(file.archive_dir, "archive"),
+            missions_dir: folder(file.missions_dir, "missions"),
+            mailboxes,
+            missions: Vec::new(),
+            max_unassigned_modems: file.max_unassigned_modems.or_use(10_000),
+            warnings: Vec::new(),
+            claims: Claims::default(),
+            raw_stand_in: Vehicle::stand_in(Platform::Raw),
+            default_stand_in: file
+                .default_platform
+                .get()
+                .filter(|platform| platform.sends_x_frames())
+                .map(Vehicle::stand_in),
+        };
+        for path in config.mission_files()? {
+            config.add(&Source::read(&path)?)?;
+        }
+        Ok(config)
+    }
+
+    fn add(&mut self, source: &Source) -> Result<(), ConfigError> {
+        let (mission, vehicles) = mission::read(source)?;
+        if let Some(other) = self.missions.iter().find(|other| other.key == mission.key) {
+            return Err(ConfigError::new(
+                &source.path,
+                None,
+                format!("{} has the same name; rename one", other.path.display()),
+            ));
+        }
+        if vehicles.is_empty() {
+            self.warnings.push(format!("{} has no [[vehicle]]", source.path.display()));
+        }
+        self.missions.push(mission);
+        vehicles.into_iter().try_for_each(|vehicle| self.claims.add(vehicle, &self.archive_dir))
+    }
+
+    /// Every `*.toml` but the hidden ones, which are editors' locks and a Mac's resource forks.
+    fn mission_files(&mut self) -> Result<Vec<PathBuf>, ConfigError> {
+        let listing = std::fs::read_dir(&self.missions_dir)
+            .and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect());
+        let mut paths: Vec<PathBuf> = match listing {
+            Err(error) if error.kind() == std::io::ErrorKind::NotFound => {
+                self.warnings.push(format!(
+                    "there is no folder {}, so all mail is unassigned",
+                    self.missions_dir.display()
+                ));
+                Vec::new()
+            }
+            listing => listing.map_err(|error| {
+                ConfigError::new(&self.missions_dir, None, format!("cannot be listed: {error}"))
+            })?,
+        };
+        paths.sort();
+        paths.retain(|path| {
+            let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
+            if name.ends_with(".toml.txt") {
+                self.warnings.push(format!(
+                    "{} is passed over; a mission's file ends in .toml",
+                    path.display()
+                ));
+            }
+            name.ends_with(".toml") && !name.starts_with(['.', '#', '~'])
+        });
+        Ok(paths)
+    }
+
+    pub fn vehicles(&self) -> &[Vehicle] {
+        self.claims.vehicles()
+    }
+
+    /// The vehicle whose file this is, or the stand-in that reads an unassigned one.
+    pub fn vehicle_of(&self, file: &FileKey) -> Option<&Vehicle> {
+        match file {
+            FileKey::Vehicle { mission, serial } => self
+                .claims
+                .with_serial(*serial)
+                .find(|vehicle| vehicle.mission.as_ref().is_some_and(|own| own.key == *mission)),
+            FileKey::Unassigned(_) => {
+                Some(self.default_stand_in.as_ref().unwrap_or(&self.raw_stand_in))
+            }
+        }
+    }
+
+    /// The vehicle that an operator means: on the mission of that name, or else on its latest.
+    pub fn find_vehicle(&self, serial: u32, mission: Option<&str>) -> crate::Result<&Vehicle> {
+        let is_meant = |own: &Mission| {
+            mission.is_none_or(|name| {
+                own.key.eq_ignore_ascii_case(name) || own.name.eq_ignore_ascii_case(name)
+            })
+        };
+        let found: Vec<&Vehicle> = self
+            .claims
+            .with_serial(serial)
+            .filter(|vehicle| vehicle.mission.as_deref().is_some_and(is_meant))
+            .collect();
+        let has_begun = |vehicle: &Vehicle| vehicle.start.is_none_or(|start| start <= crate::now());
+        match found.iter().max_by_key(|vehicle| (has_begun(vehicle), vehicle.start)) {
+            Some(latest) if found.iter().all(|other| other.platform == latest.platform) => {
+                Ok(latest)
+            }
+            Some(_) => Err(crate::Error::Refused(format!(
+                "vehicles of several platforms have the serial {serial}; name one with --mission"
+            ))),
+            None => {
+                let place = mission.map_or_else(
+                    || format!("any mission in {}", self.missions_dir.display()),
+                    |name| format!("a mission named {name:?}"),
+                );
+                Err(crate::Error::Refused(format!("there is no vehicle {serial} on {place}")))
+            }
+        }
+    }
+
+    /// Where a file lies by today's configuration.
+    pub fn path_of(&self, file: &FileKey) -> PathBuf {
+        let own = self
+            .vehicle_of(file)
+            .and_then(|vehicle| vehicle.mission.as_ref()?.archive_dir.as_deref());
+        file.path(&self.archive_dir, own)
+    }
+
+    /// The mailbox of that name.
+    pub(crate) fn mailbox(&self, name: &str) -> Option<&Mailbox> {
+        self.mailboxes.iter().find(|mailbox| mailbox.imap.to_string() == name)
+    }
+}
+
+#[cfg(test)]
+pub(crate) mod tests;

@@ -1,0 +1,138 @@
+//! A TOML file as people save it, and errors that say where to look and what to write.
+
+use std::fmt;
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+
+use sbdshore_mail::printable;
+use serde::de::DeserializeOwned;
+
+/// A fault in a configuration file. It never quotes a line, which might hold a password.
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+pub struct ConfigError {
+    path: PathBuf,
+    line: Option<usize>,
+    message: String,
+}
+
+impl ConfigError {
+    pub(super) fn new(path: &Path, line: Option<usize>, message: impl Into<String>) -> Self {
+        Self { path: path.to_owned(), line, message: message.into() }
+    }
+}
+
+impl fmt::Display for ConfigError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}", self.path.display())?;
+        self.line.iter().try_for_each(|line| write!(f, ", line {line}"))?;
+        write!(f, ": {}", self.message)
+    }
+}
+
+pub(super) struct Source {
+    pub(super) path: PathBuf,
+    text: String,
+}
+
+impl Source {
+    pub(super) fn read(path: &Path) -> Result<Self, ConfigError> {
+        let bytes = std::fs::read(path)
+            .map_err(|error| ConfigError::new(path, None, format!("cannot be read: {error}")))?;
+        Self::of(path, bytes)
+    }
+
+    pub(super) fn of(path: &Path, bytes: Vec<u8>) -> Result<Self, ConfigError> {
+        let utf16 = |unit: fn([u8; 2]) -> u16| {
+            let units: Vec<u16> = bytes.as_chunks().0.iter().map(|&pair| unit(pair)).collect();
+            String::from_utf16(&units).map_err(|_| None)
+        };
+        let text = match bytes[..] {
+            [0xff, 0xfe, ..] => utf16(u16::from_le_bytes),
+            [0xfe, 0xff, ..] => utf16(u16::from_be_bytes),
+            _ => str::from_utf8(&bytes)
+                .map(str::to_owned)
+                .map_err(|error| Some(line_at(&bytes, error.valid_up_to()))),
+        };
+        let text = text.map_err(|line| {
+            ConfigError::new(path, line, "this is not UTF-8 text; save the file as UTF-8")
+        })?;
+        let text = text.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n");
+        Ok(Self { path: path.to_owned(), text })
+    }
+
+    pub(super) fn parse<T: DeserializeOwned>(&self) -> Result<T, ConfigError> {
+        toml::from_str(&self.text).map_err(|error| {
+            let line = error.span().map(|span| self.line_of(&span));
+            let text = line.and_then(|line| self.text.lines().nth(line - 1)).unwrap_or_default();
+            ConfigError::new(&self.path, line, explain(error.message().trim(), text))
+        })
+    }
+
+    pub(super) fn line_of(&self, span: &Range<usize>) -> usize {
+        line_at(self.text.as_bytes(), span.start)
+    }
+
+    pub(super) fn error(&self, span: Range<usize>, message: impl Into<String>) -> ConfigError {
+        ConfigError::new(&self.path, Some(self.line_of(&span)), message)
+    }
+
+    pub(super) fn folder(&self) -> PathBuf {
+        let path = std::path::absolute(&self.path).unwrap_or_else(|_| self.path.clone());
+        path.parent().map(Path::to_owned).unwrap_or_default()
+    }
+
+    /// A path that this file names, which is relative to it.
+    pub(super) fn resolve(&self, path: impl AsRef<Path>) -> PathBuf {
+        self.folder().join(path).components().collect()
+    }
+}
+
+fn line_at(bytes: &[u8], offset: usize) -> usize {
+    bytes.iter().take(offset).filter(|&&byte| byte == b'\n').count() + 1
+}
+
+/// The parser's `message` about `line`, with the key and the likely fix.
+fn explain(message: &str, line: &str) -> String {
+    let mut quoted = message.split('`').skip(1).step_by(2);
+    if message.starts_with("unknown ")
+        && let Some(given) = quoted.next()
+    {
+        let known: Vec<&str> = quoted.collect();
+        let likeness = |name: &str| strsim::jaro_winkler(&given.to_lowercase(), name);
+        let nearest = known.iter().max_by(|one, other| likeness(one).total_cmp(&likeness(other)));
+        let fix = match nearest {
+            _ if given == "password" => {
+                "keep the password in a file of its own, and name that in `password_file`"
+                    .to_owned()
+            }
+            Some(name) if likeness(name) > 0.8 => format!("did you mean `{name}`?"),
+            _ => format!("write one of `{}`", known.join("`, `")),
+        };
+        let what = message.split('`').next().unwrap_or_default().replace("field", "key");
+        return format!("{what}`{}`; {fix}", printable(given));
+    }
+    let message = message.replace("missing field", "this table needs the key").replace('\n', "; ");
+    let (key, value) =
+        line.split_once('=').map_or(("", ""), |(key, value)| (key.trim(), value.trim()));
+    let is_secret = key.contains("password") || key.contains("secret") || key.contains("token");
+    let fix = match () {
+        () if line.contains(['“', '”', '‘', '’']) => "; use straight quotes",
+        () if line.contains('\u{a0}') => "; replace the no-break space with a plain one",
+        () if message.contains("leading zero") => "; put the value in quotes",
+        () if message.contains("expected a sequence") && line.trim().starts_with('[') => {
+            "; write the table's name in double brackets"
+        }
+        () if message.contains("escape") && value.contains('\\') => {
+            "; put a value with backslashes in single quotes"
+        }
+        () => "",
+    };
+    match key {
+        _ if is_secret => format!(
+            "`{}` is not written as it should be{fix}; see the commented example",
+            printable(key)
+        ),
+        _ if key.is_empty() || message.starts_with("this table") => format!("{message}{fix}"),
+        _ => format!("`{}`: {message}{fix}", printable(key)),
+    }
+}

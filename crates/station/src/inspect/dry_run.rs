@@ -1,0 +1,93 @@
+//! What a rebuild would change.
+
+use std::collections::{BTreeSet, HashMap, HashSet};
+use std::hash::{BuildHasher, RandomState};
+use std::io::BufRead;
+use std::path::Path;
+
+use super::{Finding, Inspector};
+use crate::FileKey;
+use crate::disk::{Disk, Measured, RealDisk};
+use crate::error::{At, Result};
+use crate::replay::{self, Replay};
+
+impl Inspector<'_> {
+    pub fn dry_run(&self) -> Result<Vec<Finding>> {
+        let (store, config) = (&self.store, self.config);
+        store.snapshot(|| {
+            let moves = replay::moves(store, config)?;
+            let moved: HashSet<_> = moves.values().flatten().map(|each| each.session).collect();
+            let keys: BTreeSet<FileKey> = store
+                .files()?
+                .into_iter()
+                .map(|row| row.key)
+                .chain(moves.keys().cloned())
+                .collect();
+            let finding = |key: &FileKey| {
+                let row = store.file(key)?;
+                let mut sessions = row
+                    .as_ref()
+                    .map(|row| store.sessions_of(row.id))
+                    .transpose()?
+                    .unwrap_or_default();
+                let leaving = sessions.extract_if(.., |(_, id)| moved.contains(id)).count();
+                let coming = moves.get(key).map_or(&[][..], Vec::as_slice);
+                sessions.extend(coming.iter().map(|each| (each.counts_at, each.session)));
+                sessions.sort();
+                let path = row.as_ref().map_or_else(|| config.path_of(key), |row| row.path(config));
+                let emptied = sessions.is_empty() && matches!(key, FileKey::Unassigned(_));
+                let difference = match config.vehicle_of(key).filter(|_| !emptied) {
+                    None => Some("would be set aside: no mail belongs here any more".to_owned()),
+                    Some(vehicle) => {
+                        let replay = Replay {
+                            store,
+                            config,
+                            key,
+                            file: row.as_ref().map(|row| row.id),
+                            vehicle,
+                            sessions,
+                        };
+                        compare(&replay, row.as_ref().map_or("", |row| &row.stamp), &path)?
+                    }
+                };
+                let difference = difference.map(|lines| match (coming.len(), leaving) {
+                    (0, 0) => lines,
+                    (coming, leaving) => {
+                        format!("{lines} ({coming} sessions move in, {leaving} out)")
+                    }
+                });
+                Ok(Finding { path, difference })
+            };
+            keys.iter().map(finding).collect()
+        })
+    }
+}
+
+/// Counts the lines that only the file has, and those that only its replay has.
+fn compare(replay: &Replay<'_>, stamp: &str, path: &Path) -> Result<Option<String>> {
+    if RealDisk.length(path).at("read", path)?.is_none() {
+        return Ok(Some("would be written".to_owned()));
+    }
+    let (hasher, mut balance, mut new) =
+        (RandomState::new(), HashMap::<u64, i64>::new(), Measured::default());
+    replay.run(|chunk| {
+        new.add(chunk.with(stamp));
+        for line in chunk.with(stamp).split_inclusive(|&byte| byte == b'\n') {
+            *balance
+                .entry(hasher.hash_one(line.strip_suffix(b"\n").unwrap_or(line)))
+                .or_default() += 1;
+        }
+        Ok(())
+    })?;
+    if Measured::of_file(&RealDisk, path, u64::MAX)? == new {
+        return Ok(None);
+    }
+    for line in RealDisk.read_from(path, 0).at("read", path)?.split(b'\n') {
+        *balance.entry(hasher.hash_one(&line.at("read", path)?[..])).or_default() -= 1;
+    }
+    let total = |sign: i64| balance.values().map(|count| (count * sign).max(0)).sum::<i64>();
+    Ok(Some(match (total(1), total(-1)) {
+        (0, 0) => "would change: the same lines, in order of session time".to_owned(),
+        (added, removed) => format!("would change: {added} lines added, {removed} removed"),
+    }))
+}

@@ -1,0 +1,80 @@
+//! What can be learnt of a station without changing it, while its daemon runs or not.
+
+mod dry_run;
+mod verify;
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use sbdshore_mail::Email;
+
+use crate::config::Config;
+use crate::error::{At, Error, Result};
+use crate::store::Store;
+
+/// What was found of one archive file.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Finding {
+    pub path: PathBuf,
+    /// `None` if the file is as it should be.
+    pub difference: Option<String>,
+}
+
+pub struct Inspector<'a> {
+    config: &'a Config,
+    store: Store,
+}
+
+impl<'a> Inspector<'a> {
+    pub fn open(config: &'a Config) -> Result<Self> {
+        Ok(Self { config, store: Store::open_to_read(&config.data_dir)? })
+    }
+
+    /// Copies the store to a new file, or into a folder under a dated name. Returns the file.
+    pub fn back_up(&self, path: &Path) -> Result<PathBuf> {
+        let mut path = std::path::absolute(path).at("write", path)?;
+        if path.is_dir() {
+            path.push(crate::now().format("sbdshore-%Y%m%dT%H%M%SZ.sqlite").to_string());
+        }
+        if path.symlink_metadata().is_ok() {
+            return Err(Error::Refused(format!(
+                "{} exists already; name a new file, or a folder",
+                path.display()
+            )));
+        }
+        self.store.copy_to(&path)?;
+        Ok(path)
+    }
+
+    /// Writes each stored email as a file that `import` takes. Returns how many.
+    pub fn write_mail(&self, folder: &Path) -> Result<u64> {
+        let mut count = 0;
+        self.store.each_mail(|mail| {
+            // Bare attachments may share a name, and it is all that tells their modem.
+            let name = if mail.bare {
+                format!("{:09}-{}", mail.id.0, mail.subject)
+            } else {
+                format!("{:09}.eml", mail.id.0)
+            };
+            let time = if mail.bare {
+                self.store.time_of_bare(mail.id)?
+            } else {
+                Email::read(mail.raw.clone()).received
+            };
+            let month = folder.join(time.unwrap_or(mail.stored_at).format("%Y-%m").to_string());
+            fs::create_dir_all(&month).at("make the folder", &month)?;
+            let path = month.join(name);
+            fs::write(&path, &mail.raw).at("write", &path)?;
+            if let Some(time) = time {
+                fs::File::options()
+                    .write(true)
+                    .open(&path)
+                    .and_then(|file| file.set_modified(time.into()))
+                    .at("date", &path)?;
+            }
+            count += 1;
+            Ok(())
+        })?;
+        Ok(count)
+    }
+}

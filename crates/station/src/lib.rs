@@ -1,0 +1,39 @@
+//! A shore station: its configuration, its store, and the archive files that follow from them.
+//!
+//! This crate is a part of the `sbdshore` program. Its interface may change in any release;
+//! `docs/architecture.md` gives the invariants that it keeps.
+
+pub mod config;
+pub mod daemon;
+mod disk;
+mod error;
+mod file_key;
+mod inspect;
+mod lock;
+mod office;
+mod replay;
+mod routing;
+mod standalone;
+mod store;
+mod track;
+mod writer;
+
+use chrono::{DateTime, SecondsFormat, SubsecRound, Utc};
+
+pub use error::{Error, Result};
+pub use file_key::FileKey;
+pub use inspect::{Finding, Inspector};
+pub use office::Office;
+pub use standalone::{Outcome, Standalone};
+pub use store::Tally;
+pub use track::{Claim, Dated, Health, Summary, Waiting};
+
+/// A time as the station writes it for people: `2026-01-15T08:30:00Z`.
+pub fn stamp(time: DateTime<Utc>) -> String {
+    time.to_rfc3339_opts(SecondsFormat::Secs, true)
+}
+
+/// The wall clock, to the second that the store keeps.
+pub fn now() -> DateTime<Utc> {
+    Utc::now().trunc_subsecs(0)
+}

@@ -1,0 +1,62 @@
+//! The two locks in `data_dir`. The system frees both when their holder dies.
+//!
+//! Whoever holds the writer's lock processes mail and writes archives. The daemon also holds its
+//! own, so that a second daemon is refused while one that meets a running `import` only waits.
+
+use std::fs::{File, TryLockError};
+use std::path::Path;
+use std::time::Duration;
+
+use crate::disk::{Disk, RealDisk, hand_over};
+use crate::error::{At, Error, Result};
+
+const WRITER: &str = "writer.lock";
+const DAEMON: &str = "daemon.lock";
+
+#[derive(Debug)]
+pub(crate) struct Lock {
+    _file: File,
+}
+
+impl Lock {
+    pub(crate) fn try_writer(data_dir: &Path) -> Result<Option<Self>> {
+        Self::try_take(data_dir, WRITER)
+    }
+
+    pub(crate) fn daemon(data_dir: &Path) -> Result<Self> {
+        // `status` holds the lock for an instant to see whether it is free.
+        for _ in 0..10 {
+            if let Some(lock) = Self::try_take(data_dir, DAEMON)? {
+                return Ok(lock);
+            }
+            std::thread::sleep(Duration::from_millis(30));
+        }
+        Err(Error::AlreadyRunning(data_dir.to_owned()))
+    }
+
+    fn try_take(data_dir: &Path, name: &str) -> Result<Option<Self>> {
+        RealDisk.make_folder(data_dir).at("make the folder", data_dir)?;
+        let path = data_dir.join(name);
+        let file = File::options()
+            .write(true)
+            .create(true)
+            .truncate(false)
+            .open(&path)
+            .at("write", &path)?;
+        hand_over(&path);
+        match file.try_lock() {
+            Ok(()) => Ok(Some(Self { _file: file })),
+            Err(TryLockError::WouldBlock) => Ok(None),
+            Err(TryLockError::Error(error)) => Err(error).at("lock", &path),
+        }
+    }
+}
+
+fn is_held(data_dir: &Path, name: &str) -> bool {
+    File::open(data_dir.join(name))
+        .is_ok_and(|file| matches!(file.try_lock_shared(), Err(TryLockError::WouldBlock)))
+}
+
+pub(crate) fn writer_is_running(data_dir: &Path) -> bool {
+    is_held(data_dir, WRITER)
+}

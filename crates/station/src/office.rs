@@ -1,0 +1,123 @@
+//! How a command adds to a station: mail, a note, or a request to rebuild.
+//!
+//! Any command may add to the store. If a daemon is running, it does the work and the command
+//! waits for that. If none is, the command becomes the writer.
+
+use std::time::{Duration, Instant};
+
+use sbdshore_mail::Email;
+
+use crate::config::{Config, Vehicle};
+use crate::error::{Error, Result};
+use crate::now;
+use crate::store::{Stage, Store, Tally};
+use crate::writer::{Delivery, Writer};
+
+const POLL: Duration = Duration::from_millis(50);
+
+enum Role {
+    Writer(Box<Writer>),
+    Guest(Store),
+}
+
+pub struct Office<'a> {
+    config: &'a Config,
+    role: Role,
+}
+
+impl<'a> Office<'a> {
+    pub fn open(config: &'a Config) -> Result<Self> {
+        let role = match Writer::try_open(config)? {
+            Some(writer) => Role::Writer(Box::new(writer)),
+            None => Role::Guest(Store::open(&config.data_dir)?),
+        };
+        Ok(Self { config, role })
+    }
+
+    fn store(&self) -> &Store {
+        match &self.role {
+            Role::Writer(writer) => writer.store(),
+            Role::Guest(store) => store,
+        }
+    }
+
+    /// Adds trusted emails, in one transaction.
+    pub fn import(&mut self, emails: Vec<Email>, tally: &mut Tally) -> Result<()> {
+        let delivery = Delivery { emails, from: None };
+        match &mut self.role {
+            Role::Writer(writer) => writer.ingest(&[delivery], tally),
+            Role::Guest(store) => store.write(|| delivery.store(store, self.config, now(), tally)),
+        }
+    }
+
+    /// Returns when all that was imported is in its files.
+    pub fn finish_import(mut self) -> Result<()> {
+        self.see_through(true, |store| Ok(!store.has_pending()?))
+    }
+
+    /// Adds an operator's note to a vehicle's file.
+    pub fn note(mut self, vehicle: &Vehicle, text: &str) -> Result<()> {
+        let store = self.store();
+        vehicle
+            .file()
+            .iter()
+            .try_for_each(|file| store.write(|| store.add_note(file, now(), text)))?;
+        self.see_through(false, |store| Ok(store.unwritten_notes()?.is_empty()))
+    }
+
+    /// Rebuilds every file. Returns a line for each, and whether all went well.
+    pub fn rebuild(mut self) -> Result<(String, bool)> {
+        let request = self.store().write(|| self.store().ask_for_rebuild())?;
+        let written = self.see_through(false, |store| {
+            Ok(matches!(store.request(request)?.0, Stage::Done | Stage::Failed))
+        });
+        let (stage, report) = self.store().request(request)?;
+        if stage != Stage::Failed {
+            written?;
+        }
+        self.store().write(|| self.store().remove_request(request))?;
+        Ok((report, stage == Stage::Done))
+    }
+
+    fn see_through(
+        &mut self,
+        settle: bool,
+        is_done: impl Fn(&Store) -> Result<bool>,
+    ) -> Result<()> {
+        loop {
+            match &mut self.role {
+                Role::Writer(writer) => return writer.finish(settle),
+                Role::Guest(store) if is_done(store)? => return await_appends(store, self.config),
+                Role::Guest(_) => match Writer::try_open(self.config)? {
+                    Some(writer) => self.role = Role::Writer(Box::new(writer)),
+                    None => std::thread::sleep(POLL),
+                },
+            }
+        }
+    }
+}
+
+/// The daemon appends just after it commits.
+fn await_appends(store: &Store, config: &Config) -> Result<()> {
+    let deadline = Instant::now() + Duration::from_secs(10);
+    for row in store.files()?.iter().filter(|row| row.synced < row.content.length) {
+        let path = row.path(config);
+        let has_moved_on = || {
+            Ok::<_, Error>(
+                store.file_by_id(row.id)?.is_none_or(|now| now.content.length < row.content.length),
+            )
+        };
+        while !path.metadata().is_ok_and(|file| file.len() >= row.content.length)
+            && !has_moved_on()?
+        {
+            if Instant::now() > deadline {
+                return Err(Error::Refused(format!(
+                    "{} is not written yet, but its lines are safe in the store; see the daemon's log",
+                    path.display()
+                )));
+            }
+            std::thread::sleep(POLL);
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,92 @@
+//! Taking over a file that another program began.
+
+use std::collections::BTreeMap;
+
+use chrono::{DateTime, Datelike, NaiveDate, TimeDelta, Utc};
+use sbdshore_archive::{Reader, Record, lines};
+
+use crate::config::Vehicle;
+use crate::store::InheritedSession;
+
+/// What the inherited bytes say, as far as they have been read.
+#[derive(Debug, Default)]
+pub(crate) struct Inheritance {
+    /// The last calibration line of each tag, in our spacing.
+    calibration: BTreeMap<String, String>,
+    received: Option<DateTime<Utc>>,
+    last_byte: Option<u8>,
+}
+
+impl Inheritance {
+    /// Reads whole lines, and returns the sessions that they hold.
+    pub(crate) fn read(&mut self, lines: &[u8]) -> Vec<InheritedSession> {
+        self.last_byte = lines.last().copied().or(self.last_byte);
+        let wanted = lines
+            .split(|&byte| byte == b'\n')
+            .filter(|line| matches!(line.trim_ascii_start(), [b'!' | b'S' | b'C' | b'V', ..]));
+        let records = wanted.filter_map(|line| Reader::new(&[line, b"\n"].concat()).next()?.ok());
+        let mut sessions = Vec::new();
+        for record in records {
+            match record {
+                Record::Reception(line) => self.received = Some(line.time),
+                Record::Session(line) => {
+                    sessions.extend(self.received.and_then(|received| session(&line, received)))
+                }
+                Record::CommandEcho(_) => {}
+                other => {
+                    let line = other.to_string();
+                    self.calibration.insert(line.chars().take(2).collect(), line);
+                }
+            }
+        }
+        sessions
+    }
+
+    /// What ends the inherited bytes' last line, if they leave it open.
+    pub(crate) fn line_end(&self) -> &'static str {
+        if self.last_byte.is_none_or(|byte| byte == b'\n') { "" } else { "\r\n" }
+    }
+
+    /// What comes before our first session: the header, or as much as the file lacks of it.
+    pub(crate) fn opening(&self, vehicle: &Vehicle) -> String {
+        let block = vehicle.calibration_block();
+        if self.last_byte.is_none() {
+            return vehicle.mission_line() + &block;
+        }
+        let mut usual = Vehicle::stand_in(vehicle.platform);
+        (usual.mission, usual.settings.serial) = (vehicle.mission.clone(), vehicle.serial());
+        let usual = usual.calibration_block();
+        // A line that the mission file leaves at its default must not override the file's own.
+        let merged = block.split_inclusive('\n').map(|line| {
+            match line.get(..2).and_then(|tag| self.calibration.get(tag)) {
+                Some(own) if usual.contains(line) => own,
+                _ => line,
+            }
+        });
+        let merged: Vec<&str> = merged.collect();
+        if merged
+            .iter()
+            .all(|line| line.starts_with('#') || self.calibration.values().any(|own| own == line))
+        {
+            return String::new();
+        }
+        Record::note("the mission file's calibration applies from here on").to_string()
+            + &merged.concat()
+    }
+}
+
+fn session(line: &lines::Session, received: DateTime<Utc>) -> Option<InheritedSession> {
+    let into_year = TimeDelta::try_seconds(((line.year_day - 1.0) * 86_400.0).round() as i64)?;
+    let in_year = |year| {
+        NaiveDate::from_yo_opt(year, 1)?
+            .and_hms_opt(0, 0, 0)?
+            .and_utc()
+            .checked_add_signed(into_year)
+    };
+    // The line has no year, and mail of 31 December may be received in January.
+    let time = (-1..=1)
+        .filter_map(|step| in_year(received.year() + step))
+        .min_by_key(|time| (*time - received).abs())?;
+    let imei = line.imei.to_string().parse().ok()?;
+    Some(InheritedSession { imei, momsn: line.momsn, valid: line.valid, bytes: line.bytes, time })
+}

@@ -1,0 +1,193 @@
+//! Writes a file's lines afresh from its stored sessions and notes. It changes nothing itself.
+
+mod inheritance;
+
+use std::collections::HashMap;
+
+use chrono::{DateTime, Utc};
+use sbdshore_archive::{Record, lines};
+
+pub(crate) use inheritance::Inheritance;
+
+use crate::FileKey;
+use crate::config::{Config, Vehicle};
+use crate::error::Result;
+use crate::routing;
+use crate::store::{FileId, SessionId, Store, Stored};
+use crate::track::Track;
+
+pub(crate) const CHUNK_BYTES: usize = 256 << 10;
+
+/// The `MOD` line of a rebuilt file. It has no date, so that a rebuild is repeatable.
+pub(crate) fn rebuild_stamp() -> String {
+    Record::Modification(lines::Modification::new(
+        env!("CARGO_PKG_VERSION"),
+        "rebuilt by sbdshore from the stored mail",
+    ))
+    .to_string()
+}
+
+pub(crate) enum Chunk<'a> {
+    /// Whole lines.
+    Lines(&'a [u8]),
+    /// The place of the `MOD` line: the top, or the end of what another program began.
+    Stamp,
+}
+
+impl<'a> Chunk<'a> {
+    pub(crate) fn with(&self, stamp: &'a str) -> &'a [u8] {
+        match self {
+            Self::Lines(bytes) => bytes,
+            Self::Stamp => stamp.as_bytes(),
+        }
+    }
+}
+
+pub(crate) struct Replay<'a> {
+    pub(crate) store: &'a Store,
+    pub(crate) config: &'a Config,
+    pub(crate) key: &'a FileKey,
+    /// `None` for a file that the store does not have yet.
+    pub(crate) file: Option<FileId>,
+    pub(crate) vehicle: &'a Vehicle,
+    /// In the order in which to take them.
+    pub(crate) sessions: Vec<(DateTime<Utc>, SessionId)>,
+}
+
+pub(crate) struct Replayed<'a> {
+    track: Track<'a>,
+    causes: Vec<(SessionId, String)>,
+}
+
+impl Replayed<'_> {
+    /// Makes the store go on from the replay.
+    pub(crate) fn save(self, store: &Store, file: FileId) -> Result<()> {
+        store.replace_causes(file, &self.causes)?;
+        self.track.save(file)
+    }
+}
+
+impl<'a> Replay<'a> {
+    pub(crate) fn run(
+        &self,
+        mut sink: impl FnMut(Chunk<'_>) -> Result<()>,
+    ) -> Result<Replayed<'a>> {
+        let (store, mut inheritance, mut inherited) = (self.store, Inheritance::default(), None);
+        if let Some(file) = self.file {
+            store.each_inherited(file, |lines| {
+                inherited = Some(file);
+                inheritance.read(lines);
+                sink(Chunk::Lines(lines))
+            })?;
+        }
+        sink(Chunk::Lines(inheritance.line_end().as_bytes()))?;
+        sink(Chunk::Stamp)?;
+
+        let settled_until = self
+            .file
+            .map(|file| store.summary(file))
+            .transpose()?
+            .and_then(|summary| summary.settled_until);
+        let mut replayed = Replayed { track: Track::new(store, self.vehicle), causes: Vec::new() };
+        let mut text = inheritance.opening(self.vehicle);
+        // A note follows the last of the sessions that were there when it was written.
+        let mut notes = HashMap::<usize, Vec<_>>::new();
+        for note in store.written_notes(self.key)? {
+            let place = self.sessions.iter().rposition(|&(_, id)| Some(id) <= note.after_session);
+            notes.entry(place.map_or(0, |place| place + 1)).or_default().push(note);
+        }
+        for place in 0..=self.sessions.len() {
+            let next = self.sessions.get(place);
+            for note in notes.remove(&place).unwrap_or_default() {
+                if let Some(until) = settled_until {
+                    write(
+                        &replayed.track.settle(
+                            until.min(next.map_or(note.time, |&(time, _)| time.min(note.time))),
+                        )?,
+                        &mut text,
+                    );
+                }
+                note.record().write(&mut text);
+            }
+            let Some(&(_, id)) = next else { break };
+            let cause = take(
+                store,
+                self.config,
+                &mut replayed.track,
+                &store.session(id)?,
+                inherited,
+                &mut text,
+            )?;
+            replayed.causes.extend(cause.map(|cause| (id, cause)));
+            if text.len() >= CHUNK_BYTES {
+                sink(Chunk::Lines(text.as_bytes()))?;
+                text.clear();
+            }
+        }
+        if let Some(until) = settled_until {
+            write(&replayed.track.settle_by_wall_clock(until)?, &mut text);
+        }
+        sink(Chunk::Lines(text.as_bytes()))?;
+        Ok(replayed)
+    }
+}
+
+/// Adds a session's lines to `text`, unless the `inherited` part of its file has them. Returns
+/// why its message could not be decoded.
+pub(crate) fn take(
+    store: &Store,
+    config: &Config,
+    track: &mut Track<'_>,
+    stored: &Stored,
+    inherited: Option<FileId>,
+    text: &mut String,
+) -> Result<Option<String>> {
+    let vehicle = track.vehicle();
+    let taken = track.take(
+        stored,
+        if vehicle.mission.is_some() {
+            vehicle
+        } else {
+            routing::stand_in(config, &stored.session)
+        },
+    )?;
+    if !inherited.map_or(Ok(false), |file| store.is_inherited(file, &stored.session))? {
+        write(&taken.settled, text);
+        write(&taken.records, text);
+    }
+    Ok(taken.cause)
+}
+
+pub(crate) fn write(records: &[Record], text: &mut String) {
+    records.iter().for_each(|record| record.write(text));
+}
+
+/// A session that today's configuration puts in another file.
+#[derive(Debug, Clone)]
+pub(crate) struct Move {
+    pub(crate) session: SessionId,
+    pub(crate) counts_at: DateTime<Utc>,
+    pub(crate) from: FileId,
+}
+
+/// The sessions that are in the wrong file, by the file where they belong.
+pub(crate) fn moves(
+    store: &Store,
+    config: &Config,
+) -> Result<std::collections::BTreeMap<FileKey, Vec<Move>>> {
+    let keys: HashMap<FileId, FileKey> =
+        store.files()?.into_iter().map(|row| (row.id, row.key)).collect();
+    let mut moves = std::collections::BTreeMap::<_, Vec<_>>::new();
+    store.each_filed(|stored| {
+        let to = routing::route(config, &stored.session);
+        if let Some(from) = stored.file.filter(|from| keys.get(from) != Some(&to)) {
+            moves.entry(to).or_default().push(Move {
+                session: stored.id,
+                counts_at: stored.counts_at,
+                from,
+            });
+        }
+        Ok(())
+    })?;
+    Ok(moves)
+}

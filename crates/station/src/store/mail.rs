@@ -1,0 +1,216 @@
+//! Taking emails in, and telling the new from the seen.
+
+use chrono::{DateTime, Utc};
+use rusqlite::params;
+use sbdshore_mail::{Email, ProblemKind};
+use sha2::{Digest, Sha256};
+
+use super::Store;
+use super::sessions::{Arrival, Outcome};
+use super::sql::{Seconds, row_id, words};
+use crate::error::Result;
+
+row_id!(MailId);
+
+words! {
+    /// Why an email, or some of it, gave no session.
+    Problem {
+        Notice = "notice",
+        Unrecognised = "unrecognised",
+        Refused = "refused",
+        /// Not SBD mail, and not from an admitted sender.
+        Other = "other",
+    }
+}
+
+/// Where an email came from.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Origin<'a> {
+    /// `None` for an import.
+    pub(crate) mailbox: Option<&'a str>,
+    /// Why its sessions must be held.
+    pub(crate) objection: Option<String>,
+}
+
+/// What became of some emails.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub struct Tally {
+    pub emails: u64,
+    /// New sessions, the damaged included.
+    pub sessions: u64,
+    pub damaged: u64,
+    pub repeats: u64,
+    pub held: u64,
+    /// Emails with no readable session.
+    pub unrecognised: u64,
+}
+
+/// An email as the store has it.
+#[derive(Debug, Clone)]
+pub(crate) struct StoredMail {
+    pub(crate) id: MailId,
+    pub(crate) stored_at: DateTime<Utc>,
+    pub(crate) mailbox: Option<String>,
+    pub(crate) subject: String,
+    pub(crate) bare: bool,
+    pub(crate) raw: Vec<u8>,
+}
+
+const STORED_MAIL: &str =
+    "SELECT id, stored_at, mailbox, subject, bare, raw FROM mail WHERE raw IS NOT NULL";
+
+fn stored_mail(row: &rusqlite::Row<'_>) -> rusqlite::Result<StoredMail> {
+    let stored_at = super::sql::time(row, 1)?;
+    Ok(StoredMail {
+        id: row.get(0)?,
+        stored_at,
+        mailbox: row.get(2)?,
+        subject: row.get(3)?,
+        bare: row.get(4)?,
+        raw: row.get(5)?,
+    })
+}
+
+impl Store {
+    /// Stores an email and its sessions, unless this very email is stored already.
+    pub(crate) fn add_mail(
+        &self,
+        email: &Email,
+        origin: &Origin<'_>,
+        now: DateTime<Utc>,
+        tally: &mut Tally,
+    ) -> Result<()> {
+        tally.emails += 1;
+        let problem = email.problem.as_ref().map(|problem| match problem.kind {
+            ProblemKind::QueueNotice => Problem::Notice,
+            ProblemKind::Refused => Problem::Refused,
+            ProblemKind::Unrecognised
+                if origin.objection.is_some() && email.sessions.is_empty() =>
+            {
+                Problem::Other
+            }
+            ProblemKind::Unrecognised => Problem::Unrecognised,
+        });
+        let reason = email.problem.as_ref().map(|problem| problem.reason.as_str());
+        let digest = problem.map(|_| Sha256::digest(&email.raw).to_vec());
+        let insert = || {
+            let raw = Some(&email.raw)
+                .filter(|_| !matches!(problem, Some(Problem::Other | Problem::Refused)));
+            let values = params![
+                Seconds(now),
+                origin.mailbox,
+                email.sender,
+                email.subject,
+                problem,
+                reason,
+                digest,
+                email.bare,
+                raw
+            ];
+            self.insert("INSERT INTO mail VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?)", values)
+                .map(MailId)
+        };
+        let mut id = None;
+        if let Some(problem) = problem {
+            tally.unrecognised += u64::from(problem != Problem::Notice);
+            id = self.optional(
+                "SELECT id FROM mail WHERE problem = ? AND digest = ?",
+                params![problem, digest],
+                |row| row.get(0),
+            )?;
+            if id.is_none() {
+                log_problem(email, problem);
+                id = Some(insert()?);
+            }
+        }
+        self.add_sessions(email, origin, now, tally, || match id {
+            Some(id) => Ok(id),
+            None => Ok(*id.insert(insert()?)),
+        })
+    }
+
+    /// `mail_id` is called for each session that is worth a row.
+    fn add_sessions(
+        &self,
+        email: &Email,
+        origin: &Origin<'_>,
+        stored_at: DateTime<Utc>,
+        tally: &mut Tally,
+        mut mail_id: impl FnMut() -> Result<MailId>,
+    ) -> Result<()> {
+        for session in &email.sessions {
+            let arrival = Arrival {
+                session,
+                received: email.received.unwrap_or(session.time),
+                bare: email.bare,
+                stored_at,
+            };
+            let outcome = self.outcome_of(&arrival, origin.objection.is_some())?;
+            match (outcome, &origin.objection) {
+                (Some(Outcome::Held), Some(objection)) => {
+                    tally.held += 1;
+                    tracing::warn!(
+                        "holding MOMSN {} of {}: {objection}",
+                        session.momsn,
+                        session.imei
+                    );
+                }
+                (Some(Outcome::Pending), _) => {
+                    tally.sessions += 1;
+                    tally.damaged += u64::from(session.damage.is_some());
+                }
+                _ => tally.repeats += 1,
+            }
+            if let Some(outcome) = outcome {
+                let cause = origin.objection.as_deref().filter(|_| outcome == Outcome::Held);
+                self.add_session(mail_id()?, &arrival, outcome, cause)?;
+            }
+        }
+        Ok(())
+    }
+
+    pub(crate) fn mail(&self, id: MailId) -> Result<Option<StoredMail>> {
+        self.optional(&format!("{STORED_MAIL} AND id = ?"), [id], stored_mail)
+    }
+
+    pub(crate) fn each_mail(&self, mut visit: impl FnMut(StoredMail) -> Result<()>) -> Result<()> {
+        self.each(&format!("{STORED_MAIL} ORDER BY id"), [], |row| visit(stored_mail(row)?))
+    }
+
+    /// Reads unrecognised and damaged emails again, since today's reader may know them better.
+    pub(crate) fn read_again(
+        &self,
+        objection: impl Fn(&StoredMail, &Email) -> Option<String>,
+    ) -> Result<()> {
+        let doubtful = "SELECT id FROM mail WHERE problem = 'unrecognised'
+                        UNION SELECT mail_id FROM session WHERE damage IS NOT NULL AND outcome = 'archived'";
+        for id in self.all(doubtful, [], |row| row.get(0))? {
+            let Some(mut mail) = self.mail(id)? else { continue };
+            let mut email = Email::read(std::mem::take(&mut mail.raw));
+            email.sessions.retain(|session| session.damage.is_none());
+            let origin = Origin { mailbox: None, objection: objection(&mail, &email) };
+            self.add_sessions(&email, &origin, mail.stored_at, &mut Tally::default(), || Ok(id))?;
+            if email.problem.is_none() {
+                self.execute(
+                    "UPDATE mail SET problem = NULL, reason = NULL, digest = NULL WHERE id = ?",
+                    [id],
+                )?;
+            }
+        }
+        Ok(())
+    }
+}
+
+fn log_problem(email: &Email, problem: Problem) {
+    let Email { sender, subject, .. } = email;
+    let reason = email.problem.as_ref().map_or("", |problem| &problem.reason);
+    match problem {
+        Problem::Notice | Problem::Other => {
+            tracing::info!("passing over \"{subject}\" from <{sender}>: {reason}")
+        }
+        Problem::Unrecognised => {
+            tracing::warn!("unrecognised mail \"{subject}\" from <{sender}>: {reason}")
+        }
+        Problem::Refused => tracing::warn!("refused \"{subject}\" from <{sender}>: {reason}"),
+    }
+}

@@ -1,0 +1,172 @@
+//! The SQLite store: every email, what became of it, and what each archive file must hold.
+//!
+//! It runs in WAL mode with `synchronous=FULL`, so a commit is durable and readers never block
+//! the writer.
+
+mod files;
+mod inherited;
+mod mail;
+mod mailboxes;
+mod requests;
+mod sessions;
+mod sql;
+
+use std::path::Path;
+use std::time::Duration;
+
+use rusqlite::config::DbConfig;
+use rusqlite::{Connection, OpenFlags};
+
+pub(crate) use files::{FileId, FileRow, Stale};
+pub(crate) use inherited::InheritedSession;
+pub use mail::Tally;
+pub(crate) use mail::{MailId, Origin};
+pub(crate) use requests::Stage;
+pub(crate) use sessions::{Outcome, SessionId, Stored};
+
+use crate::disk::{Disk, RealDisk, folder_of, hand_over};
+use crate::error::{At, Error, Result};
+
+const FILE_NAME: &str = "store.sqlite";
+/// Each takes the schema one version on. A released one is never changed.
+const MIGRATIONS: [&str; 1] = [include_str!("schema-1.sql")];
+const SCHEMA_VERSION: u32 = MIGRATIONS.len() as u32;
+
+#[derive(Debug)]
+pub(crate) struct Store {
+    connection: Connection,
+}
+
+impl Store {
+    /// Opens the store to write, and makes or migrates it if need be.
+    pub(crate) fn open(data_dir: &Path) -> Result<Self> {
+        RealDisk.make_folder(data_dir).at("make the folder", data_dir)?;
+        let path = data_dir.join(FILE_NAME);
+        let failed = |cause| Error::OpenStore { path: path.clone(), cause };
+        let store = Self::connect(
+            &path,
+            OpenFlags::SQLITE_OPEN_READ_WRITE | OpenFlags::SQLITE_OPEN_CREATE,
+        )?;
+        hand_over(&path);
+        let pragmas =
+            "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA cache_size = -8192;
+                       PRAGMA wal_autocheckpoint = 8000; PRAGMA journal_size_limit = 67108864;";
+        store.connection.execute_batch(pragmas).map_err(failed)?;
+        if store.version().map_err(failed)? < SCHEMA_VERSION {
+            store.migrate()?;
+        }
+        Ok(store)
+    }
+
+    /// Opens the store for a user who may have no right to write.
+    pub(crate) fn open_to_read(data_dir: &Path) -> Result<Self> {
+        let path = data_dir.join(FILE_NAME);
+        if !path.try_exists().at("read", &path)? {
+            return Err(Error::NoStore(data_dir.to_owned()));
+        }
+        let store = Self::connect(&path, OpenFlags::SQLITE_OPEN_READ_ONLY)?;
+        match store.version()? {
+            0 => Err(Error::NoStore(data_dir.to_owned())),
+            SCHEMA_VERSION => Ok(store),
+            _ => Self::open(data_dir),
+        }
+    }
+
+    /// A store that lasts as long as the value.
+    pub(crate) fn in_memory() -> Result<Self> {
+        let store = Self { connection: Connection::open_in_memory()? };
+        store.connection.set_prepared_statement_cache_capacity(64);
+        store.migrate()?;
+        Ok(store)
+    }
+
+    fn connect(path: &Path, flags: OpenFlags) -> Result<Self> {
+        let failed = |cause| Error::OpenStore { path: path.to_owned(), cause };
+        let connection = Connection::open_with_flags(path, flags | OpenFlags::SQLITE_OPEN_NO_MUTEX)
+            .map_err(failed)?;
+        connection.busy_timeout(Duration::from_secs(60)).map_err(failed)?;
+        // This keeps the WAL files at close. Without them, a user who may only read cannot open it.
+        connection
+            .set_db_config(DbConfig::SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, true)
+            .map_err(failed)?;
+        connection.set_prepared_statement_cache_capacity(64);
+        let store = Self { connection };
+        match store.version().map_err(failed)? {
+            found if found > SCHEMA_VERSION => {
+                Err(Error::NewerStore { path: path.to_owned(), found, known: SCHEMA_VERSION })
+            }
+            _ => Ok(store),
+        }
+    }
+
+    fn version(&self) -> rusqlite::Result<u32> {
+        self.connection.pragma_query_value(None, "user_version", |row| row.get(0))
+    }
+
+    fn migrate(&self) -> Result<()> {
+        self.write(|| {
+            for migration in MIGRATIONS.iter().skip(self.version()? as usize) {
+                self.connection.execute_batch(migration)?;
+            }
+            Ok(self.connection.pragma_update(None, "user_version", SCHEMA_VERSION)?)
+        })
+    }
+
+    /// Runs `work` in one durable transaction, which an error rolls back.
+    pub(crate) fn write<T>(&self, work: impl FnOnce() -> Result<T>) -> Result<T> {
+        self.transaction(rusqlite::TransactionBehavior::Immediate, work)
+    }
+
+    /// Runs `work` on one unchanging view of the store.
+    pub(crate) fn snapshot<T>(&self, work: impl FnOnce() -> Result<T>) -> Result<T> {
+        self.transaction(rusqlite::TransactionBehavior::Deferred, work)
+    }
+
+    fn transaction<T>(
+        &self,
+        behavior: rusqlite::TransactionBehavior,
+        work: impl FnOnce() -> Result<T>,
+    ) -> Result<T> {
+        let transaction = rusqlite::Transaction::new_unchecked(&self.connection, behavior)?;
+        let value = work()?;
+        transaction.commit()?;
+        Ok(value)
+    }
+
+    /// Changes whenever another connection has committed.
+    pub(crate) fn data_version(&self) -> Result<i64> {
+        self.one("PRAGMA data_version", [])
+    }
+
+    /// Folds the log into the main file, unless a reader is in the way.
+    pub(crate) fn fold_log(&self) -> Result<()> {
+        self.connection.busy_timeout(Duration::ZERO)?;
+        let folded = self.connection.execute_batch("PRAGMA wal_checkpoint(TRUNCATE)");
+        self.connection.busy_timeout(Duration::from_secs(60))?;
+        Ok(folded?)
+    }
+
+    /// Writes a consistent copy as one file, which appears only when it is whole and durable.
+    pub(crate) fn copy_to(&self, path: &Path) -> Result<()> {
+        let unfinished = path.with_file_name(format!(
+            ".{}.unfinished",
+            path.file_name().unwrap_or_default().display()
+        ));
+        std::fs::write(&unfinished, "").at("write", &unfinished)?;
+        if let Err(error) = self.execute("VACUUM INTO ?", [unfinished.to_string_lossy()]) {
+            let _ = std::fs::remove_file(&unfinished);
+            return Err(error);
+        }
+        RealDisk.sync(&unfinished).at("sync", &unfinished)?;
+        RealDisk.rename(&unfinished, path).at("write", path)?;
+        RealDisk.sync(folder_of(path)).at("sync", path)
+    }
+
+    pub(crate) fn setting(&self, key: &str) -> Result<Option<String>> {
+        self.optional("SELECT value FROM setting WHERE key = ?", [key], |row| row.get(0))
+    }
+
+    pub(crate) fn set_setting(&self, key: &str, value: &str) -> Result<()> {
+        self.execute("INSERT OR REPLACE INTO setting VALUES (?, ?)", [key, value]).map(drop)
+    }
+}

@@ -1,0 +1,128 @@
+//! A vehicle's latest state. Late mail never moves it backwards.
+
+use chrono::{DateTime, TimeDelta, Utc};
+use sbdshore_archive::{Fact, Position};
+use serde::{Deserialize, Serialize};
+
+/// Enough to show a drift, and to send each fix of a recovery.
+const FIXES_KEPT: usize = 8;
+
+/// A value, and the session that told it.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Dated<T> {
+    #[serde(with = "chrono::serde::ts_seconds")]
+    pub at: DateTime<Utc>,
+    pub value: T,
+}
+
+pub(super) fn update<T>(slot: &mut Option<Dated<T>>, at: DateTime<Utc>, value: T) {
+    if slot.as_ref().is_none_or(|old| old.at <= at) {
+        *slot = Some(Dated { at, value });
+    }
+}
+
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Health {
+    pub dive: Option<Dated<i32>>,
+    /// The latest valid fixes, oldest first.
+    pub fixes: Vec<Position>,
+    pub battery_v: Option<Dated<f64>>,
+    pub vacuum_inhg: Option<Dated<f64>>,
+    pub exceptions: Option<Dated<Vec<String>>>,
+    /// The reason, while it is in abort.
+    pub abort: Option<Dated<Option<String>>>,
+    pub weight_dropped: Option<Dated<bool>>,
+    pub self_test_failed: Option<Dated<bool>>,
+    /// The reason, if it rejected the last shore command.
+    pub rejected_command: Option<Dated<Option<String>>>,
+    pub mission_id: Option<Dated<String>>,
+}
+
+impl Health {
+    /// Takes in what a message about `dive` says, sent `at` that time.
+    pub(super) fn absorb(&mut self, at: DateTime<Utc>, dive: i32, facts: Vec<Fact>) {
+        // A fix from the future would stay the latest for ever.
+        let fixes = facts.iter().filter_map(|fact| match fact {
+            Fact::Position(fix) if fix.time <= at + TimeDelta::days(1) => Some(*fix),
+            _ => None,
+        });
+        let latest_fix = self.fixes.last().map(|fix| fix.time);
+        fixes.for_each(|fix| self.add_fix(fix));
+        // A float sends old dives after new ones. A lower number is a restart only with a newer fix.
+        let current = self.dive.as_ref().is_none_or(|latest| latest.value <= dive)
+            || self.fixes.last().map(|fix| fix.time) > latest_fix;
+        if current {
+            update(&mut self.dive, at, dive);
+        }
+        for fact in facts {
+            match fact {
+                Fact::Aborted(reason) => update(&mut self.abort, at, Some(reason)),
+                Fact::WeightDropped(dropped) if current || dropped => {
+                    update(&mut self.weight_dropped, at, dropped)
+                }
+                Fact::SelfTestFailed(failed) => update(&mut self.self_test_failed, at, failed),
+                _ if !current => {}
+                Fact::Diving => update(&mut self.abort, at, None),
+                Fact::BatteryV(volts) => update(&mut self.battery_v, at, volts),
+                Fact::VacuumInHg(inches) => update(&mut self.vacuum_inhg, at, inches),
+                Fact::Exceptions(names) => update(&mut self.exceptions, at, names),
+                Fact::CommandAccepted => update(&mut self.rejected_command, at, None),
+                Fact::CommandRejected(reason) => {
+                    update(&mut self.rejected_command, at, Some(reason))
+                }
+                Fact::MissionId(id) => update(&mut self.mission_id, at, id),
+                _ => {}
+            }
+        }
+    }
+
+    fn add_fix(&mut self, fix: Position) {
+        if !self.fixes.contains(&fix) {
+            self.fixes.insert(self.fixes.partition_point(|other| other.time <= fix.time), fix);
+            self.fixes.drain(..self.fixes.len().saturating_sub(FIXES_KEPT));
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn hour(hour: i64) -> DateTime<Utc> {
+        DateTime::UNIX_EPOCH + TimeDelta::hours(hour)
+    }
+
+    fn dive(fix_hour: i64, volts: f64) -> Vec<Fact> {
+        vec![
+            Fact::Position(Position {
+                time: hour(fix_hour),
+                latitude_deg: 0.0,
+                longitude_deg: 0.0,
+            }),
+            Fact::BatteryV(volts),
+        ]
+    }
+
+    fn latest(health: &Health) -> (i32, f64, DateTime<Utc>) {
+        (
+            health.dive.as_ref().unwrap().value,
+            health.battery_v.as_ref().unwrap().value,
+            health.fixes.last().unwrap().time,
+        )
+    }
+
+    #[test]
+    fn only_newer_news_moves_the_state() {
+        let mut health = Health::default();
+        health.absorb(hour(30), 3, dive(30, 13.0));
+        // Late mail, and then an old dive in a new session.
+        health.absorb(hour(10), 1, dive(10, 15.0));
+        health.absorb(hour(31), 2, dive(20, 14.0));
+        assert_eq!(latest(&health), (3, 13.0, hour(30)));
+        // A restart, and then a fix with a wrong date.
+        health.absorb(hour(40), 0, dive(40, 12.0));
+        health.absorb(hour(50), 1, dive(5000, 11.0));
+        assert_eq!(latest(&health), (1, 11.0, hour(40)));
+    }
+}

@@ -1,0 +1,324 @@
+//! One file's sessions, turned into its lines.
+//!
+//! A track reads the store and has no clock, so the same sessions in the same order give the same
+//! lines, whether they are arriving, being rebuilt or being decoded with no station.
+
+mod envelope;
+mod health;
+mod summary;
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+use chrono::{DateTime, Utc};
+use sbdshore_archive::{Context, Identity, Platform, Position, Record};
+use sbdshore_decode::join::{
+    Framing, Incomplete, Joined, Joiner, MAX_WAITING_PIECES, Piece, Whole,
+};
+use sbdshore_mail::Imei;
+use sha2::{Digest, Sha256};
+
+pub use health::{Dated, Health};
+pub use summary::{Claim, Summary, Waiting};
+
+use crate::config::Vehicle;
+use crate::error::Result;
+use crate::store::{FileId, SessionId, Store, Stored};
+
+/// A whole message that a file holds.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Printed {
+    pub(crate) dive: i32,
+    pub(crate) digest: [u8; 16],
+}
+
+impl Printed {
+    fn of(dive: i32, message: &[u8]) -> Self {
+        let mut digest = [0; 16];
+        digest.copy_from_slice(&Sha256::digest(message)[..16]);
+        Self { dive, digest }
+    }
+}
+
+/// What a session gave.
+#[derive(Debug, Default)]
+pub(crate) struct Taken {
+    /// The lines of older messages that the session's time has settled.
+    pub(crate) settled: Vec<Record>,
+    pub(crate) records: Vec<Record>,
+    /// Why its message could not be decoded.
+    pub(crate) cause: Option<String>,
+    /// The message that it completed.
+    identity: Option<Identity>,
+}
+
+impl Taken {
+    fn refuse(&mut self, cause: String, message: &[u8]) {
+        self.records.extend([Record::note(format!("not decoded: {cause}")), Record::raw(message)]);
+        self.cause = Some(cause);
+    }
+}
+
+pub(crate) struct Track<'a> {
+    store: &'a Store,
+    vehicle: &'a Vehicle,
+    /// The file whose earlier messages count as printed. `None` when starting afresh.
+    resumed: Option<FileId>,
+    summary: Summary,
+    joiners: BTreeMap<Imei, Joiner>,
+    printed: BTreeSet<Printed>,
+}
+
+impl<'a> Track<'a> {
+    pub(crate) fn new(store: &'a Store, vehicle: &'a Vehicle) -> Self {
+        Self {
+            store,
+            vehicle,
+            resumed: None,
+            summary: Summary::default(),
+            joiners: BTreeMap::new(),
+            printed: BTreeSet::new(),
+        }
+    }
+
+    /// Goes on from where the store has `file`.
+    pub(crate) fn resume(store: &'a Store, vehicle: &'a Vehicle, file: FileId) -> Result<Self> {
+        let mut track = Self {
+            resumed: Some(file),
+            summary: store.summary(file)?,
+            ..Self::new(store, vehicle)
+        };
+        for id in std::mem::take(&mut track.summary.pieces) {
+            track.join(&store.session(id)?);
+        }
+        Ok(track)
+    }
+
+    /// Makes this track the one that the store has for `file`.
+    pub(crate) fn save(mut self, file: FileId) -> Result<()> {
+        if self.resumed.is_none() {
+            self.store.clear_printed(file)?;
+        }
+        self.store.add_printed(file, &self.printed)?;
+        self.summary.pieces =
+            self.joiners.values().flat_map(Joiner::retained).map(session_id).collect();
+        self.store.save_summary(file, &self.summary, self.settle_at())
+    }
+
+    pub(crate) fn vehicle(&self) -> &'a Vehicle {
+        self.vehicle
+    }
+
+    pub(crate) fn summary(&self) -> &Summary {
+        &self.summary
+    }
+
+    /// `reader` is the track's own vehicle, or for unassigned mail the stand-in that suits it.
+    pub(crate) fn take(&mut self, stored: &Stored, reader: &Vehicle) -> Result<Taken> {
+        let mut taken = Taken {
+            settled: self.settle(stored.counts_at)?,
+            records: envelope::notes(stored, reader),
+            ..Taken::default()
+        };
+        self.note_session(stored, reader);
+        for joined in self.join(stored) {
+            match joined {
+                Joined::Message(whole) => self.message(&whole, stored, reader, &mut taken)?,
+                Joined::Malformed(error) => taken.refuse(error.to_string(), &stored.session.payload),
+                Joined::Abandoned(pieces) => taken.records.push(Record::note(format!(
+                    "the limit of {MAX_WAITING_PIECES} waiting pieces is reached, so the oldest wait no longer: {}",
+                    pieces.missing
+                ))),
+                _ => taken.records.push(Record::note("this piece has come before")),
+            }
+        }
+        self.review_waiting();
+        let decoded_before =
+            if reader.platform == Platform::Raw { 0 } else { self.summary.last_decoded_dive };
+        let identity = taken.identity.unwrap_or_default();
+        let dive = taken.identity.map_or(decoded_before, |identity| identity.dive);
+        let serial =
+            identity.serial.filter(|_| reader.mission.is_none()).unwrap_or(reader.serial());
+        taken.records.splice(
+            ..0,
+            envelope::lines(stored, reader.settings.dialect, serial, dive, identity.packet),
+        );
+        Ok(taken)
+    }
+
+    fn note_session(&mut self, stored: &Stored, reader: &Vehicle) {
+        let (summary, session, at) = (&mut self.summary, &stored.session, stored.counts_at);
+        summary.sessions += 1;
+        summary.first_session = Some(summary.first_session.map_or(at, |first| first.min(at)));
+        health::update(&mut summary.last_session, at, session.imei);
+        if !summary.modems.contains(&session.imei) {
+            summary.modems.push(session.imei);
+        }
+        if summary.estimate.is_none_or(|old| old.time <= at) {
+            summary.estimate = estimate(stored).or(summary.estimate);
+        }
+        if reader.mission.is_none()
+            && let Some(Identity { serial: Some(serial), dive, .. }) =
+                Identity::of_x_frame(&session.payload)
+        {
+            health::update(&mut summary.claims_to_be, at, Claim { serial, dive });
+        }
+    }
+
+    fn join(&mut self, stored: &Stored) -> Vec<Joined> {
+        let (session, vehicle) = (&stored.session, self.vehicle);
+        if !session.is_sound() {
+            return Vec::new();
+        }
+        // A frame that came here by its serial number came whole, through another's modem.
+        let framing = if vehicle.imei.is_none_or(|own| own == session.imei) {
+            vehicle.framing
+        } else {
+            Framing::Single
+        };
+        let joiner = self
+            .joiners
+            .entry(session.imei)
+            .or_insert_with(|| Joiner::new(framing, vehicle.join_within));
+        let piece = Piece::new(
+            stored.id.0.cast_unsigned(),
+            session.momsn,
+            stored.counts_at,
+            session.payload.clone(),
+        );
+        joiner.push(piece, &vehicle.platform)
+    }
+
+    fn message(
+        &mut self,
+        whole: &Whole,
+        stored: &Stored,
+        reader: &Vehicle,
+        taken: &mut Taken,
+    ) -> Result<()> {
+        let (platform, message) = (reader.platform, &whole.bytes[..]);
+        let decoded = guarded(|| {
+            Ok((platform.decode(message, &context(reader, stored))?, platform.identify(message)))
+        });
+        let (decoded, identity) = match decoded {
+            Ok((_, Some(Identity { serial: Some(serial), .. })))
+                if reader.mission.is_some() && serial != reader.serial() =>
+            {
+                taken.refuse(
+                    format!("the message names serial {serial}, not {}", reader.serial()),
+                    message,
+                );
+                return Ok(());
+            }
+            Ok(decoded) => decoded,
+            Err(cause) => {
+                taken.refuse(cause, message);
+                return Ok(());
+            }
+        };
+        taken.identity = identity.or(taken.identity);
+        if platform == Platform::Raw {
+            taken.records.extend(decoded.records);
+            return Ok(());
+        }
+        let dive = identity.map_or(self.summary.last_decoded_dive, |identity| identity.dive);
+        self.summary.last_decoded_dive = dive;
+        if self.is_new(Printed::of(identity.unwrap_or_default().dive, message))? {
+            taken.records.extend(decoded.records);
+            self.summary.health.absorb(stored.counts_at, dive, decoded.facts);
+        } else {
+            taken.records.push(Record::note("this message was sent again; its lines are above"));
+        }
+        Ok(())
+    }
+
+    fn is_new(&mut self, message: Printed) -> Result<bool> {
+        let stored =
+            self.resumed.map_or(Ok(false), |file| self.store.was_printed(file, &message))?;
+        Ok(!stored && self.printed.insert(message))
+    }
+
+    fn incomplete(&self) -> Vec<Incomplete> {
+        self.joiners.values().flat_map(|joiner| joiner.incomplete(&self.vehicle.platform)).collect()
+    }
+
+    /// A new piece gives its message a new newest piece, and so starts its wait again.
+    fn review_waiting(&mut self) {
+        let settled: BTreeSet<_> = self
+            .summary
+            .waiting
+            .iter()
+            .filter(|old| old.settled)
+            .map(|old| old.newest_piece)
+            .collect();
+        let waiting = self.incomplete().into_iter().map(|pieces| Waiting {
+            settled: settled.contains(&session_id(pieces.newest_piece)),
+            newest_piece: session_id(pieces.newest_piece),
+            pieces: pieces.piece_count,
+            last_session: pieces.last_time,
+            missing: pieces.missing,
+        });
+        self.summary.waiting = waiting.collect();
+    }
+
+    fn settle_at(&self) -> Option<DateTime<Utc>> {
+        let unsettled = self.summary.waiting.iter().filter(|waiting| !waiting.settled);
+        unsettled.map(|waiting| waiting.last_session + self.vehicle.settle).min()
+    }
+
+    /// Like [`Self::settle`], and remembered so that a rebuild settles as much.
+    pub(crate) fn settle_by_wall_clock(&mut self, now: DateTime<Utc>) -> Result<Vec<Record>> {
+        self.summary.settled_until = self.summary.settled_until.max(Some(now));
+        self.settle(now)
+    }
+
+    /// The notes, and the lines that are certain, of what has waited long enough by `now`.
+    pub(crate) fn settle(&mut self, now: DateTime<Utc>) -> Result<Vec<Record>> {
+        let (vehicle, mut records) = (self.vehicle, Vec::new());
+        if self.settle_at().is_none_or(|due| now < due) {
+            return Ok(records);
+        }
+        self.review_waiting();
+        for (place, pieces) in self.incomplete().iter().enumerate() {
+            let waiting = &mut self.summary.waiting[place];
+            if waiting.settled || now < waiting.last_session + vehicle.settle {
+                continue;
+            }
+            waiting.settled = true;
+            let newest = self.store.session(waiting.newest_piece)?;
+            records.push(Record::note(format!("incomplete message: {}", pieces.missing)));
+            match guarded(|| Ok(vehicle.platform.salvage(pieces, &context(vehicle, &newest)))) {
+                Ok(salvaged) => records.extend(salvaged.records),
+                Err(cause) => records.push(Record::note(cause)),
+            }
+        }
+        Ok(records)
+    }
+}
+
+fn session_id(piece: u64) -> SessionId {
+    SessionId(piece.cast_signed())
+}
+
+fn estimate(stored: &Stored) -> Option<Position> {
+    let estimate = stored.session.estimate?;
+    Some(Position {
+        time: stored.counts_at,
+        latitude_deg: estimate.latitude_deg,
+        longitude_deg: estimate.longitude_deg,
+    })
+}
+
+fn context<'a>(vehicle: &'a Vehicle, stored: &Stored) -> Context<'a> {
+    let mut context = Context::new(&vehicle.settings, stored.session.time);
+    context.near = estimate(stored);
+    context
+}
+
+/// No decoder should panic. If one does, its message must not stop the station at every start.
+fn guarded<T>(decode: impl FnOnce() -> Result<T, sbdshore_decode::Error>) -> Result<T, String> {
+    match catch_unwind(AssertUnwindSafe(decode)) {
+        Ok(outcome) => outcome.map_err(|error| error.to_string()),
+        Err(_) => Err("the decoder failed, which is a fault in sbdshore".to_owned()),
+    }
+}

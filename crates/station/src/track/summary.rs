@@ -1,0 +1,50 @@
+//! All that is remembered of a file between sessions. It names raw sessions and holds nothing
+//! half decoded, so a decoder's fix needs no migration.
+
+use chrono::{DateTime, Utc};
+use sbdshore_archive::Position;
+use sbdshore_mail::Imei;
+use serde::{Deserialize, Serialize};
+
+use super::{Dated, Health};
+use crate::store::SessionId;
+
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Summary {
+    pub sessions: u64,
+    pub first_session: Option<DateTime<Utc>>,
+    /// The latest session, and its modem.
+    pub last_session: Option<Dated<Imei>>,
+    /// Every modem that the file has mail from.
+    pub modems: Vec<Imei>,
+    /// Where the network last put the modem.
+    pub estimate: Option<Position>,
+    pub health: Health,
+    /// What the last X frame of an unassigned modem says of itself.
+    pub claims_to_be: Option<Dated<Claim>>,
+    pub waiting: Vec<Waiting>,
+    /// The dive of the message that was decoded last, however old.
+    pub(crate) last_decoded_dive: i32,
+    /// The sessions that the joiners still need, in the order in which they came.
+    pub(crate) pieces: Vec<SessionId>,
+    /// How far the wall clock has settled things.
+    pub(crate) settled_until: Option<DateTime<Utc>>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Claim {
+    pub serial: u32,
+    pub dive: i32,
+}
+
+/// A message that lacks pieces.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Waiting {
+    pub missing: String,
+    pub pieces: usize,
+    pub last_session: DateTime<Utc>,
+    /// Whether the file has a note of it.
+    pub settled: bool,
+    pub(crate) newest_piece: SessionId,
+}

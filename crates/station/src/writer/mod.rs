@@ -1,0 +1,281 @@
+//! The one writer: it turns stored sessions into lines, and appends them.
+//!
+//! Raw first: an email, the mailbox's cursor and the lines that follow are committed together, and
+//! only then does a file grow. So after any failure the store knows what each file must hold.
+
+mod appender;
+mod batch;
+mod current;
+mod rebuild;
+mod reconfigure;
+mod recovery;
+
+use std::collections::{BTreeSet, HashMap};
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use chrono::{DateTime, Utc};
+use sbdshore_mail::Email;
+use sbdshore_mail::imap::Cursor;
+
+use appender::Appender;
+pub(crate) use appender::{SyncJob, SyncReport};
+use batch::Batch;
+
+use crate::config::Config;
+use crate::disk::{Disk, RealDisk};
+use crate::error::{At, Error, Result};
+use crate::lock::Lock;
+use crate::store::{FileId, Origin, Outcome, SessionId, Stage, Store, Tally};
+use crate::{FileKey, now, replay};
+
+/// The most sessions in one transaction, which bounds the lines that are held in memory.
+pub(crate) const BATCH_SESSIONS: u32 = 1024;
+
+/// Emails, and the mailbox and cursor that they came with, unless they are imported.
+#[derive(Debug)]
+pub(crate) struct Delivery {
+    pub(crate) emails: Vec<Email>,
+    pub(crate) from: Option<(String, Cursor)>,
+}
+
+impl Delivery {
+    pub(crate) fn store(
+        &self,
+        store: &Store,
+        config: &Config,
+        now: DateTime<Utc>,
+        tally: &mut Tally,
+    ) -> Result<()> {
+        let mailbox = self.from.as_ref().map(|(name, _)| name.as_str());
+        for email in &self.emails {
+            let origin =
+                Origin { mailbox, objection: reconfigure::objection(config, mailbox, email) };
+            store.add_mail(email, &origin, now, tally)?;
+        }
+        self.from.iter().try_for_each(|(name, cursor)| store.save_cursor(name, cursor, now))
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Step {
+    Idle,
+    Worked,
+    /// The caller brings the configuration up to date, and calls [`Writer::begin_rebuild`].
+    RebuildAsked,
+}
+
+struct Parts {
+    store: Store,
+    config: Config,
+    disk: Arc<dyn Disk>,
+}
+
+pub(crate) struct Writer {
+    parts: Parts,
+    appender: Appender,
+    /// The files that have grown since [`Writer::take_grown`], for those who want to know.
+    grown: BTreeSet<FileKey>,
+    last_growth: HashMap<FileId, Instant>,
+    rebuilt_up_to: FileId,
+    _lock: Option<Lock>,
+}
+
+impl Writer {
+    /// Takes the station over and recovers it, or returns `None` if it has a writer already.
+    pub(crate) fn try_open(config: &Config) -> Result<Option<Self>> {
+        let Some(lock) = Lock::try_writer(&config.data_dir)? else { return Ok(None) };
+        let store = Store::open(&config.data_dir)?;
+        if !store.has_synced_files(None)? {
+            RealDisk.make_folder(&config.archive_dir).at("make the folder", &config.archive_dir)?;
+            let writable = rustix::fs::access(&config.archive_dir, rustix::fs::Access::WRITE_OK);
+            writable.map_err(std::io::Error::from).at("write in", &config.archive_dir)?;
+        }
+        Self::start(Parts { store, config: config.clone(), disk: Arc::new(RealDisk) }, Some(lock))
+            .map(Some)
+    }
+
+    fn start(parts: Parts, lock: Option<Lock>) -> Result<Self> {
+        let (appender, grown, last_growth) = Default::default();
+        let mut writer = Self {
+            parts,
+            appender,
+            grown,
+            last_growth,
+            rebuilt_up_to: FileId::default(),
+            _lock: lock,
+        };
+        writer.recover_and_follow_config()?;
+        Ok(writer)
+    }
+
+    fn recover_and_follow_config(&mut self) -> Result<()> {
+        for row in self.parts.store.files()? {
+            self.appender.catch_up(&self.parts, row);
+        }
+        self.follow_config()
+    }
+
+    pub(crate) fn reconfigure(&mut self, config: Config) -> Result<()> {
+        if config.data_dir != self.parts.config.data_dir {
+            return Err(Error::Refused(
+                "`data_dir` cannot change while sbdshore runs; restart it".to_owned(),
+            ));
+        }
+        self.parts.config = config;
+        self.recover_and_follow_config()
+    }
+
+    pub(crate) fn store(&self) -> &Store {
+        &self.parts.store
+    }
+
+    pub(crate) fn config(&self) -> &Config {
+        &self.parts.config
+    }
+
+    /// Runs `work` in a transaction, and then appends the lines that it gave.
+    fn commit<T>(
+        &mut self,
+        now: DateTime<Utc>,
+        work: impl for<'a> FnOnce(&'a Parts, &mut Batch<'a>) -> Result<T>,
+    ) -> Result<T> {
+        let parts = &self.parts;
+        let (value, additions) = parts.store.write(|| {
+            let mut batch = Batch::new(parts, now);
+            Ok((work(parts, &mut batch)?, batch.save()?))
+        })?;
+        for addition in additions.iter().filter(|addition| !addition.text.is_empty()) {
+            self.appender.append(parts, addition);
+            self.grown.insert(addition.row.key.clone());
+            self.last_growth.insert(addition.row.id, Instant::now());
+        }
+        for addition in additions.iter().filter(|addition| addition.is_new_file) {
+            if let FileKey::Vehicle { serial, .. } = addition.row.key {
+                // The transaction stands, so the caller must not take this for its failure.
+                let _ = current::link(parts, serial);
+            }
+        }
+        Ok(value)
+    }
+
+    /// Stores emails and archives them. After an error nothing is stored, and `tally` is as it was.
+    pub(crate) fn ingest(&mut self, deliveries: &[Delivery], tally: &mut Tally) -> Result<()> {
+        let (now, mut counted) = (now(), *tally);
+        self.commit(now, |Parts { store, config, .. }, batch| {
+            deliveries
+                .iter()
+                .try_for_each(|delivery| delivery.store(store, config, now, &mut counted))?;
+            store
+                .unfiled(Outcome::Pending, SessionId::default(), BATCH_SESSIONS)?
+                .iter()
+                .try_for_each(|stored| batch.take(stored))
+        })?;
+        *tally = counted;
+        Ok(())
+    }
+
+    /// Does one step of what waits in the store.
+    pub(crate) fn work(&mut self) -> Result<Step> {
+        let store = &self.parts.store;
+        if store.has_pending()? {
+            self.ingest(&[], &mut Tally::default())?;
+        } else if !store.unwritten_notes()?.is_empty() {
+            self.write_notes()?;
+        } else if store.has_request(Stage::Begun)? {
+            self.rebuild_next()?;
+        } else if store.has_request(Stage::Asked)? {
+            return Ok(Step::RebuildAsked);
+        } else {
+            return Ok(Step::Idle);
+        }
+        Ok(Step::Worked)
+    }
+
+    fn write_notes(&mut self) -> Result<()> {
+        self.commit(now(), |Parts { store, config, .. }, batch| {
+            for note in store.unwritten_notes()? {
+                match config.vehicle_of(&note.file) {
+                    Some(_) => note.record().write(&mut batch.open(&note.file)?.text),
+                    None => tracing::warn!(
+                        "a note for {} is kept for a rebuild: no loaded mission has that vehicle",
+                        note.file
+                    ),
+                }
+                store.mark_written(&note)?;
+            }
+            Ok(())
+        })
+    }
+
+    /// Settles by the wall clock, in the files that have been `quiet` so long. Call it only when
+    /// the mailboxes are drained, or the missing pieces may be on their way.
+    pub(crate) fn settle(&mut self, now: DateTime<Utc>, quiet: Duration) -> Result<()> {
+        let mut due = self.parts.store.files_to_settle(now)?;
+        self.last_growth.retain(|_, grown| grown.elapsed() < quiet);
+        due.retain(|row| {
+            !self.last_growth.contains_key(&row.id)
+                && self.parts.config.vehicle_of(&row.key).is_some()
+        });
+        if due.is_empty() {
+            return Ok(());
+        }
+        self.commit(now, |_, batch| {
+            due.iter().try_for_each(|row| {
+                let file = batch.open(&row.key)?;
+                replay::write(&file.track.settle_by_wall_clock(now)?, &mut file.text);
+                Ok(())
+            })
+        })
+    }
+
+    pub(crate) fn retry_blocked(&mut self) -> Result<()> {
+        self.appender.retry_blocked(&self.parts)
+    }
+
+    /// Why some files are behind the store.
+    pub(crate) fn troubles(&self) -> BTreeSet<String> {
+        self.appender.troubles()
+    }
+
+    pub(crate) fn take_grown(&mut self) -> BTreeSet<FileKey> {
+        std::mem::take(&mut self.grown)
+    }
+
+    pub(crate) fn unsynced_since(&self) -> Option<Instant> {
+        self.appender.unsynced_since()
+    }
+
+    pub(crate) fn sync_job(&mut self) -> SyncJob {
+        self.appender.sync_job(&self.parts)
+    }
+
+    pub(crate) fn finish_sync(&mut self, report: SyncReport) -> Result<()> {
+        self.appender.finish_sync(&self.parts, report)
+    }
+
+    /// Does all that waits, and makes it durable.
+    pub(crate) fn finish(&mut self, settle: bool) -> Result<()> {
+        loop {
+            match self.work()? {
+                Step::Worked => {}
+                Step::RebuildAsked => self.begin_rebuild()?,
+                Step::Idle => break,
+            }
+        }
+        if settle {
+            self.settle(now(), Duration::ZERO)?;
+        }
+        self.retry_blocked()?;
+        let report = self.sync_job().run(|| true);
+        self.finish_sync(report)?;
+        self.parts.store.fold_log()?;
+        match self.troubles().len() {
+            0 => Ok(()),
+            _ => Err(Error::Refused(
+                "not every archive file could be written; their lines are safe in the store"
+                    .to_owned(),
+            )),
+        }
+    }
+}

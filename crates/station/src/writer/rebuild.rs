@@ -1,0 +1,186 @@
+//! Writes the files again from the stored mail, one at a time, so that mail flows in between.
+//!
+//! A new copy is written beside the file and synced. The store then commits to it, and only after
+//! that are the two renames made, which recovery finishes if need be.
+
+use std::path::{Path, PathBuf};
+
+use super::{Parts, Writer};
+use crate::disk::{Measured, folder_of};
+use crate::error::{At, Error, Result};
+use crate::replay::{self, Replay, rebuild_stamp};
+use crate::store::{FileId, FileRow, Outcome, Stage};
+use crate::{FileKey, now};
+
+impl Writer {
+    /// Moves each session to the file where it now belongs, and queues every file.
+    pub(crate) fn begin_rebuild(&mut self) -> Result<()> {
+        self.rebuilt_up_to = FileId::default();
+        self.commit(now(), |Parts { store, config, .. }, batch| {
+            store.read_again(|mail, email| {
+                super::reconfigure::objection(config, mail.mailbox.as_deref(), email)
+            })?;
+            for (to, moves) in replay::moves(store, config)? {
+                let row = &mut batch.open(&to)?.row;
+                row.to_rebuild = true;
+                let file = row.id;
+                moves.iter().try_for_each(|each| {
+                    store.set_outcome(each.session, Outcome::Archived, Some(file), None)
+                })?;
+            }
+            store
+                .files()?
+                .into_iter()
+                .try_for_each(|row| store.save_file(&FileRow { to_rebuild: true, ..row }))?;
+            store.advance_requests(Stage::Asked, Stage::Begun)
+        })
+    }
+
+    /// Rebuilds the next file in the queue, or ends the request.
+    pub(super) fn rebuild_next(&mut self) -> Result<()> {
+        let Some(row) = self.parts.store.next_to_rebuild(self.rebuilt_up_to)? else {
+            let store = &self.parts.store;
+            let stage = if store.next_to_rebuild(FileId::default())?.is_some() {
+                Stage::Failed
+            } else {
+                Stage::Done
+            };
+            return store.write(|| store.advance_requests(Stage::Begun, stage));
+        };
+        let (id, path) = (row.id, row.path(&self.parts.config));
+        if let Err(error) = self.rebuild(row, &path) {
+            tracing::error!("cannot rebuild {}: {error}", path.display());
+            let Parts { store, disk, .. } = &self.parts;
+            if store.file_by_id(id)?.is_some_and(|row| row.renaming.is_none()) {
+                // On a full disk the half-written copy would take the room that appends need.
+                let _ = disk.remove(&new_copy(&path));
+            }
+            store.write(|| {
+                store.report(Stage::Begun, &format!("{}: not rebuilt: {error}", path.display()))
+            })?;
+        }
+        self.rebuilt_up_to = id;
+        Ok(())
+    }
+
+    fn rebuild(&mut self, row: FileRow, path: &Path) -> Result<()> {
+        let id = row.id;
+        self.parts.disk.make_folder(folder_of(path)).at("make the folder", folder_of(path))?;
+        let was_gone = self.parts.disk.length(path).at("read", path)?.is_none();
+        self.appender.catch_up(&self.parts, row);
+        if let Some(trouble) = self.appender.trouble_of(id) {
+            return Err(Error::Refused(trouble.clone()));
+        }
+        let Some(row) = self.parts.store.file_by_id(id)? else { return Ok(()) };
+        // A failed sync from here on must lead to recovery, as any other does.
+        self.appender.forget(id);
+        let outcome = replace(&self.parts, row, path, was_gone);
+        if let Some(row) = self.parts.store.file_by_id(id)? {
+            self.appender.catch_up(&self.parts, row);
+        }
+        outcome
+    }
+}
+
+fn new_copy(path: &Path) -> PathBuf {
+    path.with_file_name(format!(".{}.new", path.file_name().unwrap_or_default().display()))
+}
+
+fn backup(path: &Path, number: u32) -> PathBuf {
+    path.with_extension(format!("txt.{number}.bak"))
+}
+
+fn replace(parts: &Parts, row: FileRow, path: &Path, was_gone: bool) -> Result<()> {
+    let Parts { store, config, disk } = parts;
+    let (copy, stamp) = (new_copy(path), rebuild_stamp());
+    let mut sessions = store.sessions_of(row.id)?;
+    sessions.sort();
+    let emptied = sessions.is_empty() && matches!(row.key, FileKey::Unassigned(_));
+    let vehicle = config.vehicle_of(&row.key).filter(|_| !emptied);
+    if disk.length(&copy).at("read", &copy)?.is_some() {
+        disk.remove(&copy).at("remove", &copy)?;
+    }
+    disk.write_at(&copy, 0, &[]).at("write", &copy)?;
+    let (mut stamped, mut as_before) = (Measured::default(), Measured::default());
+    let replay = vehicle.map(|vehicle| Replay {
+        store,
+        config,
+        key: &row.key,
+        file: Some(row.id),
+        vehicle,
+        sessions,
+    });
+    let replayed = replay.map(|replay| {
+        replay.run(|chunk| {
+            disk.write_at(&copy, stamped.length, chunk.with(&stamp)).at("write", &copy)?;
+            stamped.add(chunk.with(&stamp));
+            as_before.add(chunk.with(&row.stamp));
+            Ok(())
+        })
+    });
+    let replayed = replayed.transpose()?;
+
+    let exists = disk.length(path).at("read", path)?.is_some();
+    let unchanged =
+        vehicle.is_some() && exists && Measured::of_file(&**disk, path, u64::MAX)? == as_before;
+    let kept = if unchanged { path } else { &copy };
+    disk.sync(kept).and_then(|()| disk.sync(folder_of(path))).at("sync", kept)?;
+    let mut rebuilt = FileRow {
+        stale: None,
+        diverged: false,
+        to_rebuild: false,
+        content: as_before,
+        ..row.clone()
+    };
+    let what = if unchanged {
+        disk.remove(&copy).at("remove", &copy)?;
+        if was_gone { "was gone, and is written again" } else { "unchanged" }.to_owned()
+    } else {
+        let number = (1..)
+            .find(|&number| !matches!(disk.length(&backup(path, number)), Ok(Some(_))))
+            .unwrap_or(0);
+        rebuilt = FileRow { content: stamped, stamp, renaming: Some(number), ..rebuilt };
+        let what = if vehicle.is_some() { "rebuilt" } else { "no mail belongs here any more" };
+        if exists {
+            format!("{what}; the old file is {}", backup(path, number).display())
+        } else {
+            what.to_owned()
+        }
+    };
+    rebuilt.synced = rebuilt.content.length;
+    store.write(|| {
+        store.clear_tail(row.id)?;
+        replayed
+            .map_or_else(|| store.clear_printed(row.id), |replayed| replayed.save(store, row.id))?;
+        store.save_file(&rebuilt)?;
+        store.report(Stage::Begun, &format!("{}: {what}", path.display()))
+    })?;
+    finish_rename(parts, rebuilt).map(drop)
+}
+
+/// Puts a committed copy in its file's place. Any step may have been done before.
+pub(super) fn finish_rename(
+    Parts { store, config, disk }: &Parts,
+    row: FileRow,
+) -> Result<FileRow> {
+    let Some(number) = row.renaming else { return Ok(row) };
+    let path = row.path(config);
+    let exists = |path: &Path| disk.length(path).map(|length| length.is_some()).at("read", path);
+    let sync_folder = || disk.sync(folder_of(&path)).at("sync", folder_of(&path));
+    if exists(&new_copy(&path))? {
+        if exists(&path)? {
+            disk.rename(&path, &backup(&path, number)).at("rename", &path)?;
+            sync_folder()?;
+        }
+        disk.rename(&new_copy(&path), &path).at("rename", &path)?;
+    }
+    let row = FileRow { renaming: None, ..row };
+    if row.content.length == 0 && exists(&path)? {
+        disk.remove(&path).at("remove", &path)?;
+    }
+    sync_folder()?;
+    store.write(|| {
+        if row.content.length == 0 { store.remove_file(row.id) } else { store.save_file(&row) }
+    })?;
+    Ok(row)
+}
