@@ -3,7 +3,12 @@
 
 mod archiving;
 mod commands;
+mod export;
 mod joining;
 mod mailbox;
 mod manual;
+mod pd0;
+mod solo2;
 mod spray;
+mod web;
+mod xbt;

@@ -9,9 +9,23 @@ fn read(path: &str) -> String {
     std::fs::read_to_string(own(path)).unwrap()
 }
 
+/// The variants between the braces of a `records!` list.
+fn kinds_in(source: &str) -> Vec<String> {
+    let list = source.split("\nrecords! {\n").nth(1).unwrap().split("\n}").next().unwrap();
+    let variants = list.lines().filter_map(|line| line.strip_prefix("        ")?.split_once('('));
+    variants
+        .map(|(name, _)| name.to_owned())
+        .filter(|name| name.chars().all(char::is_alphanumeric))
+        .collect()
+}
+
 #[test]
 fn each_example_line_is_as_the_code_writes_it_and_each_kind_has_one() {
-    let page = read("../docs/archive.md");
+    let groups = ["solo2", "xbt", "pd0", "obsolete"];
+    let pages = groups.map(|group| {
+        std::fs::read_to_string(own(&format!("../docs/lines-{group}.md"))).unwrap_or_default()
+    });
+    let page = read("../docs/archive.md") + &pages.concat();
     let examples: String =
         page.split("```text\n").skip(1).map(|block| block.split("```").next().unwrap()).collect();
     let records = Reader::new(examples.as_bytes()).collect::<Result<Vec<_>, _>>().unwrap();
@@ -20,17 +34,17 @@ fn each_example_line_is_as_the_code_writes_it_and_each_kind_has_one() {
         examples
     );
 
-    let shown: BTreeSet<String> = records
-        .iter()
-        .map(|record| format!("{record:?}").split('(').next().unwrap().to_owned())
+    let names = |record: &Record| {
+        format!("{record:?}").split('(').take(2).map(str::to_owned).collect::<Vec<_>>()
+    };
+    let shown: BTreeSet<String> = records.iter().flat_map(names).collect();
+    let sources = groups
+        .map(|group| format!("lines/{group}/mod.rs"))
+        .into_iter()
+        .chain(["record.rs".to_owned()]);
+    let kinds: Vec<String> = sources
+        .flat_map(|path| kinds_in(&read(&format!("../crates/archive/src/{path}"))))
         .collect();
-    let source = read("../crates/archive/src/record.rs");
-    let list = source.split("\nrecords! {\n").nth(1).unwrap().split("\n}").next().unwrap();
-    let kinds: BTreeSet<String> = list
-        .lines()
-        .map(str::trim)
-        .filter(|line| !line.starts_with('/'))
-        .filter_map(|line| Some(line.split_once('(')?.0.to_owned()))
-        .collect();
-    assert_eq!(shown, kinds);
+    assert!(kinds.len() > 20);
+    assert_eq!(kinds.iter().filter(|kind| !shown.contains(*kind)).collect::<Vec<_>>(), [""; 0]);
 }

@@ -138,6 +138,57 @@ macro_rules! line {
     };
 }
 
+/// Lists kinds of line once, for their enum, the writer and the reader. After the braces come
+/// other such enums that this one takes in.
+macro_rules! records {
+    ($(#[$meta:meta])* $name:ident { $($(#[$line_meta:meta])* $variant:ident($line:ty),)* }
+     $($(#[$group_meta:meta])* $group:ident($inner:ty),)*) => {
+        $(#[$meta])*
+        #[derive(Debug, Clone, PartialEq, serde::Serialize)]
+        #[serde(tag = "kind", rename_all = "snake_case")]
+        #[non_exhaustive]
+        pub enum $name {
+            $($(#[$line_meta])* $variant($line),)*
+            $($(#[$group_meta])* #[serde(untagged)] $group($inner),)*
+        }
+
+        $(impl From<$inner> for $name {
+            fn from(record: $inner) -> Self {
+                Self::$group(record)
+            }
+        })*
+
+        impl $name {
+            pub(crate) fn write_lines(&self, out: &mut String) {
+                match *self {
+                    $(Self::$variant(ref line) => $crate::layout::Line::write(line, out),)*
+                    $(Self::$group(ref record) => record.write_lines(out),)*
+                }
+            }
+
+            /// How to read a line whose first word is `tag`, if any kind has it.
+            pub(crate) fn kind_of(tag: &str) -> Option<$crate::layout::Kind> {
+                $(if <$line as $crate::layout::Line>::has_tag(tag) {
+                    let read = |fields: $crate::layout::Fields<'_>| Ok(Self::$variant(fields.read_all()?).into());
+                    return Some($crate::layout::Kind { row_tag: <$line as $crate::layout::Line>::ROW_TAG, read });
+                })*
+                None$(.or_else(|| <$inner>::kind_of(tag)))*
+            }
+
+            /// Whether any kind of line has rows whose first word is `tag`.
+            pub(crate) fn is_row_tag(tag: &str) -> bool {
+                [$(<$line as $crate::layout::Line>::ROW_TAG),*].contains(&Some(tag)) $(|| <$inner>::is_row_tag(tag))*
+            }
+        }
+    };
+}
+
+/// How the reader takes one kind of line.
+pub(crate) struct Kind {
+    pub(crate) row_tag: Option<&'static str>,
+    pub(crate) read: fn(Fields<'_>) -> Result<crate::Record, Misread>,
+}
+
 pub(crate) const fn row_tag<T, C: Column<T>>(_column: &C) -> Option<&'static str> {
     C::ROW_TAG
 }

@@ -21,6 +21,9 @@ mod differences;
 mod error;
 pub mod frame;
 pub mod join;
+pub mod pd0;
+pub mod solo2;
 pub mod spray;
+pub mod xbt;
 
 pub use error::{Error, Fault};

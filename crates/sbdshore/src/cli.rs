@@ -48,6 +48,10 @@ pub(crate) enum Command {
     Import(commands::import::Args),
     /// Print the data lines of messages or emails, with no station
     Decode(commands::decode::Args),
+    /// Write a vehicle, a mission or a file as CSV, netCDF, a track or an XBT format
+    Export(commands::export::Args),
+    /// Write an older archive as a new file in today's line forms
+    Upgrade(commands::upgrade::Args),
     /// Add a # line to a vehicle's file, which a rebuild keeps
     Note {
         #[command(flatten)]

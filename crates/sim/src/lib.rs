@@ -8,4 +8,7 @@ pub mod frame;
 pub mod gateway;
 pub mod mailbox;
 mod ocean;
+pub mod pd0;
+pub mod solo2;
 pub mod spray;
+pub mod xbt;

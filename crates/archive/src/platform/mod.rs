@@ -2,8 +2,11 @@
 //!
 //! To add one, implement [`Decoder`] in a module here and list it in [`Platform`].
 
+mod pd0;
 mod raw;
+mod solo2;
 mod spray;
+mod xbt;
 
 use std::fmt;
 use std::str::FromStr;
@@ -92,17 +95,26 @@ trait Decoder {
 pub enum Platform {
     /// The Spray glider.
     Spray,
+    /// The SOLO-II float and its relatives.
+    Solo2,
+    /// A Turo XBT launcher.
+    Xbt,
+    /// An RDI ADCP that sends PD0.
+    Pd0,
     /// Anything else: each payload is kept as hex.
     Raw,
 }
 
 impl Platform {
     /// Every platform.
-    pub const ALL: &'static [Self] = &[Self::Spray, Self::Raw];
+    pub const ALL: &'static [Self] = &[Self::Spray, Self::Solo2, Self::Xbt, Self::Pd0, Self::Raw];
 
     fn registration(self) -> (&'static str, &'static dyn Decoder) {
         match self {
             Self::Spray => ("spray", &spray::Spray),
+            Self::Solo2 => ("solo2", &solo2::Solo2),
+            Self::Xbt => ("xbt", &xbt::Xbt),
+            Self::Pd0 => ("pd0", &pd0::Pd0),
             Self::Raw => ("raw", &raw::Raw),
         }
     }

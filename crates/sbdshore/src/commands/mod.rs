@@ -9,8 +9,10 @@ macro_rules! say {
 mod check;
 pub(crate) mod decode;
 pub(crate) mod demo;
+pub(crate) mod export;
 pub(crate) mod import;
 mod init;
+pub(crate) mod upgrade;
 mod upkeep;
 
 use std::process::ExitCode;
@@ -36,6 +38,8 @@ pub(crate) fn run(cli: Cli) -> Result<ExitCode> {
             let vehicle = vehicle.find(&config)?;
             Office::open(&config)?.note(vehicle, &text.join(" "))?;
         }
+        Command::Export(args) => return export::run(&cli, args),
+        Command::Upgrade(args) => return upgrade::run(&cli, args),
         Command::Verify => return upkeep::verify(&config()?),
         Command::Rebuild { dry_run: true } => upkeep::dry_run(&config()?)?,
         Command::Rebuild { dry_run: false } => return upkeep::rebuild(&config()?),

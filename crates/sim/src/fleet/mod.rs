@@ -1,6 +1,9 @@
 //! A small fleet that sends believable dives. The same seed gives the same mail.
 
+pub mod float;
 mod glider;
+pub mod mooring;
+pub mod ship;
 
 use chrono::{DateTime, TimeDelta, Utc};
 

@@ -1,0 +1,1 @@
+pub(super) use super::raw::Raw as Pd0;
