@@ -1,0 +1,136 @@
+//! A Spray's engineering lines and series in physical units.
+
+use std::collections::BTreeMap;
+
+use sbdshore_archive::{Record, lines};
+
+use super::calibration::{Scales, Surface};
+use super::{Channel, Reading, Series, tidy};
+use crate::Displacement;
+
+/// How a series' counts become values.
+#[derive(Clone, Copy)]
+enum Unit {
+    Pressure,
+    Backscatter,
+    Times(f64),
+}
+
+/// By the number in the line's tag.
+const DOPPLER: [(&str, Unit); 9] = [
+    ("pressure_dbar", Unit::Pressure),
+    ("east_m_s", Unit::Times(0.001)),
+    ("north_m_s", Unit::Times(0.001)),
+    ("up_m_s", Unit::Times(0.001)),
+    ("amplitude_db", Unit::Times(0.43)),
+    ("pitch_deg", Unit::Times(0.4)),
+    ("roll_deg", Unit::Times(0.4)),
+    ("magnetic_heading_deg", Unit::Times(0.1)),
+    ("backscatter_db", Unit::Backscatter),
+];
+
+const FLIGHT: [(&str, Unit); 7] = [
+    ("elapsed_s", Unit::Times(1.0)),
+    ("pressure_dbar", Unit::Pressure),
+    ("heading_deg", Unit::Times(0.1)),
+    ("pitch_deg", Unit::Times(0.1)),
+    ("roll_deg", Unit::Times(0.1)),
+    ("pitch_potentiometer_counts", Unit::Times(1.0)),
+    ("roll_potentiometer_counts", Unit::Times(1.0)),
+];
+
+/// A dive's `AT` or `ET` counts, by sensor and then by packet.
+#[derive(Debug, Default)]
+pub(super) struct Counts<const KIND: char>(BTreeMap<u8, BTreeMap<u8, (Vec<i32>, Scales)>>);
+
+impl<const KIND: char> Counts<KIND> {
+    pub(super) fn add(&mut self, line: lines::Series<KIND>, scales: Scales) {
+        self.0.entry(line.sensor).or_default().insert(line.packet, (line.counts, scales));
+    }
+
+    pub(super) fn series(&self, surface: Surface) -> Option<Series> {
+        let (name, sensors) =
+            if KIND == 'A' { ("doppler", &DOPPLER[..]) } else { ("flight", &FLIGHT[..]) };
+        let channel = |(&sensor, packets): (&u8, &BTreeMap<u8, (Vec<i32>, Scales)>)| {
+            let (name, unit) = match sensors.get(usize::from(sensor)) {
+                Some(&(name, unit)) => (name.into(), unit),
+                None => (format!("sensor_{sensor}_counts").into(), Unit::Times(1.0)),
+            };
+            let values = packets.values().flat_map(|(counts, scales)| {
+                counts.iter().map(move |&counts| match unit {
+                    Unit::Pressure => scales.pressure_dbar(counts, surface),
+                    Unit::Backscatter => scales
+                        .backscatter
+                        .map(|lab| tidy(lab.offset + lab.gain * 0.1 * f64::from(counts))),
+                    Unit::Times(factor) => Some(tidy(factor * f64::from(counts))),
+                })
+            });
+            Channel { name, values: values.collect() }
+        };
+        let channels: Vec<Channel> = self.0.iter().map(channel).collect();
+        (!channels.is_empty()).then_some(Series { name, times: Vec::new(), channels })
+    }
+}
+
+/// The dead reckoning of a line, unless it is by a magnetic compass and so not east and north.
+pub(super) fn reckoning(record: &Record) -> Option<Displacement> {
+    match record {
+        Record::Navigation(line) if line.heading_reference.as_bytes() == b"T" => {
+            Some(Displacement {
+                east_m: line.dead_reckoning_east_m.into(),
+                north_m: line.dead_reckoning_north_m.into(),
+            })
+        }
+        _ => None,
+    }
+}
+
+pub(super) fn readings(record: &Record) -> Vec<Reading> {
+    let tens = |value: u8| f64::from(value) * 10.0;
+    match record {
+        Record::Communications(line) => vec![
+            Reading::new("sbd_tries", line.tries),
+            Reading::new("sbd_sent", line.sent),
+            Reading::new("sbd_status", line.sbd_status),
+            Reading::new("shore_command_status", line.shore_command_status),
+            Reading::new("sbd_time_counts", line.sbd_time),
+            Reading::new("sbd_wing", line.wing),
+        ],
+        Record::Flight(line) => vec![
+            Reading::new("samples_averaged", line.samples_averaged),
+            Reading::new("surface_pressure_counts", line.surface_pressure_counts),
+            Reading::new("max_pressure_dbar", line.max_depth_dbar),
+            Reading::new("pitch_deg", line.pitch_deg),
+            Reading::new("altimeter_m", line.altimeter_m),
+            Reading::new("altimeter_intensity_db", line.altimeter_intensity_db),
+            Reading::new("roll_error_deg", line.roll_error_deg),
+            Reading::new("exception_bits", line.exceptions),
+        ],
+        Record::Navigation(line) => vec![
+            Reading::new("dead_reckoning_east_m", line.dead_reckoning_east_m),
+            Reading::new("dead_reckoning_north_m", line.dead_reckoning_north_m),
+            Reading::new("waypoint_latitude_deg", line.waypoint_latitude_deg),
+            Reading::new("waypoint_longitude_deg", line.waypoint_longitude_deg),
+            Reading::new("surface_leave_s", line.surface_leave_s),
+            Reading::new("surface_end_s", line.surface_end_s),
+            Reading::new("slow_s", line.slow_s),
+            match line.heading_reference.as_bytes() {
+                b"T" => Reading::new("heading_deg", line.heading_deg),
+                b"M" => Reading::new("magnetic_heading_deg", line.heading_deg),
+                _ => Reading::new("true_or_magnetic_heading_deg", line.heading_deg),
+            },
+        ],
+        Record::Pump(line) => vec![
+            Reading::new("max_pressure_dbar", line.max_depth_dbar),
+            Reading::new("battery_v", line.battery_v),
+            Reading::new("pump_current_a", line.current_a),
+            Reading::new("pump_overcurrents", line.overcurrents),
+            Reading::new("pump_peak_time_s", tens(line.peak_current_time_10s)),
+            Reading::new("pump_peak_current_a", line.peak_current_a),
+            Reading::new("vacuum_inhg", line.vacuum_inhg),
+            Reading::new("pump_to_neutral_s", tens(line.pump_to_neutral_10s)),
+            Reading::new("pump_after_neutral_s", tens(line.pump_after_neutral_10s)),
+        ],
+        _ => Vec::new(),
+    }
+}

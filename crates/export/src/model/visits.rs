@@ -1,0 +1,171 @@
+//! Cuts an archive into visits: the lines that one message has for one dive.
+
+use chrono::{DateTime, Datelike, NaiveDate, TimeDelta, Utc};
+use sbdshore_archive::lines::Fix;
+use sbdshore_archive::{Platform, ReadError, Reader, Record};
+
+use super::calibration::Scales;
+use super::{Deployment, Mission, Problem, plain};
+
+#[derive(Debug)]
+pub(super) struct Visit {
+    pub(super) dive: i32,
+    /// When its message was sent, if the file says.
+    pub(super) sent: Option<DateTime<Utc>>,
+    pub(super) scales: Scales,
+    pub(super) records: Vec<Record>,
+    /// Whether a line that would give its surface pressure is damaged.
+    pub(super) lost_surface: bool,
+}
+
+impl Visit {
+    pub(super) fn fixes(&self) -> impl Iterator<Item = &Fix> {
+        self.records.iter().filter_map(|record| match record {
+            Record::Fix(fix) => Some(fix),
+            _ => None,
+        })
+    }
+}
+
+/// Reads the archive. What belongs to no dive goes into the deployment.
+pub(super) fn read(archive: &[u8]) -> (Deployment, Vec<Visit>) {
+    let (mut cutter, mut reader) = (Cutter::default(), Reader::new(archive));
+    for line in reader.by_ref() {
+        match line {
+            Ok(record) => cutter.take(record),
+            Err(error) => cutter.take_damaged(error),
+        }
+    }
+    let Cutter { mut deployment, visits, .. } = cutter;
+    let unknown = Some(reader.unknown_lines()).filter(|&count| count > 0);
+    deployment.problems.extend(unknown.map(Problem::UnknownLines));
+    deployment.problems.extend(reader.unfinished_line().map(Problem::Unfinished));
+    (deployment, visits)
+}
+
+#[derive(Default)]
+struct Cutter {
+    deployment: Deployment,
+    visits: Vec<Visit>,
+    scales: Scales,
+    received: Option<DateTime<Utc>>,
+    sent: Option<DateTime<Utc>>,
+    /// Whether the last visit can take more lines.
+    open: bool,
+    /// A damaged line's own dive is unknown, so the lines on both sides of it are in doubt.
+    lost_surface: bool,
+}
+
+impl Cutter {
+    fn take(&mut self, record: Record) {
+        self.deployment.records += usize::from(!matches!(record, Record::Note(_)));
+        self.deployment.platform = self.deployment.platform.or(platform_of(&record));
+        self.scales.update(&record);
+        match &record {
+            Record::Mission(line) => {
+                self.deployment.mission = Some(Mission {
+                    id: plain(&line.id),
+                    name: plain(&line.name),
+                    description: plain(&line.description),
+                });
+            }
+            Record::Vehicle(line) => self.deployment.serial = Some(line.serial),
+            Record::OpticalSensor(line) => {
+                self.deployment.optical_sensor = Some(plain(&line.sensor))
+            }
+            Record::Reception(line) => {
+                (self.received, self.sent) = (Some(line.time), Some(line.time));
+                (self.open, self.lost_surface) = (false, false);
+            }
+            Record::Session(line) => {
+                self.deployment.serial.get_or_insert(line.serial);
+                self.sent =
+                    self.received.map(|time| session_time(line.year_day, time).unwrap_or(time));
+            }
+            _ => {}
+        }
+        if let Some(dive) = dive_of(&record) {
+            self.add(dive, record);
+        }
+    }
+
+    fn add(&mut self, dive: i32, record: Record) {
+        let is_fix = |record: &Record| matches!(record, Record::Fix(_));
+        let lost_surface = std::mem::take(&mut self.lost_surface);
+        // Fixes open a message, which is all that marks one in a file without `!dive` lines.
+        let goes_on = |visit: &&mut Visit| {
+            self.open
+                && (visit.dive, visit.scales) == (dive, self.scales)
+                && (!is_fix(&record)
+                    || self.sent.is_some()
+                    || visit.records.last().is_some_and(is_fix))
+        };
+        match self.visits.last_mut().filter(goes_on) {
+            Some(visit) => visit.records.push(record),
+            None => {
+                let lost_surface = lost_surface && !is_fix(&record);
+                let (sent, scales) = (self.sent, self.scales);
+                self.visits.push(Visit { dive, sent, scales, records: vec![record], lost_surface });
+            }
+        }
+        self.open = true;
+    }
+
+    fn take_damaged(&mut self, error: ReadError) {
+        self.scales.forget(&error.tag);
+        if matches!(error.tag.as_str(), "EF01" | "E") {
+            self.lost_surface = true;
+            if let Some(visit) = self.visits.last_mut().filter(|_| self.open) {
+                visit.lost_surface = true;
+            }
+        }
+        self.deployment.problems.push(Problem::Damaged(error));
+    }
+}
+
+/// An `SBD` line has no year: it is that of the reception, or the one before or after.
+fn session_time(year_day: f64, received: DateTime<Utc>) -> Option<DateTime<Utc>> {
+    let since_new_year = TimeDelta::try_seconds(((year_day - 1.0) * 86_400.0).round() as i64)?;
+    let in_year = |year| {
+        let new_year = NaiveDate::from_yo_opt(year, 1)?.and_hms_opt(0, 0, 0)?.and_utc();
+        new_year.checked_add_signed(since_new_year)
+    };
+    let years = [1, 0, -1].map(|offset| received.year() + offset);
+    years.into_iter().filter_map(in_year).find(|&time| time - received <= TimeDelta::days(1))
+}
+
+fn dive_of(record: &Record) -> Option<i32> {
+    Some(match record {
+        Record::Fix(line) => line.dive,
+        Record::Profile(line) => line.dive,
+        Record::Communications(line) => line.dive,
+        Record::Flight(line) => line.dive,
+        Record::Navigation(line) => line.dive,
+        Record::Pump(line) => line.dive,
+        Record::DopplerSettings(line) => line.dive,
+        Record::Doppler(line) => line.dive,
+        Record::EngineeringSeries(line) => line.dive,
+        Record::Waypoints(line) => line.dive,
+        Record::Route(line) => line.dive,
+        Record::Parameters(line) => line.dive,
+        Record::CommandEcho(line) => line.dive,
+        _ => return None,
+    })
+}
+
+fn platform_of(record: &Record) -> Option<Platform> {
+    match record {
+        Record::Vehicle(_)
+        | Record::Communications(_)
+        | Record::Flight(_)
+        | Record::Navigation(_)
+        | Record::Pump(_)
+        | Record::Doppler(_)
+        | Record::Waypoints(_)
+        | Record::Obsolete(_) => Some(Platform::Spray),
+        Record::Solo2(_) => Some(Platform::Solo2),
+        Record::Xbt(_) => Some(Platform::Xbt),
+        Record::Pd0(_) => Some(Platform::Pd0),
+        _ => None,
+    }
+}
