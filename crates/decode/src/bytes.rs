@@ -55,6 +55,14 @@ impl<'a> Cursor<'a> {
         self.array(field).map(i16::from_be_bytes)
     }
 
+    pub(crate) fn u24(&mut self, field: &'static str) -> Result<i32, Error> {
+        self.array(field).map(|[high, middle, low]| i32::from_be_bytes([0, high, middle, low]))
+    }
+
+    pub(crate) fn i24(&mut self, field: &'static str) -> Result<i32, Error> {
+        self.u24(field).map(|value| value << 8 >> 8)
+    }
+
     pub(crate) fn u8_within(
         &mut self,
         field: &'static str,

@@ -30,8 +30,13 @@ impl<'a> Frame<'a> {
     /// # Errors
     /// If a marker, the length or the checksum is wrong.
     pub fn parse(message: &'a [u8]) -> Result<Self, Error> {
+        Self::parse_marked(message, b'X')
+    }
+
+    /// The same for a frame whose first byte is `start`.
+    pub(crate) fn parse_marked(message: &'a [u8], start: u8) -> Result<Self, Error> {
         let mut data = Cursor::new(message, 0);
-        data.marker("frame start", b'X')?;
+        data.marker("frame start", start)?;
         let count =
             Error::unless_within("frame length", 1, data.u16("frame length")?, 5..=u16::MAX)?;
         let needed = usize::from(count) + UNCOUNTED_BYTES;
