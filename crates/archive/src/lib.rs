@@ -29,7 +29,9 @@ mod settings;
 mod text;
 
 pub use fact::{Fact, Position};
-pub use platform::{Context, Decoded, Identity, Platform, UnknownPlatform};
+pub use platform::{
+    Context, Decoded, Identity, Membership, Platform, Progress, Role, UnknownPlatform,
+};
 pub use reader::{ReadError, Reader};
 pub use record::Record;
 pub use settings::{Dialect, Optical, Settings};

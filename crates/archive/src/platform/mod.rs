@@ -2,6 +2,7 @@
 //!
 //! To add one, implement [`Decoder`] in a module here and list it in [`Platform`].
 
+mod group;
 mod pd0;
 mod raw;
 mod solo2;
@@ -15,6 +16,8 @@ use chrono::{DateTime, Utc};
 use sbdshore_decode::Error;
 use sbdshore_decode::frame::{Frame, UndecodedBlock};
 use sbdshore_decode::join::{Incomplete, Length, Measure};
+
+pub use group::{Membership, Progress, Role};
 
 use crate::{Fact, Position, Record, Settings};
 
@@ -87,6 +90,18 @@ trait Decoder {
     fn salvage(&self, _pieces: &Incomplete, _context: &Context<'_>) -> Decoded {
         Decoded::default()
     }
+
+    fn role(&self, _message: &[u8]) -> Role {
+        Role::Alone
+    }
+
+    fn progress(&self, _group: &[&[u8]]) -> Progress {
+        Progress::Whole
+    }
+
+    fn assemble(&self, _group: &[&[u8]], _printed: usize) -> Vec<Record> {
+        Vec::new()
+    }
 }
 
 /// A kind of vehicle. It displays, and parses in any letter case, as its name in a mission file.
@@ -149,6 +164,22 @@ impl Platform {
     /// What can be decoded with certainty from a message that lacks pieces.
     pub fn salvage(self, pieces: &Incomplete, context: &Context<'_>) -> Decoded {
         self.decoder().salvage(pieces, context)
+    }
+
+    /// What `message` is to its vehicle's other messages.
+    pub fn role(self, message: &[u8]) -> Role {
+        self.decoder().role(message)
+    }
+
+    /// How much of their group these messages are.
+    pub fn progress(self, group: &[&[u8]]) -> Progress {
+        self.decoder().progress(group)
+    }
+
+    /// The lines that follow with certainty from the messages of a group, whole or not, beyond
+    /// those that [`Self::decode`] gives for each. The first `printed` were assembled before.
+    pub fn assemble(self, group: &[&[u8]], printed: usize) -> Vec<Record> {
+        self.decoder().assemble(group, printed)
     }
 
     /// The lines that follow `MD` at the head of a file.

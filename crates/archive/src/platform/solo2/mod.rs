@@ -1,1 +1,135 @@
-pub(super) use super::raw::Raw as Solo2;
+//! From a SOLO float's messages to its lines.
+//!
+//! Fixes, engineering and mission data print as they come. Whatever needs the dive's gains or its
+//! other packets prints when the dive is assembled.
+
+mod dive;
+mod engineering;
+mod facts;
+mod progress;
+mod series;
+
+use chrono::TimeDelta;
+use sbdshore_decode::Error;
+use sbdshore_decode::join::{Measure, XFrames};
+use sbdshore_decode::solo2::{self as wire, Content};
+
+use super::{Context, Decoded, Decoder, Identity, Membership, Progress, Role, undecoded_note};
+use crate::lines::Fix;
+use crate::lines::solo2::{Mission, PhaseStarts, Solo2Record, TestPattern};
+use crate::{Dialect, Record};
+
+/// Floats send their newest packets first, and have finished a dive 20 days late.
+const OPEN_FOR: TimeDelta = TimeDelta::days(60);
+
+pub(super) struct Solo2;
+
+impl Decoder for Solo2 {
+    fn measure(&self) -> &dyn Measure {
+        &XFrames
+    }
+
+    fn sends_x_frames(&self) -> bool {
+        true
+    }
+
+    fn identify(&self, message: &[u8]) -> Option<Identity> {
+        Identity::of_x_frame(message)
+    }
+
+    fn decode(&self, message: &[u8], context: &Context<'_>) -> Result<Decoded, Error> {
+        let message = wire::decode(message)?;
+        let (dive, mut records) = (i32::from(message.dive), Vec::new());
+        for block in &message.blocks {
+            match block {
+                Content::Fix(each) => records.push(fix(dive, each, context.settings.dialect)),
+                Content::Mission(each) => records.extend(mission(dive, each).map(Record::from)),
+                Content::TestPattern(bytes) => records.push(
+                    Solo2Record::FloatTestPattern(TestPattern { dive, bytes: bytes.clone() })
+                        .into(),
+                ),
+                Content::Undecoded(block) => records.push(undecoded_note(block)),
+                _ => {
+                    records.extend(engineering::records(dive, block).into_iter().map(Record::from))
+                }
+            }
+        }
+        Ok(Decoded { records, facts: facts::of(&message.blocks) })
+    }
+
+    fn role(&self, message: &[u8]) -> Role {
+        if let Some(serial) = wire::bgc_serial(message) {
+            return Role::Foreign { serial: serial.into(), kind: "BGC-SOLO" };
+        }
+        match self.identify(message) {
+            Some(Identity { serial: Some(serial), dive, packet }) => Role::Member(Membership {
+                serial,
+                dive,
+                slot: packet,
+                starts_up: dive <= 0,
+                open_for: OPEN_FOR,
+            }),
+            _ => Role::Alone,
+        }
+    }
+
+    fn progress(&self, group: &[&[u8]]) -> Progress {
+        progress::of(&packets(group))
+    }
+
+    fn assemble(&self, group: &[&[u8]], printed: usize) -> Vec<Record> {
+        dive::records(&packets(group), &packets(group.get(..printed).unwrap_or(group)))
+    }
+}
+
+fn packets(group: &[&[u8]]) -> Vec<wire::Message> {
+    group.iter().filter_map(|message| wire::decode(message).ok()).collect()
+}
+
+fn hundredths(value: u16) -> f64 {
+    f64::from(value) / 100.0
+}
+
+fn fix(dive: i32, fix: &wire::Fix, dialect: Dialect) -> Record {
+    let longitude_deg = match fix.longitude_deg() {
+        degrees if !fix.valid && dialect == Dialect::Scripps2019 => degrees.abs(),
+        degrees => degrees,
+    };
+    let [signal_min, signal_mean, signal_max] = fix.signal;
+    Record::Fix(Fix {
+        phase: fix.phase,
+        valid: fix.valid,
+        time_to_fix_s: fix.time_to_fix_s,
+        satellites: fix.satellites,
+        signal_min,
+        signal_mean,
+        signal_max,
+        hdop: f64::from(fix.hdop_tenths) / 10.0,
+        ..Fix::at(dive, fix.time, fix.latitude_deg(), longitude_deg)
+    })
+}
+
+fn mission(dive: i32, block: &wire::Mission) -> impl Iterator<Item = Solo2Record> {
+    let mission = Solo2Record::FloatMission(Mission {
+        dive,
+        float_type: block.float_type,
+        major_version: block.major_version,
+        minor_version: block.minor_version,
+        profile_dbar: block.profile_dbar,
+        park_dbar: block.park_dbar,
+        rise_limit_min: block.rise_limit_min,
+        fall_limit_min: block.fall_limit_min,
+        descent_limit: block.descent_limit,
+        drift_min: block.drift_min,
+        ascent_cm_s: block.ascent_cm_s,
+        seeks: block.seeks,
+        surface_time: block.surface_time,
+        seek_interval_min: block.seek_interval_min,
+    });
+    let starts = block.starts.zip(block.phase).map(|(starts, mission_phase)| {
+        let wire::PhaseStarts { descent, drift, ascent, surface, .. } = starts;
+        let line = PhaseStarts { dive, mission_phase, descent, drift, ascent, surface };
+        Solo2Record::FloatPhaseStarts(line)
+    });
+    std::iter::once(mission).chain(starts)
+}
