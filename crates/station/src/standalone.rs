@@ -52,7 +52,8 @@ impl Standalone {
         }
         for track in tracks.values_mut() {
             outcome.records.extend(track.settle(DateTime::<Utc>::MAX_UTC - TimeDelta::days(1))?);
-            outcome.failures += track.summary().waiting.len();
+            // Each packet of a dive stands by itself, so a dive that lacks some is no failure.
+            outcome.failures += track.incomplete().len();
         }
         outcome
             .records

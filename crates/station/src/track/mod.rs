@@ -4,17 +4,18 @@
 //! lines, whether they are arriving, being rebuilt or being decoded with no station.
 
 mod envelope;
+mod group;
+mod groups;
 mod health;
+mod message;
 mod summary;
+mod waiting;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use chrono::{DateTime, Utc};
 use sbdshore_archive::{Context, Identity, Platform, Position, Record};
-use sbdshore_decode::join::{
-    Framing, Incomplete, Joined, Joiner, MAX_WAITING_PIECES, Piece, Whole,
-};
+use sbdshore_decode::join::{Framing, Joined, Joiner, MAX_WAITING_PIECES, Piece};
 use sbdshore_mail::Imei;
 use sha2::{Digest, Sha256};
 
@@ -43,7 +44,7 @@ impl Printed {
 /// What a session gave.
 #[derive(Debug, Default)]
 pub(crate) struct Taken {
-    /// The lines of older messages that the session's time has settled.
+    /// The lines of older messages that the session, or its time, has settled.
     pub(crate) settled: Vec<Record>,
     pub(crate) records: Vec<Record>,
     /// Why its message could not be decoded.
@@ -187,112 +188,6 @@ impl<'a> Track<'a> {
             session.payload.clone(),
         );
         joiner.push(piece, &vehicle.platform)
-    }
-
-    fn message(
-        &mut self,
-        whole: &Whole,
-        stored: &Stored,
-        reader: &Vehicle,
-        taken: &mut Taken,
-    ) -> Result<()> {
-        let (platform, message) = (reader.platform, &whole.bytes[..]);
-        let decoded = guarded(|| {
-            Ok((platform.decode(message, &context(reader, stored))?, platform.identify(message)))
-        });
-        let (decoded, identity) = match decoded {
-            Ok((_, Some(Identity { serial: Some(serial), .. })))
-                if reader.mission.is_some() && serial != reader.serial() =>
-            {
-                taken.refuse(
-                    format!("the message names serial {serial}, not {}", reader.serial()),
-                    message,
-                );
-                return Ok(());
-            }
-            Ok(decoded) => decoded,
-            Err(cause) => {
-                taken.refuse(cause, message);
-                return Ok(());
-            }
-        };
-        taken.identity = identity.or(taken.identity);
-        if platform == Platform::Raw {
-            taken.records.extend(decoded.records);
-            return Ok(());
-        }
-        let dive = identity.map_or(self.summary.last_decoded_dive, |identity| identity.dive);
-        self.summary.last_decoded_dive = dive;
-        if self.is_new(Printed::of(identity.unwrap_or_default().dive, message))? {
-            taken.records.extend(decoded.records);
-            self.summary.health.absorb(stored.counts_at, dive, decoded.facts);
-        } else {
-            taken.records.push(Record::note("this message was sent again; its lines are above"));
-        }
-        Ok(())
-    }
-
-    fn is_new(&mut self, message: Printed) -> Result<bool> {
-        let stored =
-            self.resumed.map_or(Ok(false), |file| self.store.was_printed(file, &message))?;
-        Ok(!stored && self.printed.insert(message))
-    }
-
-    fn incomplete(&self) -> Vec<Incomplete> {
-        self.joiners.values().flat_map(|joiner| joiner.incomplete(&self.vehicle.platform)).collect()
-    }
-
-    /// A new piece gives its message a new newest piece, and so starts its wait again.
-    fn review_waiting(&mut self) {
-        let settled: BTreeSet<_> = self
-            .summary
-            .waiting
-            .iter()
-            .filter(|old| old.settled)
-            .map(|old| old.newest_piece)
-            .collect();
-        let waiting = self.incomplete().into_iter().map(|pieces| Waiting {
-            settled: settled.contains(&session_id(pieces.newest_piece)),
-            newest_piece: session_id(pieces.newest_piece),
-            pieces: pieces.piece_count,
-            last_session: pieces.last_time,
-            missing: pieces.missing,
-        });
-        self.summary.waiting = waiting.collect();
-    }
-
-    fn settle_at(&self) -> Option<DateTime<Utc>> {
-        let unsettled = self.summary.waiting.iter().filter(|waiting| !waiting.settled);
-        unsettled.map(|waiting| waiting.last_session + self.vehicle.settle).min()
-    }
-
-    /// Like [`Self::settle`], and remembered so that a rebuild settles as much.
-    pub(crate) fn settle_by_wall_clock(&mut self, now: DateTime<Utc>) -> Result<Vec<Record>> {
-        self.summary.settled_until = self.summary.settled_until.max(Some(now));
-        self.settle(now)
-    }
-
-    /// The notes, and the lines that are certain, of what has waited long enough by `now`.
-    pub(crate) fn settle(&mut self, now: DateTime<Utc>) -> Result<Vec<Record>> {
-        let (vehicle, mut records) = (self.vehicle, Vec::new());
-        if self.settle_at().is_none_or(|due| now < due) {
-            return Ok(records);
-        }
-        self.review_waiting();
-        for (place, pieces) in self.incomplete().iter().enumerate() {
-            let waiting = &mut self.summary.waiting[place];
-            if waiting.settled || now < waiting.last_session + vehicle.settle {
-                continue;
-            }
-            waiting.settled = true;
-            let newest = self.store.session(waiting.newest_piece)?;
-            records.push(Record::note(format!("incomplete message: {}", pieces.missing)));
-            match guarded(|| Ok(vehicle.platform.salvage(pieces, &context(vehicle, &newest)))) {
-                Ok(salvaged) => records.extend(salvaged.records),
-                Err(cause) => records.push(Record::note(cause)),
-            }
-        }
-        Ok(records)
     }
 }
 

@@ -1,11 +1,14 @@
 //! All that is remembered of a file between sessions. It names raw sessions and holds nothing
 //! half decoded, so a decoder's fix needs no migration.
 
+use std::collections::BTreeMap;
+
 use chrono::{DateTime, Utc};
 use sbdshore_archive::Position;
 use sbdshore_mail::Imei;
 use serde::{Deserialize, Serialize};
 
+use super::groups::Groups;
 use super::{Dated, Health};
 use crate::store::SessionId;
 
@@ -28,6 +31,12 @@ pub struct Summary {
     pub(crate) last_decoded_dive: i32,
     /// The sessions that the joiners still need, in the order in which they came.
     pub(crate) pieces: Vec<SessionId>,
+    /// The sessions of the dives that may still grow.
+    #[serde(skip_serializing_if = "Groups::is_empty")]
+    pub(crate) groups: Groups,
+    /// Serial numbers that have proved to be another kind of vehicle than their platform, and which.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    pub(crate) foreign: BTreeMap<u32, String>,
     /// How far the wall clock has settled things.
     pub(crate) settled_until: Option<DateTime<Utc>>,
 }
@@ -38,7 +47,7 @@ pub struct Claim {
     pub dive: i32,
 }
 
-/// A message that lacks pieces.
+/// A message that lacks pieces, or a dive that lacks messages.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Waiting {
     pub missing: String,

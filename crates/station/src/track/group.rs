@@ -1,0 +1,196 @@
+//! One group of messages. Only the IDs of their sessions are kept, and the bytes stay in the store.
+
+use chrono::{DateTime, TimeDelta, Utc};
+use sbdshore_archive::{Membership, Platform, Progress, Record, Role};
+use sbdshore_decode::join::Whole;
+use serde::{Deserialize, Serialize};
+
+use super::{Waiting, guarded, session_id};
+use crate::error::Result;
+use crate::store::{SessionId, Store};
+
+/// Where the store has a whole message: its sessions, and the header bytes that lead each. It has
+/// no field names, as a summary holds a hundred of these.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+struct Source(Vec<SessionId>, usize);
+
+impl Source {
+    fn load(&self, store: &Store) -> Result<Message> {
+        let Self(sessions, header_bytes) = self;
+        let (mut bytes, mut at) = (Vec::new(), DateTime::<Utc>::MIN_UTC);
+        for &id in sessions {
+            let stored = store.session(id)?;
+            bytes.extend(stored.session.payload.iter().skip(*header_bytes));
+            at = at.max(stored.counts_at);
+        }
+        Ok(Message { source: self.clone(), bytes, at })
+    }
+}
+
+pub(super) struct Message {
+    source: Source,
+    pub(super) bytes: Vec<u8>,
+    /// The time of its last session.
+    pub(super) at: DateTime<Utc>,
+}
+
+impl Message {
+    pub(super) fn of(store: &Store, whole: &Whole) -> Result<Self> {
+        Source(whole.pieces.iter().copied().map(session_id).collect(), whole.header_bytes)
+            .load(store)
+    }
+
+    pub(super) fn slot(&self, platform: Platform) -> Option<u8> {
+        match platform.role(&self.bytes) {
+            Role::Member(place) => Some(place.slot),
+            _ => None,
+        }
+    }
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub(super) struct Group {
+    /// By name. An unassigned file has no platform of its own.
+    platform: String,
+    pub(super) serial: u32,
+    pub(super) dive: i32,
+    pub(super) first: DateTime<Utc>,
+    pub(super) last: DateTime<Utc>,
+    /// In the order in which they came.
+    members: Vec<Source>,
+    /// How many of them the file has the group's lines for.
+    printed: usize,
+    /// False while it has only messages that the file had before. Such a group says nothing.
+    has_news: bool,
+    /// What the platform says is missing.
+    lacks: Option<String>,
+    /// Members that came again in the latest surfacing, if that was not their own.
+    repeats: Vec<Source>,
+}
+
+impl Group {
+    pub(super) fn new(platform: Platform, place: &Membership, at: DateTime<Utc>) -> Self {
+        Self {
+            platform: platform.name().to_owned(),
+            serial: place.serial,
+            dive: place.dive,
+            first: at,
+            last: at,
+            members: Vec::new(),
+            printed: 0,
+            has_news: false,
+            lacks: None,
+            repeats: Vec::new(),
+        }
+    }
+
+    pub(super) fn is_for(&self, platform: Platform, place: &Membership) -> bool {
+        (self.serial, self.dive) == (place.serial, place.dive) && self.platform == platform.name()
+    }
+
+    fn platform(&self) -> Platform {
+        self.platform.parse().unwrap_or(Platform::Raw)
+    }
+
+    pub(super) fn load(&self, store: &Store) -> Result<Vec<Message>> {
+        self.members.iter().map(|source| source.load(store)).collect()
+    }
+
+    /// Takes `messages`, which start with those that it had. Returns its lines if it is whole.
+    pub(super) fn grow(&mut self, messages: &[Message], is_news: bool) -> Vec<Record> {
+        self.has_news |= is_news;
+        if self.hold(messages) == Progress::Whole { self.lines(messages) } else { Vec::new() }
+    }
+
+    fn hold(&mut self, messages: &[Message]) -> Progress {
+        let times = || messages.iter().map(|message| message.at);
+        self.first = times().min().unwrap_or(self.first);
+        self.last = times().max().unwrap_or(self.last);
+        self.members = messages.iter().map(|message| message.source.clone()).collect();
+        let progress = guarded(|| Ok(self.platform().progress(&bytes(messages))));
+        let progress = progress.unwrap_or_else(Progress::Lacks);
+        self.lacks = if let Progress::Lacks(what) = &progress { Some(what.clone()) } else { None };
+        progress
+    }
+
+    /// Moves the messages from `at` on to a group of their own. Both then owe their lines.
+    pub(super) fn split(&mut self, store: &Store, at: DateTime<Utc>) -> Result<Option<Self>> {
+        if self.last < at {
+            return Ok(None);
+        }
+        let (earlier, later): (Vec<_>, Vec<_>) =
+            self.load(store)?.into_iter().partition(|message| message.at < at);
+        self.printed = 0;
+        let mut other = self.clone();
+        self.hold(&earlier);
+        other.hold(&later);
+        Ok(Some(other))
+    }
+
+    /// A new dive under an old number may share packets with the old one, such as its pressures.
+    /// Until a packet differs, they look like repeats.
+    pub(super) fn note_repeat(
+        &mut self,
+        store: &Store,
+        message: &Message,
+        burst: TimeDelta,
+    ) -> Result<()> {
+        if message.at - self.last > burst {
+            let mut repeats = self.take_repeats(store, message.at, burst)?;
+            repeats.retain(|other| other.bytes != message.bytes);
+            self.repeats =
+                repeats.iter().chain([message]).map(|each| each.source.clone()).collect();
+        }
+        Ok(())
+    }
+
+    /// The repeats of the surfacing that goes on `at` that time.
+    pub(super) fn take_repeats(
+        &mut self,
+        store: &Store,
+        at: DateTime<Utc>,
+        burst: TimeDelta,
+    ) -> Result<Vec<Message>> {
+        let mut repeats =
+            self.repeats.drain(..).map(|source| source.load(store)).collect::<Result<Vec<_>>>()?;
+        repeats.retain(|message| (at - message.at).abs() <= burst);
+        Ok(repeats)
+    }
+
+    fn owes_lines(&self) -> bool {
+        self.has_news && self.printed < self.members.len()
+    }
+
+    /// The lines that it owes the file, whole or not.
+    pub(super) fn print(&mut self, store: &Store) -> Result<Vec<Record>> {
+        Ok(if self.owes_lines() { self.lines(&self.load(store)?) } else { Vec::new() })
+    }
+
+    fn lines(&mut self, messages: &[Message]) -> Vec<Record> {
+        if !self.owes_lines() {
+            return Vec::new();
+        }
+        let lines = guarded(|| Ok(self.platform().assemble(&bytes(messages), self.printed)));
+        self.printed = messages.len();
+        let missing = self.lacks.iter().map(|what| Record::note(format!("incomplete: {what}")));
+        missing.chain(lines.unwrap_or_else(|cause| vec![Record::note(cause)])).collect()
+    }
+
+    /// `None` if it is finished.
+    pub(super) fn waiting(&self) -> Option<Waiting> {
+        let unfinished = self.owes_lines() || (self.has_news && self.lacks.is_some());
+        let Source(sessions, _) = self.members.last().filter(|_| unfinished)?;
+        Some(Waiting {
+            missing: (self.lacks.clone())
+                .unwrap_or_else(|| format!("dive {} may have more packets", self.dive)),
+            pieces: self.members.len(),
+            last_session: self.last,
+            settled: !self.owes_lines(),
+            newest_piece: *sessions.last()?,
+        })
+    }
+}
+
+fn bytes(messages: &[Message]) -> Vec<&[u8]> {
+    messages.iter().map(|message| &message.bytes[..]).collect()
+}

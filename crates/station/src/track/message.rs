@@ -1,0 +1,103 @@
+//! What follows from a whole message.
+
+use sbdshore_archive::{Identity, Platform, Record, Role};
+use sbdshore_decode::join::Whole;
+
+use super::group::Message;
+use super::groups::Arrival;
+use super::{Printed, Taken, Track, context, guarded};
+use crate::config::Vehicle;
+use crate::error::Result;
+use crate::store::Stored;
+
+impl Track<'_> {
+    pub(super) fn message(
+        &mut self,
+        whole: &Whole,
+        stored: &Stored,
+        reader: &Vehicle,
+        taken: &mut Taken,
+    ) -> Result<()> {
+        let (platform, message) = (reader.platform, &whole.bytes[..]);
+        let role = guarded(|| Ok(platform.role(message))).unwrap_or(Role::Alone);
+        if let Some(cause) = self.foreign(role, reader, taken)? {
+            taken.refuse(cause, message);
+            return Ok(());
+        }
+        let decoded = guarded(|| {
+            Ok((platform.decode(message, &context(reader, stored))?, platform.identify(message)))
+        });
+        let (decoded, identity) = match decoded {
+            Ok((_, Some(Identity { serial: Some(serial), .. })))
+                if reader.mission.is_some() && serial != reader.serial() =>
+            {
+                taken.refuse(
+                    format!("the message names serial {serial}, not {}", reader.serial()),
+                    message,
+                );
+                return Ok(());
+            }
+            Ok(decoded) => decoded,
+            Err(cause) => {
+                taken.refuse(cause, message);
+                return Ok(());
+            }
+        };
+        taken.identity = identity.or(taken.identity);
+        if platform == Platform::Raw {
+            taken.records.extend(decoded.records);
+            return Ok(());
+        }
+        let dive = identity.map_or(self.summary.last_decoded_dive, |identity| identity.dive);
+        self.summary.last_decoded_dive = dive;
+        let is_new = self.is_new(Printed::of(identity.unwrap_or_default().dive, message))?;
+        if is_new {
+            taken.records.extend(decoded.records);
+            self.summary.health.absorb(stored.counts_at, dive, decoded.facts);
+        } else {
+            taken.records.push(Record::note("this message was sent again; its lines are above"));
+        }
+        if let Role::Member(place) = role {
+            let arrival =
+                Arrival { platform, place, message: Message::of(self.store, whole)?, is_new };
+            let gathered = self.summary.groups.add(self.store, arrival, self.vehicle.settle)?;
+            taken.settled.extend(gathered.ended);
+            taken.records.extend(gathered.assembled);
+        }
+        Ok(())
+    }
+
+    /// Why a message is not to be decoded, if it or an earlier one shows that its sender is of
+    /// another kind than its platform.
+    fn foreign(
+        &mut self,
+        role: Role,
+        reader: &Vehicle,
+        taken: &mut Taken,
+    ) -> Result<Option<String>> {
+        let foreign = &mut self.summary.foreign;
+        let serial = match role {
+            Role::Foreign { serial, kind }
+                if reader.mission.is_none() || serial == reader.serial() =>
+            {
+                foreign.insert(serial, kind.to_owned());
+                for earlier in self.summary.groups.disown(self.store, serial)? {
+                    let note = format!("an earlier message of this {kind} is not decoded either");
+                    taken.settled.extend([Record::note(note), Record::raw(&earlier.bytes)]);
+                }
+                serial
+            }
+            Role::Member(place) => place.serial,
+            _ => return Ok(None),
+        };
+        let platform = reader.platform;
+        let cause = |kind| format!("serial {serial} is a {kind}, which {platform} would misread");
+        Ok(foreign.get(&serial).map(cause))
+    }
+
+    fn is_new(&mut self, message: Printed) -> Result<bool> {
+        let stored =
+            self.resumed.map_or(Ok(false), |file| self.store.was_printed(file, &message))?;
+        Ok(!stored && self.printed.insert(message))
+    }
+}

@@ -1,0 +1,72 @@
+//! What a track waits for, and what it prints when it has waited long enough.
+
+use std::collections::BTreeSet;
+
+use chrono::{DateTime, Utc};
+use sbdshore_archive::Record;
+use sbdshore_decode::join::Incomplete;
+
+use super::{Track, Waiting, context, guarded, session_id};
+use crate::error::Result;
+
+impl Track<'_> {
+    /// The messages that lack pieces. Groups that lack messages are not among them.
+    pub(crate) fn incomplete(&self) -> Vec<Incomplete> {
+        self.joiners.values().flat_map(|joiner| joiner.incomplete(&self.vehicle.platform)).collect()
+    }
+
+    /// A new piece gives its message a new newest piece, and so starts its wait again.
+    pub(super) fn review_waiting(&mut self) {
+        let settled: BTreeSet<_> = self
+            .summary
+            .waiting
+            .iter()
+            .filter(|old| old.settled)
+            .map(|old| old.newest_piece)
+            .collect();
+        let waiting = self.incomplete().into_iter().map(|pieces| Waiting {
+            settled: settled.contains(&session_id(pieces.newest_piece)),
+            newest_piece: session_id(pieces.newest_piece),
+            pieces: pieces.piece_count,
+            last_session: pieces.last_time,
+            missing: pieces.missing,
+        });
+        self.summary.waiting = waiting.chain(self.summary.groups.waiting()).collect();
+    }
+
+    pub(super) fn settle_at(&self) -> Option<DateTime<Utc>> {
+        let unsettled = self.summary.waiting.iter().filter(|waiting| !waiting.settled);
+        unsettled.map(|waiting| waiting.last_session + self.vehicle.settle).min()
+    }
+
+    /// Like [`Self::settle`], and remembered so that a rebuild settles as much.
+    pub(crate) fn settle_by_wall_clock(&mut self, now: DateTime<Utc>) -> Result<Vec<Record>> {
+        self.summary.settled_until = self.summary.settled_until.max(Some(now));
+        self.settle(now)
+    }
+
+    /// The notes, and the lines that are certain, of what has waited long enough by `now`.
+    pub(crate) fn settle(&mut self, now: DateTime<Utc>) -> Result<Vec<Record>> {
+        let (vehicle, mut records) = (self.vehicle, Vec::new());
+        if self.settle_at().is_none_or(|due| now < due) {
+            return Ok(records);
+        }
+        self.review_waiting();
+        for (place, pieces) in self.incomplete().iter().enumerate() {
+            let waiting = &mut self.summary.waiting[place];
+            if waiting.settled || now < waiting.last_session + vehicle.settle {
+                continue;
+            }
+            waiting.settled = true;
+            let newest = self.store.session(waiting.newest_piece)?;
+            records.push(Record::note(format!("incomplete message: {}", pieces.missing)));
+            match guarded(|| Ok(vehicle.platform.salvage(pieces, &context(vehicle, &newest)))) {
+                Ok(salvaged) => records.extend(salvaged.records),
+                Err(cause) => records.push(Record::note(cause)),
+            }
+        }
+        records.extend(self.summary.groups.settle(self.store, now, vehicle.settle)?);
+        self.review_waiting();
+        Ok(records)
+    }
+}
