@@ -25,7 +25,7 @@ pub struct Dovecot {
 }
 
 /// A free port below the range that the system hands out, so that it stays free over a restart.
-pub(crate) fn free_port() -> u16 {
+pub fn free_port() -> u16 {
     static TAKEN: AtomicU16 = AtomicU16::new(0);
     let first = 10_000 + (std::process::id() % 100) as u16 * 200;
     let next = || first + TAKEN.fetch_add(1, Ordering::Relaxed);

@@ -1,7 +1,9 @@
 //! Scratch stations, servers and helpers for the tests that drive the real program.
 
 mod dovecot;
+mod http;
 mod process;
+pub mod proxy;
 mod station;
 
 use std::path::{Path, PathBuf};
@@ -11,7 +13,8 @@ use chrono::{DateTime, TimeDelta, Utc};
 use sbdshore_sim::fleet::{Glider, Vehicle};
 use sbdshore_sim::gateway::Session;
 
-pub use dovecot::Dovecot;
+pub use dovecot::{Dovecot, free_port};
+pub use http::HttpServer;
 pub use process::{Daemon, Ran, program, run};
 pub use station::{Station, plain_mailbox};
 

@@ -83,6 +83,15 @@ impl Station {
         run(&mut self.command(args))
     }
 
+    /// Runs with 64 MB for its data and 30 seconds of processor time.
+    pub fn run_capped(&self, args: &[&str]) -> Ran {
+        let mut command = Command::new("sh");
+        command
+            .args(["-c", "ulimit -d 65536 && ulimit -t 30 && exec \"$@\"", "sh"])
+            .arg(program().get_program());
+        run(command.args(args).current_dir(self.folder.path()))
+    }
+
     #[track_caller]
     pub fn ok(&self, args: &[&str]) -> Ran {
         self.run(args).succeeded()

@@ -4,11 +4,16 @@
 mod archiving;
 mod commands;
 mod export;
+mod imap_faults;
 mod joining;
+mod mail_forms;
 mod mailbox;
 mod manual;
+mod oauth;
 mod pd0;
+mod recovery;
 mod solo2;
 mod spray;
+mod upkeep;
 mod web;
 mod xbt;

@@ -40,6 +40,8 @@ pub(super) enum Limit {
     Nesting,
     #[error("it is over the limit of {MAX_PARTS} parts")]
     Parts,
+    #[error("it is over the limit of {} sessions", super::MAX_SESSIONS)]
+    Sessions,
     #[error("its headers are over the size limit of {} KiB", MAX_HEADER_BYTES >> 10)]
     Headers,
 }
@@ -55,6 +57,14 @@ pub(super) struct Letter {
 }
 
 impl Letter {
+    /// At least as many as the sessions that it reports.
+    pub(super) fn mentions_of_momsn(&self) -> usize {
+        let count = |text: &String| {
+            memchr::memmem::find_iter(&text.as_bytes().to_ascii_lowercase(), b"momsn").count()
+        };
+        count(&self.plain).max(count(&self.html))
+    }
+
     pub(super) fn html_as_text(&self) -> String {
         // Without the space, the text of neighbouring cells and blocks would run together.
         html_to_text(&self.html.replace("><", "> <"))
@@ -142,7 +152,8 @@ impl<'a> Entity<'a> {
     pub(super) fn letters(&self) -> Result<Vec<Letter>, Limit> {
         let mut walk = Walk::default();
         walk.letter(self, 0)?;
-        Ok(walk.letters)
+        let sessions: usize = walk.letters.iter().map(Letter::mentions_of_momsn).sum();
+        if sessions > super::MAX_SESSIONS { Err(Limit::Sessions) } else { Ok(walk.letters) }
     }
 
     /// The body with its transfer encoding undone, and whether that went without fault.

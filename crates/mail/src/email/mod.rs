@@ -13,6 +13,8 @@ use report::Report;
 /// A gateway's email has 1 to 15 kB. This leaves room for hundreds of them forwarded in one.
 pub const MAX_EMAIL_BYTES: usize = 4 << 20;
 
+const MAX_SESSIONS: usize = 1000;
+
 /// An email, or a bare attachment, and what it holds.
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct Email {

@@ -50,11 +50,14 @@ impl Secret {
     }
 
     pub(super) fn hide_in(&self, text: &str) -> String {
-        let escaped = self.0.escape_debug().to_string();
-        let twice = escaped.escape_debug().to_string();
-        [&twice, &escaped, &self.0]
-            .iter()
-            .fold(text.to_owned(), |text, form| text.replace(*form, "***"))
+        // An echo may be quoted, escaped or URL-encoded, and all of those leave letters and digits.
+        let mut runs: Vec<&str> = self
+            .0
+            .split(|character: char| !character.is_ascii_alphanumeric())
+            .filter(|run| run.len() > 2)
+            .collect();
+        runs.sort_by_key(|run| std::cmp::Reverse(run.len()));
+        runs.iter().fold(text.replace(&self.0, "***"), |text, run| text.replace(run, "***"))
     }
 }
 

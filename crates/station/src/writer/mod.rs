@@ -279,3 +279,6 @@ impl Writer {
         }
     }
 }
+
+#[cfg(test)]
+mod simulation;

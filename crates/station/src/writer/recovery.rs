@@ -190,21 +190,12 @@ fn diverge(
     } else {
         Vec::new()
     }];
-    // An editor may have changed the line ends.
-    end.retain(|&byte| byte != b'\r');
-    let is_in_file = |bytes: &[u8]| {
-        memchr::memmem::find(
-            &end,
-            &bytes.iter().copied().filter(|&byte| byte != b'\r').collect::<Vec<_>>(),
-        )
-        .is_some()
-    };
+    let mut tail = Vec::new();
     store.each_tail(row.id, |start, bytes| {
-        if !written.map_or_else(|| is_in_file(bytes), |written| start < written) {
-            due.push(bytes.to_vec());
-        }
+        tail.extend(if written.is_some_and(|written| start < written) { &[] } else { bytes });
         Ok(())
     })?;
+    due.push(tail.split_off(if written.is_some() { 0 } else { length_found(&tail, &end) }));
     let mut diverged = FileRow { content, synced: content.length, diverged: true, ..row.clone() };
     store.write(|| {
         store.clear_tail(row.id)?;
@@ -213,4 +204,22 @@ fn diverge(
     })?;
     *row = diverged;
     Ok(())
+}
+
+/// How much of `tail` an edited `file` has had: all up to the last session whose first two lines
+/// are in it, unless the file breaks off within that one.
+fn length_found(tail: &[u8], file: &[u8]) -> usize {
+    // An editor may have changed the line ends.
+    let plain = |bytes: &[u8]| bytes.iter().copied().filter(|&byte| byte != b'\r').collect::<Vec<u8>>();
+    let (file, mut end) = (plain(file), tail.len());
+    for start in memchr::memmem::rfind_iter(tail, b"\n!dive ").map(|place| place + 1).chain([0]) {
+        let session = plain(&tail[start..end]);
+        let head = &session[..memchr::memchr_iter(b'\n', &session).nth(1).unwrap_or(session.len())];
+        if let Some(place) = memchr::memmem::rfind(&file, head) {
+            let broken_off = session.len() > file.len() - place && session.starts_with(&file[place..]);
+            return if broken_off { start } else { end };
+        }
+        end = start;
+    }
+    0
 }
