@@ -2,6 +2,9 @@
 //!
 //! Pieces join only where a session accounts for every number between them, and only if the
 //! message's own length ends exactly where a piece does.
+//!
+//! A piece that stands alone, as text does, is given at once and then only uses up its number.
+//! But a message's last few bytes can read as text, so it may still end one that proves itself.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -26,11 +29,12 @@ struct Link {
     piece: Piece,
     /// The finished message that the session is part of, counted from 1.
     message: Option<u64>,
+    stands_alone: bool,
 }
 
 impl Link {
     fn waits(&self) -> bool {
-        self.message.is_none() && !self.piece.bytes.is_empty()
+        self.message.is_none() && !self.piece.bytes.is_empty() && !self.stands_alone
     }
 }
 
@@ -62,12 +66,9 @@ impl Chain {
         }
         self.arrivals += 1;
         let key = Key { momsn: piece.momsn, arrival: self.arrivals };
-        let alone = !piece.bytes.is_empty() && measure.stands_alone(&piece.bytes);
-        self.links.insert(key, Link { piece, message: None });
+        let stands_alone = !piece.bytes.is_empty() && measure.stands_alone(&piece.bytes);
+        self.links.insert(key, Link { piece, message: None, stands_alone });
         let mut joined = Vec::new();
-        if alone {
-            joined.push(self.finish(&[key]));
-        }
         let run = self.run_through(key);
         for (place, &start) in run.iter().enumerate() {
             if self.links[&start].waits()
@@ -75,6 +76,11 @@ impl Chain {
             {
                 joined.push(self.finish(&run[place..place + count]));
             }
+        }
+        let piece = &self.links[&key].piece;
+        let ends_with_it = |joined: &Joined| matches!(joined, Joined::Message(whole) if whole.pieces.last() == Some(&piece.id));
+        if stands_alone && !joined.iter().any(ends_with_it) {
+            joined.push(Joined::Message(Whole::of([piece], 0)));
         }
         self.forget(measure, &mut joined);
         joined
@@ -119,11 +125,20 @@ impl Chain {
         let start = &self.links[run.first()?].piece;
         let (mut bytes, mut previous, mut doubtful) = (Vec::new(), None, false);
         for (place, key) in run.iter().enumerate() {
-            let Link { piece, message } = &self.links[key];
+            let Link { piece, message, stands_alone } = &self.links[key];
             if message.is_some() || piece.time - start.time > self.within {
                 return None;
             }
             if piece.bytes.is_empty() {
+                continue;
+            }
+            if *stands_alone {
+                let ended = [&bytes[..], &piece.bytes].concat();
+                if measure.length(&ended) == Length::Exactly(ended.len())
+                    && measure.proves_itself(&ended)
+                {
+                    return Some(place + 1);
+                }
                 continue;
             }
             // The vehicle may have given up and begun another message, or sent a piece twice.
@@ -156,7 +171,9 @@ impl Chain {
     }
 
     fn pieces(&self, keys: &[Key]) -> impl Iterator<Item = &Piece> {
-        keys.iter().map(|key| &self.links[key].piece).filter(|piece| !piece.bytes.is_empty())
+        let is_part = move |key: &&Key| !self.links[*key].stands_alone || keys.last() == Some(*key);
+        let pieces = keys.iter().filter(is_part).map(|key| &self.links[key].piece);
+        pieces.filter(|piece| !piece.bytes.is_empty())
     }
 
     /// The runs that hold a waiting piece, oldest first, cut to their first and last one.
