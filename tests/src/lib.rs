@@ -4,6 +4,7 @@ mod dovecot;
 mod http;
 mod process;
 pub mod proxy;
+mod smtp;
 mod station;
 
 use std::path::{Path, PathBuf};
@@ -16,6 +17,7 @@ use sbdshore_sim::gateway::Session;
 pub use dovecot::{Dovecot, free_port};
 pub use http::HttpServer;
 pub use process::{Daemon, Ran, program, run};
+pub use smtp::{Letter, SmtpServer};
 pub use station::{Station, plain_mailbox};
 
 /// A path in this package.

@@ -128,6 +128,10 @@ impl Station {
         });
     }
 
+    pub fn status(&self) -> serde_json::Value {
+        serde_json::from_str(&self.ok(&["status", "--json"]).out).unwrap()
+    }
+
     /// A number from the store.
     pub fn count(&self, sql: &str) -> i64 {
         let flags = rusqlite::OpenFlags::SQLITE_OPEN_READ_ONLY;

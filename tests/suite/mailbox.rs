@@ -52,15 +52,17 @@ fn attachment(email: &[u8]) -> Option<String> {
 #[test]
 #[ignore = "needs Dovecot and SBDSHORE_SAMPLES"]
 fn a_real_floats_years_of_mail_are_archived_once() {
-    let station =
-        Station::new("[[vehicle]]\nserial = 12\nplatform = 'raw'\nimei = '300234068508780'");
+    let station = Station::new(
+        "[[vehicle]]\nserial = 12\nplatform = 'raw'\nimei = '300234068508780'\nsilent_after = '12d'",
+    );
     let folder = real_mail(&station.path(""));
     let mail = emails_in(&folder);
     assert_eq!(mail.len(), 3634);
     let server = Dovecot::holding(&mail);
     let station = station.with(&server.mailbox("tls"));
     let ran = station.ok(&["run", "--once"]);
-    assert!(!ran.log.contains("warning"), "{}", ran.log);
+    assert!(!ran.log.contains("warning"), "neither a fault nor an alert: {}", ran.log);
+    assert_eq!(station.status()["vehicles"][0]["missing_momsn"], serde_json::json!([]));
 
     let file = station.glider_file();
     let flags = column(&file, "SBD", 5);

@@ -1,6 +1,7 @@
 //! One test program, so that it is linked once. Tests that need Dovecot or outside samples are
 //! ignored by default; `.ci/run` runs them.
 
+mod alerts;
 mod archiving;
 mod commands;
 mod export;
@@ -12,8 +13,10 @@ mod manual;
 mod oauth;
 mod pd0;
 mod recovery;
+mod service;
 mod solo2;
 mod spray;
+mod status;
 mod upkeep;
 mod web;
 mod xbt;

@@ -11,7 +11,7 @@ pub enum Fact {
     BatteryV(f64),
     /// The vacuum in the hull, as a positive number that falls with a leak.
     VacuumInHg(f64),
-    /// All the exceptions that it now reports, in words.
+    /// The exceptions that it now reports, in words, but for those that have a fact of their own.
     Exceptions(Vec<String>),
     /// It has aborted its mission, for this reason.
     Aborted(String),

@@ -44,6 +44,34 @@ pub(crate) enum Command {
         #[arg(long)]
         once: bool,
     },
+    /// Say whether all is well, and what to do if not
+    Status {
+        /// Print it all as JSON
+        #[arg(long)]
+        json: bool,
+        /// Print one line, and exit as a monitoring plugin does: 0 well, 1 warning, 2 critical, 3 unknown
+        #[arg(long)]
+        check: bool,
+        /// Cut no list short, and include the missions that are over
+        #[arg(long)]
+        all: bool,
+    },
+    /// Show a vehicle's latest fixes, their age and its drift
+    Where(commands::Which),
+    /// Work with mission files
+    #[command(subcommand)]
+    Mission(commands::mission::Command),
+    /// Acknowledge what is wrong now, so that its alerts do not repeat
+    Ack {
+        /// Only this vehicle's
+        serial: Option<u32>,
+    },
+    /// Work with alerts
+    #[command(subcommand)]
+    Alert(Alert),
+    /// Write the man pages and shell completions, for a package
+    #[command(hide = true)]
+    Manual { dir: PathBuf },
     /// Take in emails, mbox files, Maildirs and bare IMEI_MOMSN.sbd files, oldest session first
     Import(commands::import::Args),
     /// Print the data lines of messages or emails, with no station
@@ -78,6 +106,12 @@ pub(crate) enum Command {
         /// Where to put them, in a folder for each month
         dir: PathBuf,
     },
+}
+
+#[derive(Debug, Subcommand)]
+pub(crate) enum Alert {
+    /// Send a test over each channel
+    Test,
 }
 
 impl Cli {

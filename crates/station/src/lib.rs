@@ -3,19 +3,25 @@
 //! This crate is a part of the `sbdshore` program. Its interface may change in any release;
 //! `docs/architecture.md` gives the invariants that it keeps.
 
+pub mod alerts;
+mod child;
 pub mod config;
+mod counter;
 pub mod daemon;
 mod disk;
 mod error;
 mod file_key;
+mod hooks;
 mod inspect;
 mod lock;
 mod office;
 mod replay;
 mod routing;
 mod standalone;
+pub mod status;
 mod store;
 mod track;
+pub mod words;
 mod writer;
 
 use chrono::{DateTime, SecondsFormat, SubsecRound, Utc};
@@ -23,7 +29,7 @@ use chrono::{DateTime, SecondsFormat, SubsecRound, Utc};
 pub use error::{Error, Result};
 pub use file_key::FileKey;
 pub use inspect::{Finding, Inspector};
-pub use office::Office;
+pub use office::{Office, acknowledge};
 pub use standalone::{Outcome, Standalone};
 pub use store::Tally;
 pub use track::{Claim, Dated, Health, Summary, Waiting};

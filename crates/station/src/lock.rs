@@ -60,3 +60,7 @@ fn is_held(data_dir: &Path, name: &str) -> bool {
 pub(crate) fn writer_is_running(data_dir: &Path) -> bool {
     is_held(data_dir, WRITER)
 }
+
+pub(crate) fn daemon_is_running(data_dir: &Path) -> bool {
+    is_held(data_dir, DAEMON)
+}

@@ -3,15 +3,18 @@
 //! Any command may add to the store. If a daemon is running, it does the work and the command
 //! waits for that. If none is, the command becomes the writer.
 
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use sbdshore_mail::Email;
 
 use crate::config::{Config, Vehicle};
 use crate::error::{Error, Result};
-use crate::now;
+use crate::hooks::Hooks;
+use crate::status::{Concern, Kind};
 use crate::store::{Stage, Store, Tally};
 use crate::writer::{Delivery, Writer};
+use crate::{Inspector, now};
 
 const POLL: Duration = Duration::from_millis(50);
 
@@ -20,14 +23,15 @@ enum Role {
     Guest(Store),
 }
 
-pub struct Office<'a> {
-    config: &'a Config,
+pub struct Office {
+    config: Arc<Config>,
     role: Role,
 }
 
-impl<'a> Office<'a> {
-    pub fn open(config: &'a Config) -> Result<Self> {
-        let role = match Writer::try_open(config)? {
+impl Office {
+    pub fn open(config: &Config) -> Result<Self> {
+        let config = Arc::new(config.clone());
+        let role = match Writer::try_open(&config)? {
             Some(writer) => Role::Writer(Box::new(writer)),
             None => Role::Guest(Store::open(&config.data_dir)?),
         };
@@ -46,13 +50,15 @@ impl<'a> Office<'a> {
         let delivery = Delivery { emails, from: None };
         match &mut self.role {
             Role::Writer(writer) => writer.ingest(&[delivery], tally),
-            Role::Guest(store) => store.write(|| delivery.store(store, self.config, now(), tally)),
+            Role::Guest(store) => store.write(|| delivery.store(store, &self.config, now(), tally)),
         }
     }
 
     /// Returns when all that was imported is in its files.
     pub fn finish_import(mut self) -> Result<()> {
-        self.see_through(true, |store| Ok(!store.has_pending()?))
+        self.see_through(true, |store| Ok(!store.has_pending()?))?;
+        self.close();
+        Ok(())
     }
 
     /// Adds an operator's note to a vehicle's file.
@@ -62,7 +68,9 @@ impl<'a> Office<'a> {
             .file()
             .iter()
             .try_for_each(|file| store.write(|| store.add_note(file, now(), text)))?;
-        self.see_through(false, |store| Ok(store.unwritten_notes()?.is_empty()))
+        self.see_through(false, |store| Ok(store.unwritten_notes()?.is_empty()))?;
+        self.close();
+        Ok(())
     }
 
     /// Rebuilds every file. Returns a line for each, and whether all went well.
@@ -76,7 +84,14 @@ impl<'a> Office<'a> {
             written?;
         }
         self.store().write(|| self.store().remove_request(request))?;
+        self.close();
         Ok((report, stage == Stage::Done))
+    }
+
+    fn close(self) {
+        if let Role::Writer(writer) = self.role {
+            writer.close(Hooks::default());
+        }
     }
 
     fn see_through(
@@ -87,8 +102,8 @@ impl<'a> Office<'a> {
         loop {
             match &mut self.role {
                 Role::Writer(writer) => return writer.finish(settle),
-                Role::Guest(store) if is_done(store)? => return await_appends(store, self.config),
-                Role::Guest(_) => match Writer::try_open(self.config)? {
+                Role::Guest(store) if is_done(store)? => return await_appends(store, &self.config),
+                Role::Guest(_) => match Writer::try_open(&self.config)? {
                     Some(writer) => self.role = Role::Writer(Box::new(writer)),
                     None => std::thread::sleep(POLL),
                 },
@@ -120,4 +135,18 @@ fn await_appends(store: &Store, config: &Config) -> Result<()> {
         }
     }
     Ok(())
+}
+
+/// Marks the standing concerns as seen, or those of one serial number, and returns them.
+pub fn acknowledge(config: &Config, serial: Option<u32>) -> Result<Vec<Concern>> {
+    let mut concerns = Inspector::open(config)?.status()?.concerns;
+    concerns.retain(|concern| {
+        !concern.acknowledged
+            && concern.kind != Kind::Stopped
+            && serial.is_none_or(|serial| concern.serial == Some(serial))
+    });
+    let store = Store::open(&config.data_dir)?;
+    store
+        .write(|| concerns.iter().try_for_each(|concern| store.acknowledge(&concern.key, now())))?;
+    Ok(concerns)
 }

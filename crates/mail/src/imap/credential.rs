@@ -1,6 +1,6 @@
 //! Secrets, fetched afresh for each login.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::Stdio;
 use std::time::Duration;
 
@@ -89,11 +89,13 @@ impl SecretSource {
 
     fn read_blocking(&self) -> Result<Secret, Error> {
         self.first_line(match self {
-            Self::File(path) => std::fs::read(path).map_err(|error| {
-                self.fault(&format!(
-                    "cannot be read ({error}); it must exist and be readable by this user"
-                ))
-            })?,
+            Self::File(path) => std::fs::read(path)
+                .or_else(|error| systemd_credential(path).ok_or(error))
+                .map_err(|error| {
+                    self.fault(&format!(
+                        "cannot be read ({error}); it must exist and be readable by this user"
+                    ))
+                })?,
             Self::Env(name) => {
                 std::env::var_os(name).ok_or_else(|| self.fault("is not set"))?.into_encoded_bytes()
             }
@@ -117,4 +119,13 @@ impl SecretSource {
             Self::Command { program, .. } => format!("the password command {program} {fault}"),
         })
     }
+}
+
+/// systemd's copy of a file that only root may read. The unit loads a whole folder under one name.
+fn systemd_credential(path: &Path) -> Option<Vec<u8>> {
+    let (folder, name) =
+        (PathBuf::from(std::env::var_os("CREDENTIALS_DIRECTORY")?), path.file_name()?.display());
+    [format!("sbdshore_{name}"), name.to_string()]
+        .iter()
+        .find_map(|name| std::fs::read(folder.join(name)).ok())
 }

@@ -10,7 +10,7 @@ use anyhow::{Context, Result, bail, ensure};
 use sbdshore_sim::fleet::{Fleet, ROUND};
 use sbdshore_sim::mailbox::{PASSWORD, PracticeMailbox};
 use sbdshore_station::config::Config;
-use sbdshore_station::daemon::{self, Mode};
+use sbdshore_station::daemon::{self, Board, Mode};
 use sbdshore_station::now;
 use tokio::time::{Instant, sleep};
 
@@ -67,7 +67,7 @@ pub(super) fn run(args: &Args) -> Result<()> {
         Screen { shown: files.into_iter().map(|path| (path, 0)).collect(), sessions: 0 };
     let mut played = Ok(());
     let play = async { played = play(args.dives, fleet, &mailbox, &mut screen).await };
-    block_on(daemon::run(config, Mode::Watch, play))??;
+    block_on(daemon::run(Board::new(config), Mode::Watch, play))??;
     played?;
     say!(
         "\n{} of simulated data archived. The station stays in {}",

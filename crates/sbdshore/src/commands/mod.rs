@@ -6,23 +6,28 @@ macro_rules! say {
     }};
 }
 
+mod alerts;
 mod check;
 pub(crate) mod decode;
 pub(crate) mod demo;
 pub(crate) mod export;
 pub(crate) mod import;
 mod init;
+mod manual;
+pub(crate) mod mission;
+mod run;
+mod status;
 pub(crate) mod upgrade;
 mod upkeep;
+mod whereabouts;
 
 use std::process::ExitCode;
 
 use anyhow::{Context, Result};
 use sbdshore_station::config::{Config, Vehicle};
-use sbdshore_station::daemon::{self, Mode};
 use sbdshore_station::{Office, Tally};
 
-use crate::cli::{Cli, Command};
+use crate::cli::{Alert, Cli, Command};
 
 pub(crate) fn run(cli: Cli) -> Result<ExitCode> {
     let config = || cli.load_config();
@@ -30,7 +35,7 @@ pub(crate) fn run(cli: Cli) -> Result<ExitCode> {
         Command::Demo(args) => demo::run(args)?,
         Command::Init { dir } => init::run(dir)?,
         Command::Check { connect } => return check::run(&config()?, *connect),
-        Command::Run { once } => run_daemon(config()?, *once)?,
+        Command::Run { once } => run::run(config()?, *once)?,
         Command::Import(args) => import::run(&config()?, args)?,
         Command::Decode(args) => return decode::run(args),
         Command::Note { vehicle, text } => {
@@ -40,6 +45,13 @@ pub(crate) fn run(cli: Cli) -> Result<ExitCode> {
         }
         Command::Export(args) => return export::run(&cli, args),
         Command::Upgrade(args) => return upgrade::run(&cli, args),
+        Command::Status { json, check: true, .. } => return status::check(config(), *json),
+        Command::Status { json, all, .. } => status::run(&config()?, *json, *all)?,
+        Command::Where(vehicle) => whereabouts::run(&config()?, vehicle)?,
+        Command::Mission(mission::Command::Add(args)) => mission::add(&config()?, args)?,
+        Command::Ack { serial } => alerts::ack(&config()?, *serial)?,
+        Command::Alert(Alert::Test) => return alerts::test(&config()?),
+        Command::Manual { dir } => manual::write(dir)?,
         Command::Verify => return upkeep::verify(&config()?),
         Command::Rebuild { dry_run: true } => upkeep::dry_run(&config()?)?,
         Command::Rebuild { dry_run: false } => return upkeep::rebuild(&config()?),
@@ -47,24 +59,6 @@ pub(crate) fn run(cli: Cli) -> Result<ExitCode> {
         Command::DumpMail { dir } => upkeep::dump_mail(&config()?, dir)?,
     }
     Ok(ExitCode::SUCCESS)
-}
-
-fn run_daemon(config: Config, once: bool) -> Result<()> {
-    if config.mailboxes.is_empty() {
-        tracing::warn!(
-            "{} has no [[mailbox]], so mail comes only by `import`",
-            config.path.display()
-        );
-    }
-    let tally = block_on(daemon::run(
-        config,
-        if once { Mode::DrainOnce } else { Mode::Watch },
-        std::future::pending(),
-    ))??;
-    if once {
-        say!("{}", describe(&tally));
-    }
-    Ok(())
 }
 
 fn block_on<T>(task: impl Future<Output = T>) -> Result<T> {

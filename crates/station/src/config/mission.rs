@@ -10,9 +10,10 @@ use sbdshore_mail::Imei;
 use serde::Deserialize;
 use toml::Spanned;
 
+use super::alerts::{Command, MissionAlerts, MissionAlertsTable, Smtp, Thresholds, require_smtp};
 use super::calibration::{CalibrationTable, DopplerTable};
 use super::source::{ConfigError, Source};
-use super::values::{Given, Moment, Plain};
+use super::values::{Given, Moment, OneOrMore, Plain};
 use crate::FileKey;
 
 /// Folders of the archive that no mission can have.
@@ -28,6 +29,8 @@ pub struct Mission {
     pub description: String,
     /// Set if the mission has a folder of its own choosing.
     pub archive_dir: Option<PathBuf>,
+    pub(crate) alerts: MissionAlerts,
+    pub(crate) on_append: Option<Command>,
 }
 
 /// One vehicle on one mission.
@@ -44,6 +47,9 @@ pub struct Vehicle {
     pub join_within: TimeDelta,
     pub settle: TimeDelta,
     pub settings: Settings,
+    pub(crate) thresholds: Thresholds,
+    /// Whether every fix goes out as an alert.
+    pub(crate) recovery: bool,
     pub(super) line: usize,
 }
 
@@ -60,6 +66,8 @@ impl Vehicle {
             join_within: TimeDelta::hours(24),
             settle: TimeDelta::minutes(30),
             settings: Settings::default(),
+            thresholds: Thresholds::default(),
+            recovery: false,
             line: 0,
         }
     }
@@ -121,6 +129,8 @@ struct MissionFile {
     end: Option<Plain<Moment>>,
     archive_dir: Option<PathBuf>,
     dialect: Option<Plain<Dialect>>,
+    on_append: Option<Spanned<OneOrMore>>,
+    alerts: Option<Spanned<MissionAlertsTable>>,
     #[serde(default)]
     vehicle: Vec<Spanned<VehicleTable>>,
 }
@@ -136,6 +146,10 @@ struct VehicleTable {
     end: Option<Plain<Moment>>,
     join_within: Option<Plain<TimeDelta>>,
     settle: Option<Plain<TimeDelta>>,
+    recovery: Option<Plain<bool>>,
+    silent_after: Option<Plain<TimeDelta>>,
+    min_battery_v: Option<Plain<f64>>,
+    min_vacuum_inhg: Option<Plain<f64>>,
     firmware: Option<Plain<u16>>,
     argos_id: Option<Plain<u32>>,
     engineering_series: Option<Plain<u8>>,
@@ -143,7 +157,10 @@ struct VehicleTable {
     doppler: Option<DopplerTable>,
 }
 
-pub(super) fn read(source: &Source) -> Result<(Arc<Mission>, Vec<Vehicle>), ConfigError> {
+pub(super) fn read(
+    source: &Source,
+    smtp: Option<&Smtp>,
+) -> Result<(Arc<Mission>, Vec<Vehicle>), ConfigError> {
     let file: MissionFile = source.parse()?;
     let key = source.path.file_stem().and_then(|stem| stem.to_str()).unwrap_or_default().to_owned();
     if key.is_empty()
@@ -163,7 +180,19 @@ pub(super) fn read(source: &Source) -> Result<(Arc<Mission>, Vec<Vehicle>), Conf
         )),
         _ => Ok(value.map(|value| value.into_inner().0).filter(|word| !word.is_empty())),
     };
+    let alerts = |table: MissionAlertsTable| {
+        table.build(source).and_then(|alerts| require_smtp(&alerts.channels, smtp).map(|()| alerts))
+    };
     let mission = Arc::new(Mission {
+        alerts: file
+            .alerts
+            .map(|table| source.build(table, alerts))
+            .transpose()?
+            .unwrap_or_default(),
+        on_append: file
+            .on_append
+            .map(|given| source.build(given, |given| Command::build("on_append", given, source)))
+            .transpose()?,
         name: word(file.name, "name")?.unwrap_or_else(|| key.chars().take(8).collect()),
         id: word(file.id, "id")?,
         description: file.description.get().unwrap_or_default(),
@@ -175,11 +204,11 @@ pub(super) fn read(source: &Source) -> Result<(Arc<Mission>, Vec<Vehicle>), Conf
     defaults.mission = Some(mission.clone());
     (defaults.start, defaults.end) =
         (file.start.get().map(Moment::start), file.end.get().map(Moment::end));
+    defaults.thresholds = mission.alerts.thresholds;
     defaults.settings.dialect = file.dialect.get().unwrap_or_default();
     let vehicles = file.vehicle.into_iter().map(|table| {
-        let span = table.span();
-        let defaults = Vehicle { line: source.line_of(&span), ..defaults.clone() };
-        table.into_inner().build(defaults).map_err(|message| source.error(span, message))
+        let defaults = Vehicle { line: source.line_of(&table.span()), ..defaults.clone() };
+        source.build(table, |table| table.build(defaults))
     });
     Ok((mission, vehicles.collect::<Result<_, _>>()?))
 }
@@ -201,7 +230,12 @@ impl VehicleTable {
             }
             table.apply(&mut settings)?;
         }
+        let (silent_after, min_battery_v, min_vacuum_inhg) =
+            (self.silent_after.get(), self.min_battery_v.get(), self.min_vacuum_inhg.get());
         let vehicle = Vehicle {
+            thresholds: Thresholds { silent_after, min_battery_v, min_vacuum_inhg }
+                .or(defaults.thresholds, platform),
+            recovery: self.recovery.or_use(false),
             platform,
             imei: self.imei.get(),
             framing: self.framing.get().unwrap_or_default(),

@@ -1,22 +1,29 @@
 //! The station file and its missions.
 
+mod alerts;
 mod calibration;
 mod claims;
 mod mailbox;
 mod mission;
+mod new_mission;
 mod source;
 mod values;
 
+use std::collections::BTreeSet;
+use std::net::SocketAddr;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use sbdshore_archive::Platform;
+use sbdshore_mail::imap::{Credential, SecretSource};
 use serde::Deserialize;
 use toml::Spanned;
 
+pub use alerts::{Channel, Command, Smtp};
 pub(crate) use claims::Claims;
 pub use mailbox::Mailbox;
 pub use mission::{Mission, Vehicle};
+pub use new_mission::NewMission;
 pub use source::ConfigError;
 use source::Source;
 pub use values::{FromText, Moment};
@@ -33,6 +40,10 @@ pub struct Config {
     pub mailboxes: Vec<Mailbox>,
     pub missions: Vec<Arc<Mission>>,
     pub max_unassigned_modems: u32,
+    /// Where the fleet page listens, if there is one.
+    pub web: Option<SocketAddr>,
+    pub(crate) smtp: Option<Smtp>,
+    pub(crate) alerts: alerts::StationAlerts,
     /// What is not wrong, but may not be meant.
     pub warnings: Vec<String>,
     pub(crate) claims: Claims,
@@ -52,6 +63,15 @@ struct StationFile {
     max_unassigned_modems: Option<Plain<u32>>,
     #[serde(default)]
     mailbox: Vec<Spanned<mailbox::MailboxTable>>,
+    smtp: Option<Spanned<alerts::SmtpTable>>,
+    alerts: Option<Spanned<alerts::StationAlertsTable>>,
+    web: Option<WebTable>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct WebTable {
+    listen: Option<Plain<SocketAddr>>,
 }
 
 impl Config {
@@ -65,10 +85,7 @@ impl Config {
         let mut mailboxes: Vec<Mailbox> = Vec::new();
         for table in file.mailbox {
             let span = table.span();
-            let mailbox = table
-                .into_inner()
-                .build(&source, &data_dir)
-                .map_err(|message| source.error(span.clone(), message))?;
+            let mailbox = source.build(table, |table| table.build(&source, &data_dir))?;
             if mailboxes.iter().any(|other| other.imap.to_string() == mailbox.imap.to_string()) {
                 return Err(source.error(
                     span,
@@ -77,7 +94,20 @@ impl Config {
             }
             mailboxes.push(mailbox);
         }
+        let smtp =
+            file.smtp.map(|table| source.build(table, |table| table.build(&source))).transpose()?;
+        let alerts = source.build(
+            file.alerts.unwrap_or_else(|| Spanned::new(0..0, Default::default())),
+            |table| {
+                table.build(&source).and_then(|alerts| {
+                    alerts::require_smtp(&alerts.channels, smtp.as_ref()).map(|()| alerts)
+                })
+            },
+        )?;
         let mut config = Self {
+            web: file.web.map(|web| web.listen.or_use(([127, 0, 0, 1], 8080).into())),
+            smtp,
+            alerts,
             path: path.to_owned(),
             data_dir,
             archive_dir: folder(file.archive_dir, "archive"),
@@ -101,7 +131,7 @@ impl Config {
     }
 
     fn add(&mut self, source: &Source) -> Result<(), ConfigError> {
-        let (mission, vehicles) = mission::read(source)?;
+        let (mission, vehicles) = mission::read(source, self.smtp.as_ref())?;
         if let Some(other) = self.missions.iter().find(|other| other.key == mission.key) {
             return Err(ConfigError::new(
                 &source.path,
@@ -199,6 +229,52 @@ impl Config {
             .vehicle_of(file)
             .and_then(|vehicle| vehicle.mission.as_ref()?.archive_dir.as_deref());
         file.path(&self.archive_dir, own)
+    }
+
+    fn mission(&self, key: Option<&str>) -> Option<&Mission> {
+        self.missions
+            .iter()
+            .map(|mission| &**mission)
+            .find(|mission| Some(mission.key.as_str()) == key)
+    }
+
+    pub(crate) fn all_channels(&self) -> BTreeSet<&Channel> {
+        self.alerts
+            .channels
+            .iter()
+            .chain(self.missions.iter().flat_map(|mission| &mission.alerts.channels))
+            .collect()
+    }
+
+    /// Who hears of a mission, or of the station itself. Where one names nobody, the other's people do.
+    pub(crate) fn channels(&self, mission: Option<&str>) -> BTreeSet<&Channel> {
+        match self.mission(mission) {
+            Some(mission) if !mission.alerts.channels.is_empty() => {
+                mission.alerts.channels.iter().collect()
+            }
+            _ if mission.is_none() && self.alerts.channels.is_empty() => self.all_channels(),
+            _ => self.alerts.channels.iter().collect(),
+        }
+    }
+
+    pub(crate) fn repeat_every(&self, mission: Option<&str>) -> chrono::TimeDelta {
+        self.mission(mission)
+            .and_then(|mission| mission.alerts.repeat_every)
+            .unwrap_or(self.alerts.repeat_every)
+    }
+
+    /// The environment variables that hold passwords, which no operator's command is given.
+    pub(crate) fn secret_variables(&self) -> impl Iterator<Item = &str> {
+        let of_mailboxes =
+            self.mailboxes.iter().filter_map(|mailbox| match &mailbox.imap.credential {
+                Credential::Password(source) => Some(source),
+                Credential::OAuth2(_) => None,
+            });
+        let of_smtp =
+            self.smtp.iter().filter_map(|smtp| smtp.login.as_ref()).map(|(_, source)| source);
+        of_mailboxes.chain(of_smtp).filter_map(|source| {
+            if let SecretSource::Env(name) = source { Some(name.as_str()) } else { None }
+        })
     }
 
     /// The mailbox of that name.

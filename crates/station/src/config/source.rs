@@ -76,6 +76,16 @@ impl Source {
         ConfigError::new(&self.path, Some(self.line_of(&span)), message)
     }
 
+    /// Builds from a table or a value, and gives any fault its line.
+    pub(super) fn build<T, U>(
+        &self,
+        given: toml::Spanned<T>,
+        build: impl FnOnce(T) -> Result<U, String>,
+    ) -> Result<U, ConfigError> {
+        let span = given.span();
+        build(given.into_inner()).map_err(|message| self.error(span, message))
+    }
+
     pub(super) fn folder(&self) -> PathBuf {
         let path = std::path::absolute(&self.path).unwrap_or_else(|_| self.path.clone());
         path.parent().map(Path::to_owned).unwrap_or_default()
@@ -88,7 +98,7 @@ impl Source {
 }
 
 fn line_at(bytes: &[u8], offset: usize) -> usize {
-    bytes.iter().take(offset).filter(|&&byte| byte == b'\n').count() + 1
+    memchr::memchr_iter(b'\n', &bytes[..offset.min(bytes.len())]).count() + 1
 }
 
 /// The parser's `message` about `line`, with the key and the likely fix.

@@ -107,6 +107,18 @@ impl FromText for String {
     }
 }
 
+impl FromText for std::net::SocketAddr {
+    fn from_text(text: &str) -> Result<Self, String> {
+        let address = text.replace("localhost:", "127.0.0.1:").parse();
+        address.map_err(|_| {
+            format!(
+                "`{}` is not an address and port; write one such as \"127.0.0.1:8080\"",
+                printable(text)
+            )
+        })
+    }
+}
+
 impl FromText for Imei {
     fn from_text(text: &str) -> Result<Self, String> {
         text.parse().map_err(|error: sbdshore_mail::BadImei| error.to_string())

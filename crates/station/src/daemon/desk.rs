@@ -1,103 +1,147 @@
 //! The writer's thread: it commits whatever is queued as one batch, and does its chores between.
 
-use std::collections::HashMap;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::Ordering::Relaxed;
 use std::time::{Duration, Instant};
 
-use sbdshore_mail::imap::{self, Event};
+use sbdshore_mail::imap::Event;
 
-use super::{Input, Mode, Output, become_writer};
+use super::mailboxes::Mailboxes;
+use super::{Board, Input, Mode, Output, become_writer, lookout, systemd};
+use crate::alerts::Alerter;
 use crate::config::Config;
 use crate::error::{Error, Result};
+use crate::hooks::Hooks;
 use crate::now;
+use crate::status::{FAULTS, Faults};
 use crate::store::{Stage, Tally};
 use crate::writer::{BATCH_SESSIONS, Delivery, Step, Writer};
 
 /// How often the store is asked whether a command has added to it.
-const TICK: Duration = Duration::from_millis(500);
+const TICK: Duration = Duration::from_millis(400);
 /// Leaves most of the promised 30 seconds for the sync itself.
 const SYNC_AFTER: Duration = Duration::from_secs(5);
 const RETRY_AFTER: Duration = Duration::from_secs(2);
 /// Delayed mail comes in bursts, and each of its pieces is overdue on arrival.
 const QUIET_BEFORE_SETTLING: Duration = Duration::from_secs(5);
-const SAVE_CONTACT_EVERY: Duration = Duration::from_secs(60);
+/// `on_append` waits for the end of a backlog, but no longer than this.
+const HOOKS_AT_LEAST_EVERY: Duration = Duration::from_secs(60);
 const BATCH_BYTES: usize = 4 << 20;
 
 pub(super) struct Channels {
     pub(super) inbox: flume::Receiver<Input>,
     pub(super) inputs: flume::Sender<Input>,
     pub(super) outbox: flume::Sender<Output>,
-    pub(super) stopping: Arc<AtomicBool>,
+    pub(super) board: Arc<Board>,
 }
 
-#[derive(Debug, Default)]
-struct MailboxState {
-    /// False from the start, and from each delivery, until it is drained or fails.
-    at_rest: bool,
-    trouble: Option<imap::Error>,
-    contact_saved: Option<Instant>,
+#[derive(Default)]
+struct State {
+    mailboxes: Mailboxes,
+    hooks: Hooks,
+    tally: Tally,
+    data_version: Option<i64>,
+    has_work: bool,
+    syncing: bool,
+    last_retry: Option<Instant>,
+    last_hooks: Option<Instant>,
+    store_fault: Option<String>,
+    reload_fault: Option<String>,
+    /// Whether the lookout has something new to review.
+    has_news: bool,
+    status_line: String,
 }
 
 struct Desk {
     writer: Writer,
     mode: Mode,
     channels: Channels,
-    mailboxes: HashMap<String, MailboxState>,
-    tally: Tally,
-    data_version: Option<i64>,
-    has_work: bool,
-    syncing: bool,
-    last_retry: Instant,
-    last_error: Option<String>,
+    nudges: flume::Sender<()>,
+    state: State,
 }
 
-pub(super) fn serve(config: &Config, mode: Mode, channels: Channels) -> Result<Tally> {
-    let Some(writer) = become_writer(config, &channels.stopping)? else {
-        return Ok(Tally::default());
-    };
-    let (mailboxes, tally, last_retry) = (HashMap::new(), Tally::default(), Instant::now());
+fn is_due(last: &mut Option<Instant>, every: Duration) -> bool {
+    last.take_if(|last| last.elapsed() >= every);
+    last.is_none() && last.replace(Instant::now()).is_none()
+}
+
+pub(super) fn serve(mode: Mode, channels: Channels) -> Result<Tally> {
+    let board = channels.board.clone();
+    let Some(writer) = become_writer(&board)? else { return Ok(Tally::default()) };
+    writer.store().set_json_setting(FAULTS, &Faults::default())?;
+    let (nudges, nudged) = flume::bounded(1);
     let mut desk = Desk {
         writer,
         mode,
         channels,
-        mailboxes,
-        tally,
-        data_version: None,
-        has_work: true,
-        syncing: false,
-        last_retry,
-        last_error: None,
+        nudges,
+        state: State { has_work: true, ..State::default() },
     };
     desk.watch_mailboxes()?;
+    desk.publish();
+    if mode == Mode::Watch {
+        let (alerter, board) = (Alerter::open(desk.writer.config())?, board.clone());
+        std::thread::spawn(move || lookout::keep_watch(alerter, &board, &nudged));
+    }
+    systemd::ready();
     let mut finishing = false;
-    while !desk.is_stopping() {
+    while !board.is_stopping() {
         finishing |= desk.take_inputs()?;
-        if finishing && !desk.syncing {
-            return desk.writer.finish(true).map(|()| desk.tally);
+        if finishing && !desk.state.syncing {
+            return desk.finish();
         }
         let outcome = desk.chores();
         desk.survive(outcome)?;
+        desk.publish();
     }
     desk.stop()
 }
 
 impl Desk {
-    fn is_stopping(&self) -> bool {
-        self.channels.stopping.load(Ordering::Relaxed)
-    }
-
     /// A daemon outlasts a failing store, and says so once. Returns whether all went well.
     fn survive(&mut self, outcome: Result<()>) -> Result<bool> {
         match outcome {
             Ok(()) => return Ok(true),
             Err(error) if self.mode == Mode::DrainOnce => return Err(error),
-            Err(error) if self.last_error.replace(error.to_string()) == Some(error.to_string()) => {
+            Err(error)
+                if self.state.store_fault.replace(error.to_string()) == Some(error.to_string()) => {
             }
             Err(error) => tracing::error!("{error}"),
         }
+        self.publish();
         std::thread::sleep(TICK);
         Ok(false)
+    }
+
+    /// Lets the lookout, `status` and systemd know how things stand.
+    fn publish(&mut self) {
+        let (state, board) = (&mut self.state, &self.channels.board);
+        board.turns.fetch_add(1, Relaxed);
+        let mut faults =
+            Faults { writes: self.writer.troubles(), reload: state.reload_fault.clone() };
+        faults.writes.extend(state.store_fault.clone());
+        let faults_changed = board.set_faults(&faults);
+        if faults_changed {
+            // If the store is what fails, the log and the alerts still tell of it.
+            let _ = self.writer.store().set_json_setting(FAULTS, &faults);
+        }
+        let in_backlog = state.has_work || !state.mailboxes.are_at_rest();
+        board.in_backlog.store(in_backlog, Relaxed);
+        if faults_changed || !in_backlog && std::mem::take(&mut state.has_news) {
+            let _ = self.nudges.try_send(());
+        }
+        let line = match faults.writes.first() {
+            Some(fault) => fault.clone(),
+            None => format!(
+                "{}; {} new sessions since the start",
+                state.mailboxes.describe(),
+                state.tally.sessions
+            ),
+        };
+        if state.status_line != line {
+            systemd::status(&line);
+            state.status_line = line;
+        }
     }
 
     fn watch_mailboxes(&mut self) -> Result<()> {
@@ -105,11 +149,7 @@ impl Desk {
         let cursors = wanted
             .map(|imap| Ok((imap.clone(), self.writer.store().cursor(&imap.to_string())?)))
             .collect::<Result<Vec<_>>>()?;
-        let mut old = std::mem::take(&mut self.mailboxes);
-        let names = cursors.iter().map(|(imap, _)| imap.to_string());
-        self.mailboxes = names
-            .map(|name| old.remove_entry(&name).unwrap_or((name, MailboxState::default())))
-            .collect();
+        self.state.mailboxes.follow(cursors.iter().map(|(imap, _)| imap.to_string()));
         let _ = self.channels.outbox.send(Output::Watch(cursors));
         Ok(())
     }
@@ -119,151 +159,160 @@ impl Desk {
         let mut next = self
             .channels
             .inbox
-            .recv_timeout(if self.has_work { Duration::ZERO } else { TICK })
+            .recv_timeout(if self.state.has_work { Duration::ZERO } else { TICK })
             .ok();
-        let (mut deliveries, mut emails, mut bytes) = (Vec::new(), 0, 0);
-        while let Some(Input::Mailbox(name, Event::Mail { emails: mail, cursor })) =
-            next.take_if(|input| matches!(input, Input::Mailbox(_, Event::Mail { .. })))
+        let (mut deliveries, mut count, mut bytes) = (Vec::new(), 0, 0);
+        let is_mail = |input: &mut Input| matches!(input, Input::Mailbox(_, Event::Mail { .. }));
+        while let Some(Input::Mailbox(name, Event::Mail { emails, cursor })) = next.take_if(is_mail)
         {
-            emails += mail.len();
-            bytes += mail.iter().map(|email| email.raw.len()).sum::<usize>();
-            self.mailboxes.entry(name.clone()).and_modify(|state| state.at_rest = false);
-            deliveries.push(Delivery { emails: mail, from: Some((name, cursor)) });
-            if emails < BATCH_SESSIONS as usize * 3 / 4 && bytes < BATCH_BYTES {
+            count += emails.len();
+            bytes += emails.iter().map(|email| email.raw.len()).sum::<usize>();
+            self.state.mailboxes.note_delivery(&name);
+            deliveries.push(Delivery { emails, from: Some((name, cursor)) });
+            if count < BATCH_SESSIONS as usize * 3 / 4 && bytes < BATCH_BYTES {
                 next = self.channels.inbox.try_recv().ok();
             }
         }
         // Later mail must never pass these, or its cursor would skip them.
-        while !deliveries.is_empty() && !self.is_stopping() {
-            let outcome = self.writer.ingest(&deliveries, &mut self.tally);
+        while !deliveries.is_empty() && !self.channels.board.is_stopping() {
+            self.channels.board.in_backlog.store(true, Relaxed);
+            let outcome = self.writer.ingest(&deliveries, &mut self.state.tally);
             if self.survive(outcome)? {
-                tracing::debug!("stored {emails} email(s)");
+                tracing::debug!("stored {count} email(s)");
                 deliveries.clear();
-                (self.has_work, self.last_error) = (true, None);
+                (self.state.has_work, self.state.has_news, self.state.store_fault) =
+                    (true, true, None);
             }
         }
+        let (store, state) = (self.writer.store(), &mut self.state);
+        let before = state.mailboxes.describe();
         let outcome = match next {
             Some(Input::Finish) => return Ok(true),
             Some(Input::Mailbox(name, Event::Failed(error))) => {
-                self.note_contact(&name, Some(error))
+                state.has_news = true;
+                state.mailboxes.note_contact(store, &name, Some(error))
             }
-            Some(Input::Mailbox(name, _)) => self.note_contact(&name, None),
+            Some(Input::Mailbox(name, _)) => state.mailboxes.note_contact(store, &name, None),
             Some(Input::Synced(report)) => {
-                self.syncing = false;
+                state.syncing = false;
                 self.writer.finish_sync(report)
             }
-            Some(Input::Reload) => self.reload().map(drop),
+            Some(Input::Reload) => self.reload(),
             Some(Input::Wake) | None => Ok(()),
         };
+        self.state.has_news |= self.state.mailboxes.describe() != before;
         self.survive(outcome).map(|_| false)
     }
 
-    fn note_contact(&mut self, name: &str, trouble: Option<imap::Error>) -> Result<()> {
-        let (store, Some(state)) = (self.writer.store(), self.mailboxes.get_mut(name)) else {
-            return Ok(());
-        };
-        state.at_rest = true;
-        let changed = std::mem::replace(&mut state.trouble, trouble.clone()) != trouble;
-        match trouble {
-            Some(error) if changed => {
-                tracing::error!("mailbox {name}: {error}");
-                store.write(|| store.save_trouble(name, &error, now()))
-            }
-            None if changed
-                || state
-                    .contact_saved
-                    .is_none_or(|saved| saved.elapsed() >= SAVE_CONTACT_EVERY) =>
-            {
-                if state.contact_saved.replace(Instant::now()).is_none() || changed {
-                    tracing::info!("mailbox {name} is read up to date");
-                }
-                store.write(|| store.save_contact(name, now()))
-            }
-            _ => Ok(()),
-        }
-    }
-
-    /// Returns what is wrong with the new configuration, if it is not taken.
-    fn reload(&mut self) -> Result<Option<String>> {
+    fn reload(&mut self) -> Result<()> {
         let loaded =
             Config::load(&self.writer.config().path).map_err(Error::from).and_then(|config| {
                 config.warnings.iter().for_each(|warning| tracing::warn!("{warning}"));
-                self.writer.reconfigure(config)
+                self.writer.reconfigure(Arc::new(config))
             });
-        match loaded {
-            Err(error @ (Error::Config(_) | Error::Refused(_))) => {
-                tracing::error!(
-                    "the configuration is not reloaded, and the old one stays in force: {error}"
-                );
-                return Ok(Some(error.to_string()));
-            }
-            loaded => loaded?,
+        if let Err(error @ (Error::Config(_) | Error::Refused(_))) = loaded {
+            tracing::error!(
+                "the configuration is not reloaded, and the old one stays in force: {error}"
+            );
+            self.state.reload_fault = Some(error.to_string());
+            return Ok(());
         }
+        (self.state.has_work, self.state.has_news, self.state.reload_fault) = (true, true, None);
+        self.channels.board.in_backlog.store(true, Relaxed);
+        self.channels.board.set_config(self.writer.config().clone());
+        self.watch_mailboxes()?;
         tracing::info!("the configuration is reloaded");
-        self.has_work = true;
-        self.watch_mailboxes().map(|()| None)
+        loaded
     }
 
     /// A rebuild goes by the configuration as it is on disk.
     fn begin_rebuild(&mut self) -> Result<()> {
-        let Some(fault) = self.reload()? else { return self.writer.begin_rebuild() };
-        let store = self.writer.store();
+        self.reload()?;
+        let (store, Some(fault)) = (self.writer.store(), &self.state.reload_fault) else {
+            return self.writer.begin_rebuild();
+        };
         store.write(|| {
             store
-                .report(Stage::Asked, &fault)
+                .report(Stage::Asked, fault)
                 .and_then(|()| store.advance_requests(Stage::Asked, Stage::Failed))
         })
     }
 
     fn chores(&mut self) -> Result<()> {
         let data_version = Some(self.writer.store().data_version()?);
-        self.has_work |= std::mem::replace(&mut self.data_version, data_version) != data_version;
-        if self.has_work {
+        if std::mem::replace(&mut self.state.data_version, data_version) != data_version {
+            (self.state.has_work, self.state.has_news) = (true, true);
+        }
+        if self.state.has_work {
             match self.writer.work()? {
-                Step::Idle => self.has_work = false,
+                Step::Idle => self.state.has_work = false,
                 Step::Worked => {}
                 Step::RebuildAsked => self.begin_rebuild()?,
             }
         }
-        if self.last_retry.elapsed() >= RETRY_AFTER {
-            self.last_retry = Instant::now();
-            self.writer.retry_blocked()?;
+        let (writer, state) = (&mut self.writer, &mut self.state);
+        if is_due(&mut state.last_retry, RETRY_AFTER) {
+            writer.retry_blocked()?;
+            if let Some(fault) = &state.store_fault {
+                // Only a write shows that the store takes them again.
+                writer
+                    .store()
+                    .set_setting("last fault", &format!("{} {fault}", crate::stamp(now())))?;
+                state.store_fault = None;
+            }
         }
-        if !self.syncing
-            && self.writer.unsynced_since().is_some_and(|since| since.elapsed() >= SYNC_AFTER)
+        if !state.syncing
+            && writer.unsynced_since().is_some_and(|since| since.elapsed() >= SYNC_AFTER)
         {
-            self.syncing = true;
-            let (job, inputs, stopping) = (
-                self.writer.sync_job(),
-                self.channels.inputs.clone(),
-                self.channels.stopping.clone(),
-            );
+            state.syncing = true;
+            let (job, inputs, board) =
+                (writer.sync_job(), self.channels.inputs.clone(), self.channels.board.clone());
             std::thread::spawn(move || {
-                drop(inputs.send(Input::Synced(job.run(|| !stopping.load(Ordering::Relaxed)))))
+                drop(inputs.send(Input::Synced(job.run(|| !board.is_stopping()))))
             });
         }
-        if !self.has_work && self.mailboxes.values().all(|state| state.at_rest) {
-            self.writer.settle(now(), QUIET_BEFORE_SETTLING)?;
+        let at_rest = !state.has_work && state.mailboxes.are_at_rest();
+        if at_rest {
+            writer.settle(now(), QUIET_BEFORE_SETTLING)?;
+            state.last_hooks = None;
         }
-        self.writer.take_grown();
+        let began_waiting = *state.last_hooks.get_or_insert_with(Instant::now);
+        if at_rest || began_waiting.elapsed() >= HOOKS_AT_LEAST_EVERY {
+            state.last_hooks = None;
+            let grown = writer.take_grown();
+            state.hooks.add(writer.config(), grown);
+        }
+        state.hooks.tend(writer.config());
         Ok(())
+    }
+
+    /// The end of `run --once`.
+    fn finish(mut self) -> Result<Tally> {
+        let written = self.writer.finish(true);
+        self.publish();
+        lookout::look_once(&self.channels.board)?;
+        self.writer.close(self.state.hooks);
+        written.map(|()| self.state.tally)
     }
 
     /// What is not synced in time stays in the store, and is written again at the next start.
     fn stop(mut self) -> Result<Tally> {
         let deadline = Instant::now() + Duration::from_secs(1);
-        while self.syncing {
+        while self.state.syncing {
             match self.channels.inbox.recv_deadline(deadline) {
                 Ok(Input::Synced(report)) => {
-                    (self.syncing, _) = (false, self.writer.finish_sync(report)?)
+                    (self.state.syncing, _) = (false, self.writer.finish_sync(report))
                 }
                 Ok(_) => {}
-                Err(_) => return Ok(self.tally),
+                Err(_) => return Ok(self.state.tally),
             }
         }
         let report = self.writer.sync_job().run(|| Instant::now() < deadline);
-        self.writer.finish_sync(report)?;
-        self.writer.store().fold_log()?;
-        Ok(self.tally)
+        if let Err(error) =
+            self.writer.finish_sync(report).and_then(|()| self.writer.store().fold_log())
+        {
+            tracing::warn!("{error}");
+        }
+        Ok(self.state.tally)
     }
 }

@@ -4,10 +4,13 @@
 //! own, behind a short queue: when it is slow or the disk is full, mail stays on the server.
 
 mod desk;
+mod lookout;
+mod mailboxes;
+mod systemd;
 
 use std::collections::HashMap;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::Ordering;
 use std::time::Duration;
 
 pub use sbdshore_mail::imap::Mode;
@@ -15,7 +18,8 @@ use sbdshore_mail::imap::{self, Event, Watcher};
 use tokio::signal::unix::{SignalKind, signal};
 use tokio::task::{AbortHandle, JoinSet};
 
-use crate::config::Config;
+pub use lookout::Board;
+
 use crate::error::{At, Error, Result};
 use crate::lock::Lock;
 use crate::store::Tally;
@@ -44,7 +48,8 @@ enum Output {
 }
 
 /// Runs until `stop` or SIGTERM, or under [`Mode::DrainOnce`] until the mailboxes are drained.
-pub async fn run(config: Config, mode: Mode, stop: impl Future<Output = ()>) -> Result<Tally> {
+pub async fn run(board: Arc<Board>, mode: Mode, stop: impl Future<Output = ()>) -> Result<Tally> {
+    let config = board.config();
     let listen = |kind| signal(kind).at("listen for signals to", &config.path);
     let (mut terminate, mut interrupt, mut hang_up) = (
         listen(SignalKind::terminate())?,
@@ -54,12 +59,12 @@ pub async fn run(config: Config, mode: Mode, stop: impl Future<Output = ()>) -> 
     let _lock = Lock::daemon(&config.data_dir)?;
     let (inputs, inbox) = flume::bounded(QUEUE_EVENTS);
     let (outbox, outputs) = flume::unbounded();
-    let stopping = Arc::new(AtomicBool::new(false));
-    let channels =
-        desk::Channels { inbox, inputs: inputs.clone(), outbox, stopping: stopping.clone() };
+    drop(config);
+    tokio::spawn(systemd::feed_watchdog(board.clone()));
+    let channels = desk::Channels { inbox, inputs: inputs.clone(), outbox, board: board.clone() };
     std::thread::spawn(move || {
         let outbox = channels.outbox.clone();
-        let _ = outbox.send(Output::Ended(desk::serve(&config, mode, channels)));
+        let _ = outbox.send(Output::Ended(desk::serve(mode, channels)));
     });
 
     let mut watchers =
@@ -91,7 +96,8 @@ pub async fn run(config: Config, mode: Mode, stop: impl Future<Output = ()>) -> 
         }
     }
     watchers.tasks.abort_all();
-    stopping.store(true, Ordering::Relaxed);
+    systemd::stopping();
+    board.stopping.store(true, Ordering::Relaxed);
     let _ = inputs.try_send(Input::Wake);
     let ended = async {
         while let Ok(output) = outputs.recv_async().await {
@@ -140,10 +146,10 @@ impl Watchers {
 }
 
 /// Waits while a command such as `import` is the writer.
-fn become_writer(config: &Config, stopping: &AtomicBool) -> Result<Option<Writer>> {
+fn become_writer(board: &Board) -> Result<Option<Writer>> {
     for attempt in 0.. {
-        let writer = Writer::try_open(config)?;
-        if writer.is_some() || stopping.load(Ordering::Relaxed) {
+        let writer = Writer::try_open(&board.config())?;
+        if writer.is_some() || board.is_stopping() {
             return Ok(writer);
         }
         if attempt == 10 {

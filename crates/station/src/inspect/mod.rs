@@ -10,6 +10,7 @@ use sbdshore_mail::Email;
 
 use crate::config::Config;
 use crate::error::{At, Error, Result};
+use crate::status::{FAULTS, Status};
 use crate::store::Store;
 
 /// What was found of one archive file.
@@ -28,6 +29,22 @@ pub struct Inspector<'a> {
 impl<'a> Inspector<'a> {
     pub fn open(config: &'a Config) -> Result<Self> {
         Ok(Self { config, store: Store::open_to_read(&config.data_dir)? })
+    }
+
+    /// Like [`Self::open`], but a station that has no store yet is one that has had no mail.
+    pub fn open_or_empty(config: &'a Config) -> Result<Self> {
+        match Self::open(config) {
+            Err(Error::NoStore(_)) => Ok(Self { config, store: Store::in_memory()? }),
+            opened => opened,
+        }
+    }
+
+    pub fn status(&self) -> Result<Status> {
+        let (store, running) = (&self.store, crate::lock::daemon_is_running(&self.config.data_dir));
+        store.snapshot(|| {
+            let faults = running.then(|| store.json_setting(FAULTS)).transpose()?;
+            Status::read(store, self.config, faults.as_ref(), crate::now())
+        })
     }
 
     /// Copies the store to a new file, or into a folder under a dated name. Returns the file.

@@ -98,6 +98,7 @@ impl Store {
                 .filter(|_| !matches!(problem, Some(Problem::Other | Problem::Refused)));
             let values = params![
                 Seconds(now),
+                Seconds(email.received.map_or(now, |time| time.min(now))),
                 origin.mailbox,
                 email.sender,
                 email.subject,
@@ -107,7 +108,7 @@ impl Store {
                 email.bare,
                 raw
             ];
-            self.insert("INSERT INTO mail VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?)", values)
+            self.insert("INSERT INTO mail VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)", values)
                 .map(MailId)
         };
         let mut id = None;

@@ -7,6 +7,7 @@ use sbdshore_mail::imap::{self, Cursor};
 use super::Store;
 use super::sql::{Json, Seconds};
 use crate::error::Result;
+use crate::status::MailboxStatus;
 
 impl Store {
     pub(crate) fn cursor(&self, mailbox: &str) -> Result<Cursor> {
@@ -16,6 +17,23 @@ impl Store {
             |row| row.get(0),
         )?;
         Ok(cursor.map(|Json(cursor)| cursor).unwrap_or_default())
+    }
+
+    pub(crate) fn mailbox_status(&self, name: String) -> Result<MailboxStatus> {
+        let sql = "SELECT last_contact, trouble, trouble_since, login_refused FROM mailbox WHERE name = ?";
+        let known = self.optional(sql, [&name], |row| {
+            let time = |column| {
+                row.get::<_, Option<Seconds>>(column).map(|time| time.map(|Seconds(time)| time))
+            };
+            Ok(MailboxStatus {
+                name: String::new(),
+                last_contact: time(0)?,
+                trouble: row.get(1)?,
+                trouble_since: time(2)?,
+                login_refused: row.get(3)?,
+            })
+        })?;
+        Ok(MailboxStatus { name, ..known.unwrap_or_default() })
     }
 
     pub(crate) fn save_cursor(

@@ -7,6 +7,7 @@ mod files;
 mod inherited;
 mod mail;
 mod mailboxes;
+mod reports;
 mod requests;
 mod sessions;
 mod sql;
@@ -21,6 +22,7 @@ pub(crate) use files::{FileId, FileRow, Stale};
 pub(crate) use inherited::InheritedSession;
 pub use mail::Tally;
 pub(crate) use mail::{MailId, Origin};
+pub(crate) use reports::Oddity;
 pub(crate) use requests::Stage;
 pub(crate) use sessions::{Outcome, SessionId, Stored};
 

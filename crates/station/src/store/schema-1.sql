@@ -12,6 +12,7 @@ CREATE TABLE mailbox (
 CREATE TABLE mail (
     id        INTEGER PRIMARY KEY,
     stored_at INTEGER NOT NULL,
+    received  INTEGER NOT NULL,       -- by its own headers, but no later than stored_at
     mailbox   TEXT,                   -- NULL if imported
     sender    TEXT NOT NULL,
     subject   TEXT NOT NULL,
@@ -124,6 +125,19 @@ CREATE TABLE request (
     report TEXT NOT NULL DEFAULT ''
 ) STRICT;
 
+CREATE TABLE modem (
+    imei     INTEGER PRIMARY KEY,
+    has_gaps INTEGER NOT NULL,
+    counter  TEXT NOT NULL            -- JSON: its first and last MOMSN, and those that are missing
+) STRICT;
+
+-- The concerns that an operator has seen. A row goes when its concern clears.
+CREATE TABLE acknowledgement (
+    key  TEXT PRIMARY KEY,
+    time INTEGER NOT NULL
+) STRICT;
+
+-- Among others, 'alerts': what has been told, and what waits to be sent.
 CREATE TABLE setting (
     key   TEXT PRIMARY KEY,
     value TEXT NOT NULL

@@ -29,9 +29,13 @@ pub struct Health {
     pub fixes: Vec<Position>,
     pub battery_v: Option<Dated<f64>>,
     pub vacuum_inhg: Option<Dated<f64>>,
+    pub best_battery_v: f64,
+    pub best_vacuum_inhg: f64,
     pub exceptions: Option<Dated<Vec<String>>>,
     /// The reason, while it is in abort.
     pub abort: Option<Dated<Option<String>>>,
+    /// The time of the abort's first fix.
+    pub abort_began: Option<DateTime<Utc>>,
     pub weight_dropped: Option<Dated<bool>>,
     pub self_test_failed: Option<Dated<bool>>,
     /// The reason, if it rejected the last shore command.
@@ -48,7 +52,7 @@ impl Health {
             _ => None,
         });
         let latest_fix = self.fixes.last().map(|fix| fix.time);
-        fixes.for_each(|fix| self.add_fix(fix));
+        let own_fix = fixes.inspect(|&fix| self.add_fix(fix)).map(|fix| fix.time).max();
         // A float sends old dives after new ones. A lower number is a restart only with a newer fix.
         let current = self.dive.as_ref().is_none_or(|latest| latest.value <= dive)
             || self.fixes.last().map(|fix| fix.time) > latest_fix;
@@ -75,6 +79,36 @@ impl Health {
                 _ => {}
             }
         }
+        let in_abort = self.abort.as_ref().is_some_and(|abort| abort.value.is_some());
+        self.abort_began = self.abort_began.or(own_fix).or(Some(at)).filter(|_| in_abort);
+        self.best_battery_v = self
+            .battery_v
+            .iter()
+            .fold(self.best_battery_v, |best, reading| best.max(reading.value));
+        self.best_vacuum_inhg = self
+            .vacuum_inhg
+            .iter()
+            .fold(self.best_vacuum_inhg, |best, reading| best.max(reading.value));
+    }
+
+    /// All that is amiss, in words.
+    pub(crate) fn flags(&self) -> Vec<String> {
+        let reason = |slot: &Option<Dated<Option<String>>>, what: &str| {
+            Some(format!("{what} ({})", slot.as_ref()?.value.as_ref()?))
+        };
+        let flag =
+            |slot: &Option<Dated<bool>>, what: &str| slot.as_ref()?.value.then(|| what.to_owned());
+        let states = [
+            reason(&self.abort, "abort"),
+            flag(&self.weight_dropped, "drop weight released"),
+            flag(&self.self_test_failed, "self-test failed"),
+            reason(&self.rejected_command, "shore command rejected"),
+        ];
+        states
+            .into_iter()
+            .flatten()
+            .chain(self.exceptions.iter().flat_map(|names| names.value.clone()))
+            .collect()
     }
 
     fn add_fix(&mut self, fix: Position) {

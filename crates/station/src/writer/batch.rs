@@ -2,15 +2,18 @@
 //! leaves no state behind.
 
 use std::collections::BTreeMap;
+use std::collections::btree_map::Entry;
 use std::io::{BufRead, Read};
 use std::path::Path;
 
 use chrono::{DateTime, Utc};
 use sbdshore_archive::Record;
+use sbdshore_mail::Imei;
 
 use super::Parts;
 use crate::FileKey;
 use crate::config::Vehicle;
+use crate::counter::{Counter, Seen};
 use crate::error::{At, Error, Result};
 use crate::file_key::UNASSIGNED;
 use crate::replay::{self, CHUNK_BYTES, Inheritance};
@@ -38,12 +41,19 @@ pub(super) struct Batch<'a> {
     parts: &'a Parts,
     now: DateTime<Utc>,
     files: BTreeMap<FileKey, OpenFile<'a>>,
+    counters: BTreeMap<Imei, Counter>,
     unassigned_modems: Option<u32>,
 }
 
 impl<'a> Batch<'a> {
     pub(super) fn new(parts: &'a Parts, now: DateTime<Utc>) -> Self {
-        Self { parts, now, files: BTreeMap::new(), unassigned_modems: None }
+        Self {
+            parts,
+            now,
+            files: BTreeMap::new(),
+            counters: BTreeMap::new(),
+            unassigned_modems: None,
+        }
     }
 
     /// Puts a pending session in its file.
@@ -58,6 +68,14 @@ impl<'a> Batch<'a> {
             );
             tracing::warn!("{} is stored but not archived: {cause}", label());
             return store.set_outcome(stored.id, Outcome::Parked, None, Some(&cause));
+        }
+        // A failed session does not use up its number.
+        if session.succeeded() {
+            let counter = match self.counters.entry(session.imei) {
+                Entry::Occupied(entry) => entry.into_mut(),
+                Entry::Vacant(entry) => entry.insert(store.counter(session.imei)?),
+            };
+            counter.see(Seen { momsn: session.momsn, time: stored.counts_at });
         }
         let file = self.open(&key)?;
         let summary = file.track.summary();
@@ -196,6 +214,7 @@ impl<'a> Batch<'a> {
 
     pub(super) fn save(self) -> Result<Vec<Addition>> {
         let store = &self.parts.store;
+        self.counters.iter().try_for_each(|(&imei, counter)| store.save_counter(imei, counter))?;
         let save = |OpenFile { mut row, track, text, is_new, .. }: OpenFile<'_>| {
             let start = row.content.length;
             store.add_tail(&mut row, text.as_bytes())?;

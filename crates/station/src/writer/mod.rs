@@ -25,6 +25,7 @@ use batch::Batch;
 use crate::config::Config;
 use crate::disk::{Disk, RealDisk};
 use crate::error::{At, Error, Result};
+use crate::hooks::Hooks;
 use crate::lock::Lock;
 use crate::store::{FileId, Origin, Outcome, SessionId, Stage, Store, Tally};
 use crate::{FileKey, now, replay};
@@ -67,15 +68,15 @@ pub(crate) enum Step {
 
 struct Parts {
     store: Store,
-    config: Config,
+    config: Arc<Config>,
     disk: Arc<dyn Disk>,
 }
 
 pub(crate) struct Writer {
     parts: Parts,
     appender: Appender,
-    /// The files that have grown since [`Writer::take_grown`], for those who want to know.
-    grown: BTreeSet<FileKey>,
+    /// The files that have changed since [`Writer::take_grown`].
+    grown: HashMap<FileId, FileKey>,
     last_growth: HashMap<FileId, Instant>,
     rebuilt_up_to: FileId,
     _lock: Option<Lock>,
@@ -83,7 +84,7 @@ pub(crate) struct Writer {
 
 impl Writer {
     /// Takes the station over and recovers it, or returns `None` if it has a writer already.
-    pub(crate) fn try_open(config: &Config) -> Result<Option<Self>> {
+    pub(crate) fn try_open(config: &Arc<Config>) -> Result<Option<Self>> {
         let Some(lock) = Lock::try_writer(&config.data_dir)? else { return Ok(None) };
         let store = Store::open(&config.data_dir)?;
         if !store.has_synced_files(None)? {
@@ -116,7 +117,7 @@ impl Writer {
         self.follow_config()
     }
 
-    pub(crate) fn reconfigure(&mut self, config: Config) -> Result<()> {
+    pub(crate) fn reconfigure(&mut self, config: Arc<Config>) -> Result<()> {
         if config.data_dir != self.parts.config.data_dir {
             return Err(Error::Refused(
                 "`data_dir` cannot change while sbdshore runs; restart it".to_owned(),
@@ -130,7 +131,7 @@ impl Writer {
         &self.parts.store
     }
 
-    pub(crate) fn config(&self) -> &Config {
+    pub(crate) fn config(&self) -> &Arc<Config> {
         &self.parts.config
     }
 
@@ -147,7 +148,7 @@ impl Writer {
         })?;
         for addition in additions.iter().filter(|addition| !addition.text.is_empty()) {
             self.appender.append(parts, addition);
-            self.grown.insert(addition.row.key.clone());
+            self.grown.insert(addition.row.id, addition.row.key.clone());
             self.last_growth.insert(addition.row.id, Instant::now());
         }
         for addition in additions.iter().filter(|addition| addition.is_new_file) {
@@ -239,7 +240,18 @@ impl Writer {
     }
 
     pub(crate) fn take_grown(&mut self) -> BTreeSet<FileKey> {
-        std::mem::take(&mut self.grown)
+        self.grown
+            .extract_if(|&id, _| self.appender.trouble_of(id).is_none())
+            .map(|(_, key)| key)
+            .collect()
+    }
+
+    /// Frees the station for others, and then sees the `on_append` commands through.
+    pub(crate) fn close(mut self, mut hooks: Hooks) {
+        let config = self.parts.config.clone();
+        hooks.add(&config, self.take_grown());
+        drop(self);
+        hooks.finish(&config);
     }
 
     pub(crate) fn unsynced_since(&self) -> Option<Instant> {

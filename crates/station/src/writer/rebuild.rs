@@ -74,8 +74,10 @@ impl Writer {
         let Some(row) = self.parts.store.file_by_id(id)? else { return Ok(()) };
         // A failed sync from here on must lead to recovery, as any other does.
         self.appender.forget(id);
+        let before = row.content;
         let outcome = replace(&self.parts, row, path, was_gone);
         if let Some(row) = self.parts.store.file_by_id(id)? {
+            self.grown.extend((row.content != before).then(|| (id, row.key.clone())));
             self.appender.catch_up(&self.parts, row);
         }
         outcome

@@ -210,13 +210,15 @@ fn diverge(
 /// are in it, unless the file breaks off within that one.
 fn length_found(tail: &[u8], file: &[u8]) -> usize {
     // An editor may have changed the line ends.
-    let plain = |bytes: &[u8]| bytes.iter().copied().filter(|&byte| byte != b'\r').collect::<Vec<u8>>();
+    let plain =
+        |bytes: &[u8]| bytes.iter().copied().filter(|&byte| byte != b'\r').collect::<Vec<u8>>();
     let (file, mut end) = (plain(file), tail.len());
     for start in memchr::memmem::rfind_iter(tail, b"\n!dive ").map(|place| place + 1).chain([0]) {
         let session = plain(&tail[start..end]);
         let head = &session[..memchr::memchr_iter(b'\n', &session).nth(1).unwrap_or(session.len())];
         if let Some(place) = memchr::memmem::rfind(&file, head) {
-            let broken_off = session.len() > file.len() - place && session.starts_with(&file[place..]);
+            let broken_off =
+                session.len() > file.len() - place && session.starts_with(&file[place..]);
             return if broken_off { start } else { end };
         }
         end = start;

@@ -55,7 +55,10 @@ fn from_engineering(block: &Engineering, facts: &mut Vec<Fact>) {
     facts.extend([
         Fact::BatteryV(f64::from(block.battery_cv) / 100.0),
         Fact::VacuumInHg(f64::from(-i32::from(block.vacuum_cinhg)) / 100.0),
-        Fact::Exceptions(bit_names(block.exceptions & !DOPPLER_ALTIMETER, &EXCEPTIONS)),
+        Fact::Exceptions(bit_names(
+            block.exceptions & !(DOPPLER_ALTIMETER | DROP_WEIGHT),
+            &EXCEPTIONS,
+        )),
         Fact::WeightDropped(block.exceptions & DROP_WEIGHT != 0),
         Fact::MissionId(block.mission_id.to_string()),
     ]);

@@ -23,7 +23,7 @@ const VEHICLES: u32 = 2;
 const STEPS: u32 = 60;
 
 /// The same fleet under two descriptions, so that a rebuild has something to change.
-fn configs() -> [Config; 2] {
+fn configs() -> [Arc<Config>; 2] {
     let fleet: String = (0..VEHICLES)
         .map(|serial| {
             format!(
@@ -35,6 +35,7 @@ fn configs() -> [Config; 2] {
     ["one", "another"].map(|text| {
         crate::config::tests::load(station, &[("m", &format!("description = '{text}'\n{fleet}"))])
             .unwrap()
+            .into()
     })
 }
 
@@ -51,7 +52,7 @@ enum Sabotage {
 struct World<'a> {
     random: fastrand::Rng,
     disk: Arc<FaultyDisk>,
-    configs: &'a [Config; 2],
+    configs: &'a [Arc<Config>; 2],
     config: usize,
     writer: Writer,
     job: Option<SyncJob>,
@@ -182,7 +183,7 @@ impl World<'_> {
     }
 }
 
-fn simulate(seed: u64, configs: &[Config; 2], sabotage: Sabotage) -> Result<(), String> {
+fn simulate(seed: u64, configs: &[Arc<Config>; 2], sabotage: Sabotage) -> Result<(), String> {
     let (disk, mut random) = (Arc::new(FaultyDisk::new(seed)), fastrand::Rng::with_seed(!seed));
     disk.state().fail_one_in = [0, 30, 6][random.usize(..3)];
     let parts = Parts {

@@ -1,0 +1,34 @@
+//! `ack` and `alert test`.
+
+use std::process::ExitCode;
+
+use anyhow::{Result, ensure};
+use sbdshore_station::config::Config;
+
+use super::exit_code;
+
+pub(super) fn ack(config: &Config, serial: Option<u32>) -> Result<()> {
+    let concerns = sbdshore_station::acknowledge(config, serial)?;
+    for concern in &concerns {
+        say!("acknowledged: {}", concern.summary);
+    }
+    if concerns.is_empty() {
+        say!("there is nothing to acknowledge");
+    }
+    Ok(())
+}
+
+pub(super) fn test(config: &Config) -> Result<ExitCode> {
+    let outcomes = sbdshore_station::alerts::test(config);
+    ensure!(
+        !outcomes.is_empty(),
+        "nobody would be alerted; give an [alerts] table an `email` or a `command`"
+    );
+    for (channel, outcome) in &outcomes {
+        match outcome {
+            Ok(()) => say!("{channel}: sent"),
+            Err(cause) => tracing::error!("{channel}: {cause}"),
+        }
+    }
+    Ok(exit_code(outcomes.iter().all(|(_, outcome)| outcome.is_ok())))
+}

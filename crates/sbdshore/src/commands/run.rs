@@ -1,0 +1,23 @@
+use anyhow::Result;
+use sbdshore_station::config::Config;
+use sbdshore_station::daemon::{self, Board, Mode};
+
+use super::{block_on, describe};
+
+pub(super) fn run(config: Config, once: bool) -> Result<()> {
+    if config.mailboxes.is_empty() {
+        tracing::warn!(
+            "{} has no [[mailbox]], so mail comes only by `import`",
+            config.path.display()
+        );
+    }
+    let tally = block_on(daemon::run(
+        Board::new(config),
+        if once { Mode::DrainOnce } else { Mode::Watch },
+        std::future::pending(),
+    ))??;
+    if once {
+        say!("{}", describe(&tally));
+    }
+    Ok(())
+}

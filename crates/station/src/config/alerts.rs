@@ -1,0 +1,241 @@
+//! Who is told of what: `[smtp]`, the station's `[alerts]`, and a mission's.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use chrono::TimeDelta;
+use lettre::message::Mailbox as Address;
+use sbdshore_archive::Platform;
+use sbdshore_mail::imap::{self, SecretSource, Security};
+use serde::{Deserialize, Serialize};
+
+use super::mailbox::password;
+use super::source::Source;
+use super::values::{Given, OneOrMore, Plain};
+
+/// A program of the operator's. No shell runs it.
+#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct Command {
+    pub(crate) program: String,
+    pub(crate) arguments: Vec<String>,
+    pub(crate) folder: PathBuf,
+}
+
+impl Command {
+    pub(super) fn build(key: &str, given: OneOrMore, source: &Source) -> Result<Self, String> {
+        let (program, arguments) = given
+            .into_command()
+            .ok_or_else(|| format!("`{key}` names no program, or has an open quote"))?;
+        Ok(Self { program, arguments, folder: source.folder() })
+    }
+}
+
+/// One way to reach someone.
+#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub enum Channel {
+    Email(String),
+    Command(Command),
+}
+
+impl std::fmt::Display for Channel {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self {
+            Self::Email(address) => write!(f, "email to {address}"),
+            Self::Command(command) => write!(f, "command {}", command.program),
+        }
+    }
+}
+
+fn address(key: &str, text: &str) -> Result<Address, String> {
+    text.trim().parse().map_err(|_| format!("`{key}` has {text:?}, which is not one email address; write several as [\"a@lab.example\", \"b@lab.example\"]"))
+}
+
+fn channels(
+    email: Option<OneOrMore>,
+    command: Option<OneOrMore>,
+    source: &Source,
+) -> Result<Vec<Channel>, String> {
+    let emails = email
+        .into_iter()
+        .flat_map(OneOrMore::into_list)
+        .map(|text| Ok(Channel::Email(address("email", &text)?.to_string())));
+    emails
+        .chain(
+            command.map(|command| Command::build("command", command, source).map(Channel::Command)),
+        )
+        .collect()
+}
+
+fn at_least_a_second(
+    key: &str,
+    given: Option<Plain<TimeDelta>>,
+) -> Result<Option<TimeDelta>, String> {
+    match given.get() {
+        Some(period) if period < TimeDelta::seconds(1) => {
+            Err(format!("`{key}` must be a second or longer"))
+        }
+        period => Ok(period),
+    }
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Smtp {
+    pub(crate) host: String,
+    pub(crate) port: u16,
+    pub(crate) security: Security,
+    pub(crate) ca_file: Option<PathBuf>,
+    pub(crate) login: Option<(String, SecretSource)>,
+    pub(crate) from: Address,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct SmtpTable {
+    host: Plain<String>,
+    port: Option<Plain<u16>>,
+    security: Option<Plain<Security>>,
+    ca_file: Option<PathBuf>,
+    from: String,
+    user: Option<Plain<String>>,
+    password_file: Option<PathBuf>,
+    password_env: Option<String>,
+    password_command: Option<OneOrMore>,
+}
+
+impl SmtpTable {
+    pub(super) fn build(self, source: &Source) -> Result<Smtp, String> {
+        let (host, security) = (self.host.0, self.security.or_use(Security::StartTls));
+        let login = match (
+            self.user.get(),
+            password(source, self.password_file, self.password_env, self.password_command)?,
+        ) {
+            (None, None) => None,
+            (Some(_), Some(_)) if security == Security::Plain && !imap::is_loopback(&host) => {
+                return Err("security = \"plain\" would send the password in the clear; use \"starttls\" or \"tls\"".to_owned());
+            }
+            (Some(user), Some(password)) => Some((user, password)),
+            _ => return Err("[smtp] takes both a `user` and a password, or neither".to_owned()),
+        };
+        let port = self.port.or_use(match security {
+            Security::Tls => 465,
+            Security::StartTls => 587,
+            Security::Plain => 25,
+        });
+        Ok(Smtp {
+            host,
+            port,
+            security,
+            ca_file: self.ca_file.map(|path| source.resolve(path)),
+            login,
+            from: address("from", &self.from)?,
+        })
+    }
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) struct StationAlerts {
+    pub(crate) channels: Vec<Channel>,
+    pub(crate) repeat_every: TimeDelta,
+    pub(crate) mailbox_down_for: TimeDelta,
+    pub(crate) min_free_mb: u32,
+    pub(crate) heartbeat_url: Option<String>,
+    pub(crate) heartbeat_every: Duration,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct StationAlertsTable {
+    email: Option<OneOrMore>,
+    command: Option<OneOrMore>,
+    repeat_every: Option<Plain<TimeDelta>>,
+    mailbox_down_for: Option<Plain<TimeDelta>>,
+    min_free_mb: Option<Plain<u32>>,
+    heartbeat_url: Option<Plain<String>>,
+    heartbeat_every: Option<Plain<TimeDelta>>,
+}
+
+impl StationAlertsTable {
+    pub(super) fn build(self, source: &Source) -> Result<StationAlerts, String> {
+        let heartbeat_url = self.heartbeat_url.get();
+        if heartbeat_url
+            .as_ref()
+            .is_some_and(|url| !url.starts_with("https://") && !url.starts_with("http://"))
+        {
+            return Err("`heartbeat_url` must start with https:// or http://".to_owned());
+        }
+        let heartbeat_every = at_least_a_second("heartbeat_every", self.heartbeat_every)?
+            .and_then(|period| period.to_std().ok());
+        Ok(StationAlerts {
+            channels: channels(self.email, self.command, source)?,
+            repeat_every: at_least_a_second("repeat_every", self.repeat_every)?
+                .unwrap_or(TimeDelta::hours(1)),
+            mailbox_down_for: self.mailbox_down_for.or_use(TimeDelta::minutes(15)),
+            min_free_mb: self.min_free_mb.or_use(200),
+            heartbeat_url,
+            heartbeat_every: heartbeat_every.unwrap_or(Duration::from_secs(300)),
+        })
+    }
+}
+
+/// When a vehicle is in trouble. With no least battery or vacuum, a fall from its best counts.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+pub(crate) struct Thresholds {
+    pub(crate) silent_after: Option<TimeDelta>,
+    pub(crate) min_battery_v: Option<f64>,
+    pub(crate) min_vacuum_inhg: Option<f64>,
+}
+
+impl Thresholds {
+    /// What these leave open comes from the `mission`, and then from the platform's usual cycle.
+    pub(super) fn or(self, mission: Self, platform: Platform) -> Self {
+        let usual_silence = match platform {
+            Platform::Spray => Some(TimeDelta::hours(12)),
+            Platform::Solo2 => Some(TimeDelta::days(12)),
+            _ => None,
+        };
+        Self {
+            silent_after: self.silent_after.or(mission.silent_after).or(usual_silence),
+            min_battery_v: self.min_battery_v.or(mission.min_battery_v),
+            min_vacuum_inhg: self.min_vacuum_inhg.or(mission.min_vacuum_inhg),
+        }
+    }
+}
+
+#[derive(Default, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct MissionAlertsTable {
+    email: Option<OneOrMore>,
+    command: Option<OneOrMore>,
+    repeat_every: Option<Plain<TimeDelta>>,
+    silent_after: Option<Plain<TimeDelta>>,
+    min_battery_v: Option<Plain<f64>>,
+    min_vacuum_inhg: Option<Plain<f64>>,
+}
+
+#[derive(Debug, Clone, Default, PartialEq)]
+pub(crate) struct MissionAlerts {
+    pub(crate) channels: Vec<Channel>,
+    pub(crate) repeat_every: Option<TimeDelta>,
+    pub(super) thresholds: Thresholds,
+}
+
+impl MissionAlertsTable {
+    pub(super) fn build(self, source: &Source) -> Result<MissionAlerts, String> {
+        Ok(MissionAlerts {
+            channels: channels(self.email, self.command, source)?,
+            repeat_every: at_least_a_second("repeat_every", self.repeat_every)?,
+            thresholds: Thresholds {
+                silent_after: self.silent_after.get(),
+                min_battery_v: self.min_battery_v.get(),
+                min_vacuum_inhg: self.min_vacuum_inhg.get(),
+            },
+        })
+    }
+}
+
+pub(super) fn require_smtp(channels: &[Channel], smtp: Option<&Smtp>) -> Result<(), String> {
+    match channels.iter().any(|channel| matches!(channel, Channel::Email(_))) && smtp.is_none() {
+        true => Err("alerts by `email` need an [smtp] table in the station file".to_owned()),
+        false => Ok(()),
+    }
+}

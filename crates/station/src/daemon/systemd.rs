@@ -1,0 +1,40 @@
+//! What systemd is told. Without it, all of this does nothing.
+
+use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
+
+use sd_notify::NotifyState;
+
+use super::Board;
+
+fn tell(states: &[NotifyState<'_>]) {
+    if let Err(error) = sd_notify::notify(states) {
+        tracing::debug!("cannot notify systemd: {error}");
+    }
+}
+
+/// The store is open and the files are recovered. A mailbox may still be out of reach.
+pub(super) fn ready() {
+    tell(&[NotifyState::Ready]);
+}
+
+pub(super) fn status(line: &str) {
+    tell(&[NotifyState::Status(line)]);
+}
+
+pub(super) fn stopping() {
+    tell(&[NotifyState::Stopping]);
+}
+
+/// It runs beside the watchers and feeds only while the writer's loop turns, so either thread's
+/// hang starves the watchdog, and a mail outage does not.
+pub(super) async fn feed_watchdog(board: Arc<Board>) {
+    let Some(limit) = sd_notify::watchdog_enabled() else { return };
+    let mut turns = 0;
+    loop {
+        if std::mem::replace(&mut turns, board.turns.load(Relaxed)) != turns {
+            tell(&[NotifyState::Watchdog]);
+        }
+        tokio::time::sleep(limit / 4).await;
+    }
+}

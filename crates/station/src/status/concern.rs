@@ -1,0 +1,145 @@
+//! Something that is wrong, and what to do about it.
+
+use chrono::{DateTime, TimeDelta, Utc};
+use serde::{Deserialize, Serialize};
+
+use crate::FileKey;
+
+/// How long a past event, which nothing can undo, stays a concern.
+const EVENT_LAPSES_AFTER: TimeDelta = TimeDelta::days(7);
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Level {
+    Ok,
+    Warning,
+    Critical,
+}
+
+impl Level {
+    pub fn word(self) -> &'static str {
+        match self {
+            Self::Ok => "OK",
+            Self::Warning => "WARNING",
+            Self::Critical => "CRITICAL",
+        }
+    }
+}
+
+macro_rules! kinds {
+    ($($variant:ident $name:literal $level:ident $advice:literal,)*) => {
+        #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+        pub enum Kind {
+            $(#[serde(rename = $name)] $variant,)*
+        }
+
+        impl Kind {
+            pub const ALL: &'static [Self] = &[$(Self::$variant),*];
+
+            pub fn name(self) -> &'static str {
+                match self { $(Self::$variant => $name,)* }
+            }
+
+            pub fn level(self) -> Level {
+                match self { $(Self::$variant => Level::$level,)* }
+            }
+
+            fn advice(self) -> &'static str {
+                match self { $(Self::$variant => $advice,)* }
+            }
+        }
+    };
+}
+
+kinds! {
+    Abort "abort" Critical "It drifts at the surface. Plan its recovery; `sbdshore where` gives its drift.",
+    Weight "weight" Critical "It cannot dive again. Plan its recovery.",
+    Vacuum "vacuum" Critical "The hull may leak. Keep it shallow, and look at the trend.",
+    Silent "silent" Critical "Check the modem's account and its delivery address, and any backup beacon.",
+    SelfTest "self_test" Critical "Do not deploy it. `sbdshore show` gives the test's values.",
+    Battery "battery" Warning "Plan the end of its mission.",
+    Exception "exception" Warning "`sbdshore show` gives the dive. Look whether it recurs.",
+    Command "command" Warning "Compare the command with its echo, and send it again.",
+    MissionId "mission_id" Warning "If it was redeployed, add a mission file; otherwise correct `id`.",
+    Missing "missing" Warning "Look in the spam folder, or ask the provider to send them again; then `sbdshore import` them.",
+    Stopped "stopped" Critical "Start it: `systemctl start sbdshore`, or `sbdshore run`. Mail waits on the server.",
+    Mailbox "mailbox" Critical "Mail waits on the server. `sbdshore check --connect` tries the login.",
+    Write "write" Critical "No mail is lost meanwhile, and writing resumes by itself.",
+    Disk "disk" Warning "Free some space. The .bak files that rebuilds leave can go.",
+    Config "config" Warning "Mend the file, run `sbdshore check`, and reload.",
+    Diverged "diverged" Warning "`sbdshore rebuild` restores it and keeps the edited copy. `sbdshore note` adds lines that last.",
+    UnknownModem "unknown_modem" Warning "Its mail is kept. `sbdshore status` shows the command that claims it.",
+    Held "held" Warning "If it is genuine, add the sender to `senders` and reload.",
+    Unrecognised "unrecognised" Warning "The gateway's wording may have changed. `sbdshore dump-mail` writes it out.",
+    Damaged "damaged" Warning "If this recurs, check the vehicle's `platform` and `framing`, and any mail filter.",
+}
+
+impl Kind {
+    /// Whether it follows from mail, and so cannot be judged in the middle of a backlog.
+    pub(crate) fn needs_all_mail(self) -> bool {
+        !matches!(
+            self,
+            Self::Stopped
+                | Self::Mailbox
+                | Self::Write
+                | Self::Disk
+                | Self::Config
+                | Self::Diverged
+        )
+    }
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize)]
+pub struct Concern {
+    /// The same for as long as the condition lasts.
+    pub key: String,
+    pub kind: Kind,
+    pub level: Level,
+    pub mission: Option<String>,
+    pub serial: Option<u32>,
+    pub summary: String,
+    pub advice: &'static str,
+    /// When the mail that shows it was sent. `None` for what is seen directly.
+    pub as_of: Option<DateTime<Utc>>,
+    pub acknowledged: bool,
+    /// When it stops being a concern without having cleared.
+    #[serde(skip)]
+    pub(crate) lapses: Option<DateTime<Utc>>,
+}
+
+impl Concern {
+    /// `which` tells several of one kind apart.
+    pub(super) fn new(kind: Kind, which: &str, summary: String) -> Self {
+        let key = format!("{} {which}", kind.name()).trim_end().to_owned();
+        Self {
+            key,
+            kind,
+            level: kind.level(),
+            mission: None,
+            serial: None,
+            summary,
+            advice: kind.advice(),
+            as_of: None,
+            acknowledged: false,
+            lapses: None,
+        }
+    }
+
+    pub(super) fn of_vehicle(self, file: &FileKey) -> Self {
+        let FileKey::Vehicle { mission, serial } = file else { return self };
+        let (key, summary) = (
+            format!("{mission}/{serial} {}", self.key),
+            format!("{serial:04} ({mission}) {}", self.summary),
+        );
+        Self { key, summary, mission: Some(mission.clone()), serial: Some(*serial), ..self }
+    }
+
+    pub(super) fn shown_at(self, time: DateTime<Utc>) -> Self {
+        Self { as_of: Some(time), ..self }
+    }
+
+    /// For what happened at `time`, and may never be undone.
+    pub(super) fn event(self, time: DateTime<Utc>) -> Self {
+        Self { lapses: Some(time + EVENT_LAPSES_AFTER), ..self.shown_at(time) }
+    }
+}

@@ -1,0 +1,110 @@
+//! What may be wrong with a vehicle that is out.
+
+use super::{Concern, Kind, Status};
+use crate::config::Vehicle;
+use crate::counter::Gap;
+use crate::track::{Dated, Summary};
+use crate::{FileKey, stamp};
+
+/// With no threshold given, these shares of the mission's best reading are the least.
+const BATTERY_SHARE: f64 = 0.8;
+const VACUUM_SHARE: f64 = 0.7;
+
+pub(super) fn add(
+    status: &mut Status,
+    vehicle: &Vehicle,
+    file: &FileKey,
+    summary: &Summary,
+    gaps: &[Gap],
+) {
+    let (health, limits) = (&summary.health, vehicle.thresholds);
+    let mut raise = |kind, which: &str, at, text: String| {
+        status.raise(Concern::new(kind, which, text).of_vehicle(file).shown_at(at), None)
+    };
+    if let Some(Dated { at, value: Some(reason) }) = &health.abort {
+        raise(Kind::Abort, "", *at, format!("has aborted: {reason}"));
+    }
+    if let Some(Dated { at, value: true }) = health.weight_dropped {
+        raise(Kind::Weight, "", at, "has dropped its weight".to_owned());
+    }
+    if let Some(Dated { at, value: true }) = health.self_test_failed {
+        raise(Kind::SelfTest, "", at, "has failed its self-test".to_owned());
+    }
+    if let Some(Dated { at, value: Some(reason) }) = &health.rejected_command {
+        raise(Kind::Command, "", *at, format!("has rejected a shore command: {reason}"));
+    }
+    if let Some(Dated { at, value: names }) = &health.exceptions {
+        names.iter().for_each(|name| {
+            raise(Kind::Exception, name, *at, format!("reports an exception: {name}"))
+        });
+    }
+    let readings = [
+        (
+            Kind::Battery,
+            &health.battery_v,
+            limits.min_battery_v.unwrap_or(health.best_battery_v * BATTERY_SHARE),
+            "a low battery",
+            "V",
+        ),
+        (
+            Kind::Vacuum,
+            &health.vacuum_inhg,
+            limits.min_vacuum_inhg.unwrap_or(health.best_vacuum_inhg * VACUUM_SHARE),
+            "a weak vacuum",
+            "inHg",
+        ),
+    ];
+    for (kind, reading, least, what, unit) in readings {
+        if let Some(Dated { at, value }) = reading.as_ref().filter(|reading| reading.value < least)
+        {
+            raise(kind, "", *at, format!("has {what}: {value:.2} {unit}, under {least:.2}"));
+        }
+    }
+    let numbers = |id: &str| {
+        id.split(['/', ':']).map(|part| part.parse::<u8>().ok()).collect::<Option<Vec<_>>>()
+    };
+    if let Some((Dated { at, value: sent }, ours)) = health
+        .mission_id
+        .as_ref()
+        .zip(vehicle.mission.as_ref().and_then(|mission| mission.id.as_ref()))
+        && numbers(ours).is_some_and(|ours| Some(ours) != numbers(sent))
+    {
+        raise(
+            Kind::MissionId,
+            "",
+            *at,
+            format!("has the mission ID {sent}, but its mission file has {ours}"),
+        );
+    }
+
+    let last_heard = summary.last_session.as_ref().map(|last| last.at);
+    if let Some((since, limit)) = last_heard.or(vehicle.start).zip(limits.silent_after) {
+        let text = format!(
+            "is silent: {} since {}",
+            if last_heard.is_some() { "no message" } else { "no message at all" },
+            stamp(since)
+        );
+        status.raise(
+            Concern::new(Kind::Silent, "", text).of_vehicle(file).shown_at(since + limit),
+            Some(since + limit),
+        );
+    }
+    for parts in gaps.chunk_by(|one, next| one.shown_by == next.shown_by) {
+        let ranges = parts.iter().map(|gap| {
+            if gap.first == gap.last {
+                gap.first.to_string()
+            } else {
+                format!("{} to {}", gap.first, gap.last)
+            }
+        });
+        let (text, shown_by) = (
+            format!("is missing MOMSN {}", ranges.collect::<Vec<_>>().join(", ")),
+            parts[0].shown_by,
+        );
+        let concern = Concern::new(Kind::Missing, &format!("before {}", shown_by.momsn), text)
+            .of_vehicle(file)
+            .event(shown_by.time);
+        // Mail overtakes mail, so a gap gets as long to close as a message gets for its pieces.
+        status.raise(concern, Some(shown_by.time + vehicle.settle));
+    }
+}

@@ -1,0 +1,112 @@
+//! What `status` and the alerts read, and what they keep.
+
+use std::collections::HashMap;
+
+use chrono::{DateTime, Utc};
+use rusqlite::params;
+use sbdshore_mail::Imei;
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
+use super::sql::{self, Json, Seconds};
+use super::{FileId, Store};
+use crate::counter::{Counter, Gap};
+use crate::error::Result;
+use crate::status::OddMail;
+
+/// Mail that wants an operator's eye.
+#[derive(Debug, Clone, Copy)]
+pub(crate) enum Oddity {
+    Held,
+    Parked,
+    /// Damaged in the mail, or undecodable.
+    Damaged,
+    /// Unrecognised, or refused for its size.
+    Unrecognised,
+}
+
+impl Store {
+    pub(crate) fn counter(&self, imei: Imei) -> Result<Counter> {
+        let counter =
+            self.optional("SELECT counter FROM modem WHERE imei = ?", [i64::from(imei)], |row| {
+                row.get(0)
+            })?;
+        Ok(counter.map(|Json(counter)| counter).unwrap_or_default())
+    }
+
+    pub(crate) fn save_counter(&self, imei: Imei, counter: &Counter) -> Result<()> {
+        self.execute(
+            "INSERT OR REPLACE INTO modem VALUES (?, ?, ?)",
+            params![i64::from(imei), !counter.gaps.is_empty(), Json(counter)],
+        )
+        .map(drop)
+    }
+
+    pub(crate) fn gaps(&self) -> Result<HashMap<Imei, Vec<Gap>>> {
+        let read = |row: &rusqlite::Row<'_>| {
+            Ok((sql::imei(row, 0)?, row.get::<_, Json<Counter>>(1)?.0.gaps))
+        };
+        Ok(self
+            .all("SELECT imei, counter FROM modem WHERE has_gaps", [], read)?
+            .into_iter()
+            .collect())
+    }
+
+    pub(crate) fn has_sessions(&self, file: FileId) -> Result<bool> {
+        self.one("SELECT EXISTS (SELECT * FROM session WHERE file_id = ?)", [file])
+    }
+
+    pub(crate) fn odd_mail(&self, oddity: Oddity) -> Result<OddMail> {
+        // With max(), SQLite takes the other columns from the row that has it.
+        let sessions = |which: &str| {
+            format!(
+                "SELECT count(*), max(counts_at), printf('MOMSN %d of %015d: %s', momsn, imei, coalesce(cause, damage))
+                 FROM session INDEXED BY session_troubled WHERE (cause IS NOT NULL OR damage IS NOT NULL) AND outcome = '{which}'"
+            )
+        };
+        let sql = match oddity {
+            Oddity::Held => sessions("held"),
+            Oddity::Parked => sessions("parked"),
+            Oddity::Damaged => sessions("archived"),
+            Oddity::Unrecognised => "SELECT count(*), max(received), printf('\"%s\" from <%s>: %s', subject, sender, reason)
+                                     FROM mail WHERE problem IS NOT NULL AND problem IN ('unrecognised', 'refused')"
+                .to_owned(),
+        };
+        let odd = self.optional(&sql, [], |row| {
+            let latest_time = row.get::<_, Option<Seconds>>(1)?.map(|Seconds(time)| time);
+            Ok(OddMail {
+                count: sql::size(row, 0)?,
+                latest: latest_time.and(row.get(2)?),
+                latest_time,
+            })
+        })?;
+        Ok(odd.unwrap_or_default())
+    }
+
+    pub(crate) fn json_setting<T: DeserializeOwned + Default>(&self, key: &str) -> Result<T> {
+        let value =
+            self.optional("SELECT value FROM setting WHERE key = ?", [key], |row| row.get(0))?;
+        Ok(value.map(|Json(value)| value).unwrap_or_default())
+    }
+
+    pub(crate) fn set_json_setting(&self, key: &str, value: &impl Serialize) -> Result<()> {
+        self.execute("INSERT OR REPLACE INTO setting VALUES (?, ?)", params![key, Json(value)])
+            .map(drop)
+    }
+
+    pub(crate) fn acknowledge(&self, key: &str, now: DateTime<Utc>) -> Result<()> {
+        self.execute(
+            "INSERT OR REPLACE INTO acknowledgement VALUES (?, ?)",
+            params![key, Seconds(now)],
+        )
+        .map(drop)
+    }
+
+    pub(crate) fn acknowledged(&self) -> Result<Vec<String>> {
+        self.all("SELECT key FROM acknowledgement", [], |row| row.get(0))
+    }
+
+    pub(crate) fn forget_acknowledgement(&self, key: &str) -> Result<()> {
+        self.execute("DELETE FROM acknowledgement WHERE key = ?", [key]).map(drop)
+    }
+}
