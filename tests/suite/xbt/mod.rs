@@ -1,5 +1,6 @@
 //! From an XBT system's bytes to its lines.
 
+mod command;
 mod mail;
 mod messages;
 

@@ -70,9 +70,11 @@ impl Chain {
         self.links.insert(key, Link { piece, message: None, stands_alone });
         let mut joined = Vec::new();
         let run = self.run_through(key);
-        for (place, &start) in run.iter().enumerate() {
+        // Only a message that takes in the new session can have become whole.
+        let newest = run.iter().position(|&other| other == key).unwrap_or(0);
+        for (place, &start) in run.iter().enumerate().take(newest + 1) {
             if self.links[&start].waits()
-                && let Some(count) = self.message_at(&run[place..], measure)
+                && let Some(count) = self.message_at(&run[place..], newest - place, measure)
             {
                 joined.push(self.finish(&run[place..place + count]));
             }
@@ -120,10 +122,11 @@ impl Chain {
         run
     }
 
-    /// How many sessions at the head of `run` make a whole message.
-    fn message_at(&self, run: &[Key], measure: &dyn Measure) -> Option<usize> {
+    /// How many sessions at the head of `run` make a whole message. It does not end before the
+    /// session at `earliest_end`, and sparing those questions keeps a long message quick.
+    fn message_at(&self, run: &[Key], earliest_end: usize, measure: &dyn Measure) -> Option<usize> {
         let start = &self.links[run.first()?].piece;
-        let (mut bytes, mut previous, mut doubtful) = (Vec::new(), None, false);
+        let mut bytes = Vec::new();
         for (place, key) in run.iter().enumerate() {
             let Link { piece, message, stands_alone } = &self.links[key];
             if message.is_some() || piece.time - start.time > self.within {
@@ -141,15 +144,13 @@ impl Chain {
                 }
                 continue;
             }
-            // The vehicle may have given up and begun another message, or sent a piece twice.
-            doubtful |= previous.is_some_and(|previous| {
-                previous == &piece.bytes
-                    || matches!(measure.length(&piece.bytes), Length::Exactly(_))
-            });
-            previous = Some(&piece.bytes);
             bytes.extend(&piece.bytes);
+            if (1..earliest_end).contains(&place) {
+                continue;
+            }
             match measure.length(&bytes) {
                 Length::Exactly(length) if length == bytes.len() => {
+                    let doubtful = self.is_doubtful(&run[..=place], measure);
                     return (!doubtful || measure.proves_itself(&bytes)).then_some(place + 1);
                 }
                 Length::Exactly(length) if length > bytes.len() => {}
@@ -158,6 +159,14 @@ impl Chain {
             }
         }
         None
+    }
+
+    /// Whether the vehicle may have given up and begun another message, or sent a piece twice.
+    fn is_doubtful(&self, keys: &[Key], measure: &dyn Measure) -> bool {
+        self.pieces(keys).zip(self.pieces(keys).skip(1)).any(|(previous, piece)| {
+            previous.bytes == piece.bytes
+                || matches!(measure.length(&piece.bytes), Length::Exactly(_))
+        })
     }
 
     fn finish(&mut self, keys: &[Key]) -> Joined {

@@ -1,0 +1,76 @@
+//! Where a message of frames ends, when its pieces have no header to say so.
+
+use super::Reader;
+use super::encoding::Encoding;
+use super::scanner::{Header, Scanner};
+use crate::join::{Length, Measure};
+
+/// Enough of a message to hold a stamp or a relay's header, and then a frame's header as text.
+const OPENING_BYTES: usize = 2048;
+
+/// The [`Measure`] of a profiler's messages.
+///
+/// A message starts with a frame, and ends with the first piece that leaves no frame unfinished.
+/// So it may be one frame or many.
+#[derive(Debug, Clone, Copy)]
+pub struct Messages;
+
+impl Measure for Messages {
+    fn length(&self, prefix: &[u8]) -> Length {
+        let mut verdicts = Encoding::ALL.into_iter().map(|encoding| length_in(encoding, prefix));
+        let mut may_start = false;
+        let whole = verdicts.find(|&verdict| {
+            may_start |= verdict == Length::NeedsMore;
+            matches!(verdict, Length::Exactly(_))
+        });
+        whole.unwrap_or(if may_start { Length::NeedsMore } else { Length::NotAStart })
+    }
+
+    fn proves_itself(&self, message: &[u8]) -> bool {
+        Reader::read_all(message).tally.decoded_frames > 0
+    }
+}
+
+fn length_in(encoding: Encoding, prefix: &[u8]) -> Length {
+    let (opening, rest) = prefix.split_at(prefix.len().min(OPENING_BYTES));
+    if !opens_as(encoding, opening) {
+        return Length::NotAStart;
+    }
+    let mut scanner = Scanner::new(encoding);
+    scanner.push(opening);
+    if Header::of(encoding, scanner.waiting()) == Header::Impossible {
+        return Length::NotAStart;
+    }
+    scanner.push(rest);
+    scanner.flush();
+    match Header::of(encoding, scanner.waiting()) {
+        Header::Impossible => return Length::NotAStart,
+        Header::Unfinished => return Length::NeedsMore,
+        Header::Claims(_) => scanner.scan(false, |_, _| ()),
+    }
+    // Text that stops inside a word may stop inside the next frame's stamp.
+    let may_end = encoding == Encoding::Binary
+        || scanner.ends_on_a_frame()
+        || prefix.last().is_some_and(u8::is_ascii_whitespace);
+    if may_end && scanner.waiting().is_empty() {
+        Length::Exactly(prefix.len())
+    } else {
+        Length::NeedsMore
+    }
+}
+
+/// The tail of an earlier frame must not pass for a relay's header, or that frame would be lost.
+fn opens_as(encoding: Encoding, opening: &[u8]) -> bool {
+    let text = opening.trim_ascii_start();
+    let word = text.split(u8::is_ascii_whitespace).next().unwrap_or_default();
+    let is_text = || word.iter().take(64).all(|letter| (0x20..=0x7f).contains(letter));
+    match encoding {
+        Encoding::Binary => true,
+        Encoding::Hex => is_text(),
+        Encoding::Pd15 => {
+            let is_header =
+                word.iter().any(u8::is_ascii_digit) && !word.iter().all(u8::is_ascii_hexdigit);
+            is_text() && (word.is_empty() || word[0] == b'_' || is_header)
+        }
+    }
+}
