@@ -74,6 +74,11 @@ impl Daemon {
         self.child.id()
     }
 
+    /// A file of the process under `/proc`, or nothing once it has ended.
+    pub fn proc_file(&self, name: &str) -> String {
+        std::fs::read_to_string(format!("/proc/{}/{name}", self.id())).unwrap_or_default()
+    }
+
     pub fn log(&self) -> String {
         String::from_utf8_lossy(&std::fs::read(&self.log).unwrap()).into_owned()
     }
