@@ -27,6 +27,11 @@ impl SmtpServer {
     }
 
     pub fn start(&mut self) {
+        self.start_with(&[]);
+    }
+
+    /// With more of aiosmtpd's own options.
+    pub fn start_with(&mut self, options: &[&std::ffi::OsStr]) {
         // Debian's own Python is the one that has its python3-aiosmtpd.
         let mut command = Command::new("/usr/bin/python3");
         command.args([
@@ -38,9 +43,10 @@ impl SmtpServer {
             "-c",
             "aiosmtpd.handlers.Mailbox",
         ]);
-        let process = self
-            .process
-            .insert(Daemon::spawn(command.arg(self.maildir()), self.folder.path().join("log")));
+        let process = self.process.insert(Daemon::spawn(
+            command.arg(self.maildir()).args(options),
+            self.folder.path().join("log"),
+        ));
         wait_until("aiosmtpd listens", || {
             assert!(process.exit_status().is_none(), "is python3-aiosmtpd installed?");
             TcpStream::connect(("127.0.0.1", self.port)).is_ok()

@@ -119,6 +119,32 @@ fn a_scripted_mission_sends_exactly_the_expected_alerts() {
     station.run(&["alert", "test"]).failed_saying(&["email to pilot@lab.example", "refused"]);
 }
 
+#[test]
+#[ignore = "needs Dovecot's certificates and aiosmtpd"]
+fn email_goes_over_tls_and_starttls_to_a_trusted_server_only() {
+    let authority = Dovecot::holding(&[]);
+    let [ca, certificate, key] =
+        ["ca.pem", "server.pem", "server.key"].map(|name| authority.ca_file().with_file_name(name));
+    for (security, options) in
+        [("tls", ["--smtpscert", "--smtpskey"]), ("starttls", ["--tlscert", "--tlskey"])]
+    {
+        let mut smtp = SmtpServer::stopped();
+        smtp.start_with(&[
+            options[0].as_ref(),
+            certificate.as_ref(),
+            options[1].as_ref(),
+            key.as_ref(),
+        ]);
+        let tables = format!(
+            "[alerts]\nemail = 'pilot@lab.example'\n{}",
+            smtp.table().replace("plain", security)
+        );
+        Station::empty().with(&tables).run(&["alert", "test"]).failed_saying(&["certificate"]);
+        Station::empty().with(&format!("{tables}ca_file = {ca:?}")).ok(&["alert", "test"]);
+        expect(&smtp, &[("pilot", "TEST")]);
+    }
+}
+
 /// An `[alerts]` table whose command appends each subject to the file `told`.
 const TOLD: &str = r#"[alerts]
 command = ['sh', '-c', 'printf "%s\n" "$SBDSHORE_EVENT $1" >> told', 'sh']

@@ -20,6 +20,21 @@ fn kinds_in(source: &str) -> Vec<String> {
 }
 
 #[test]
+fn the_guide_says_what_to_do_about_each_alert() {
+    let guide = read("../docs/operating.md");
+    for kind in sbdshore_station::status::Kind::ALL {
+        assert!(
+            guide.contains(&format!(
+                "| `{}` | {} |",
+                kind.name(),
+                kind.level().word().to_lowercase()
+            )),
+            "{kind:?}"
+        );
+    }
+}
+
+#[test]
 fn each_example_line_is_as_the_code_writes_it_and_each_kind_has_one() {
     let groups = ["solo2", "xbt", "pd0", "obsolete"];
     let pages = groups.map(|group| {

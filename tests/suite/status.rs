@@ -1,4 +1,4 @@
-//! `status`, `where` and `mission add`.
+//! `status`, `show`, `where` and `mission add`.
 
 use sbdshore_sim::fleet::imei_of;
 use sbdshore_sim::frame::frame;
@@ -130,4 +130,30 @@ fn status_shows_the_mission_add_command_that_claims_an_unknown_modem() {
     add("NAME", &["--start", "2030-01-01"]).failed_saying(&["exists already"]);
     add("again", &["--start", "2030-01-01"]).succeeded();
     assert_eq!(files_in(&station.path("missions")).len(), 2);
+}
+
+#[test]
+fn show_gives_a_dive_in_physical_units_with_its_flags_in_words() {
+    let station = Station::like(&own("samples/spray"));
+    station.import_path(&own("samples/spray/mail"));
+    let out = station
+        .ok(&["show", "12", "--dive", "137"])
+        .out
+        .split_whitespace()
+        .collect::<Vec<_>>()
+        .join(" ");
+    // The first row has the counts 12749, 11092 and 35272, and the surface has 241.
+    for words in [
+        "dive 137",
+        "32 48.60N 117 21.60W",
+        "battery 14.29 V",
+        "500.32 6.092 34.274",
+        "GPS antenna fault",
+        "a bad sub-command",
+    ] {
+        assert!(out.contains(words), "{words} in:\n{out}");
+    }
+    let latest = station.ok(&["show", "12"]).out;
+    assert!(latest.contains("dive 138") && latest.contains("drop weight released"), "{latest}");
+    station.run(&["show", "12", "--dive", "5"]).failed_saying(&["no dive 5", "1 to 138"]);
 }

@@ -56,6 +56,8 @@ pub(crate) enum Command {
         #[arg(long)]
         all: bool,
     },
+    /// Show a dive in physical units, with its flags in words
+    Show(commands::show::Args),
     /// Show a vehicle's latest fixes, their age and its drift
     Where(commands::Which),
     /// Work with mission files

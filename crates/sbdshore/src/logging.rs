@@ -12,7 +12,8 @@ use tracing_subscriber::fmt::{FmtContext, FormatEvent, FormatFields};
 use tracing_subscriber::prelude::*;
 use tracing_subscriber::registry::LookupSpan;
 
-pub(crate) fn init(verbose: bool) {
+/// A daemon's lines are `dated`; a short command's need not be.
+pub(crate) fn init(verbose: bool, dated: bool) {
     let asked = std::env::var("RUST_LOG").ok().and_then(|filter| filter.parse::<Targets>().ok());
     let asked = asked.and_then(|filter| {
         filter
@@ -29,7 +30,7 @@ pub(crate) fn init(verbose: bool) {
         asked.unwrap_or(LevelFilter::INFO).max(LevelFilter::ERROR)
     };
     let lines = tracing_subscriber::fmt::layer()
-        .event_format(Lines { journal: stderr_is_journal() })
+        .event_format(Lines { journal: stderr_is_journal(), dated })
         .with_writer(std::io::stderr);
     tracing_subscriber::registry()
         .with(lines.log_internal_errors(false))
@@ -46,6 +47,7 @@ fn stderr_is_journal() -> bool {
 struct Lines {
     /// The journal adds its own time, and takes a priority in place of a word.
     journal: bool,
+    dated: bool,
 }
 
 impl<S: Subscriber + for<'a> LookupSpan<'a>, N: for<'a> FormatFields<'a> + 'static>
@@ -68,8 +70,10 @@ impl<S: Subscriber + for<'a> LookupSpan<'a>, N: for<'a> FormatFields<'a> + 'stat
         let message = message.replace('\n', "\\n").replace('\r', "\\r");
         if self.journal {
             writeln!(out, "<{priority}>{message}")
-        } else {
+        } else if self.dated {
             writeln!(out, "{} {word}: {message}", sbdshore_station::stamp(sbdshore_station::now()))
+        } else {
+            writeln!(out, "{word}: {message}")
         }
     }
 }

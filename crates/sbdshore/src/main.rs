@@ -10,7 +10,7 @@ use clap::Parser;
 
 fn main() -> ExitCode {
     let cli = cli::Cli::parse();
-    logging::init(cli.verbose);
+    logging::init(cli.verbose, matches!(cli.command, cli::Command::Run { .. }));
     sbdshore_mail::install_crypto();
     commands::run(cli).unwrap_or_else(|error| {
         // Whoever reads our output, such as `head`, has seen enough.

@@ -17,6 +17,9 @@ pub(crate) trait Disk: Send + Sync {
     fn write_at(&self, path: &Path, offset: u64, bytes: &[u8]) -> io::Result<()>;
     /// Makes a file's bytes durable, or a folder's names.
     fn sync(&self, path: &Path) -> io::Result<()>;
+    /// Writes out the whole file system of `path` in one sweep, so that many syncs after it have
+    /// nothing to wait for. It promises nothing: they report the errors.
+    fn sweep(&self, _path: &Path) {}
     fn rename(&self, from: &Path, to: &Path) -> io::Result<()>;
     fn remove(&self, path: &Path) -> io::Result<()>;
     fn has_folder(&self, path: &Path) -> bool;
@@ -105,6 +108,11 @@ impl Disk for RealDisk {
 
     fn sync(&self, path: &Path) -> io::Result<()> {
         File::open(path)?.sync_all()
+    }
+
+    #[cfg(target_os = "linux")]
+    fn sweep(&self, path: &Path) {
+        let _ = File::open(path).map(rustix::fs::syncfs);
     }
 
     fn rename(&self, from: &Path, to: &Path) -> io::Result<()> {

@@ -18,6 +18,9 @@ use crate::{Inspector, now};
 
 const POLL: Duration = Duration::from_millis(50);
 
+/// How long a daemon gets for what should take it a second.
+const PATIENCE: Duration = Duration::from_secs(10);
+
 enum Role {
     Writer(Box<Writer>),
     Guest(Store),
@@ -63,12 +66,19 @@ impl Office {
 
     /// Adds an operator's note to a vehicle's file.
     pub fn note(mut self, vehicle: &Vehicle, text: &str) -> Result<()> {
-        let store = self.store();
-        vehicle
-            .file()
-            .iter()
-            .try_for_each(|file| store.write(|| store.add_note(file, now(), text)))?;
-        self.see_through(false, |store| Ok(store.unwritten_notes()?.is_empty()))?;
+        let (store, file, began) = (self.store(), vehicle.file(), Instant::now());
+        file.iter().try_for_each(|file| store.write(|| store.add_note(file, now(), text)))?;
+        let waits = |store: &Store| {
+            Ok::<_, Error>(
+                store.unwritten_notes()?.iter().any(|note| Some(&note.file) == file.as_ref()),
+            )
+        };
+        self.see_through(false, |store| Ok(!waits(store)? || began.elapsed() > PATIENCE))?;
+        if waits(self.store())? {
+            tracing::warn!(
+                "the note is stored, but the daemon has not written it yet; if its mission is new, reload the daemon"
+            );
+        }
         self.close();
         Ok(())
     }
@@ -114,7 +124,7 @@ impl Office {
 
 /// The daemon appends just after it commits.
 fn await_appends(store: &Store, config: &Config) -> Result<()> {
-    let deadline = Instant::now() + Duration::from_secs(10);
+    let deadline = Instant::now() + PATIENCE;
     for row in store.files()?.iter().filter(|row| row.synced < row.content.length) {
         let path = row.path(config);
         let has_moved_on = || {

@@ -79,6 +79,10 @@ trait Decoder {
     fn identify(&self, message: &[u8]) -> Option<Identity>;
     fn decode(&self, message: &[u8], context: &Context<'_>) -> Result<Decoded, Error>;
 
+    fn flags(&self, _record: &Record) -> Vec<String> {
+        Vec::new()
+    }
+
     fn sends_x_frames(&self) -> bool {
         false
     }
@@ -180,6 +184,11 @@ impl Platform {
     /// those that [`Self::decode`] gives for each. The first `printed` were assembled before.
     pub fn assemble(self, group: &[&[u8]], printed: usize) -> Vec<Record> {
         self.decoder().assemble(group, printed)
+    }
+
+    /// What the status bits and codes of one of its lines say is amiss, in words.
+    pub fn flags(self, record: &Record) -> Vec<String> {
+        self.decoder().flags(record)
     }
 
     /// The lines that follow `MD` at the head of a file.

@@ -16,6 +16,7 @@ mod init;
 mod manual;
 pub(crate) mod mission;
 mod run;
+pub(crate) mod show;
 mod status;
 pub(crate) mod upgrade;
 mod upkeep;
@@ -47,6 +48,7 @@ pub(crate) fn run(cli: Cli) -> Result<ExitCode> {
         Command::Upgrade(args) => return upgrade::run(&cli, args),
         Command::Status { json, check: true, .. } => return status::check(config(), *json),
         Command::Status { json, all, .. } => status::run(&config()?, *json, *all)?,
+        Command::Show(args) => show::run(&config()?, args)?,
         Command::Where(vehicle) => whereabouts::run(&config()?, vehicle)?,
         Command::Mission(mission::Command::Add(args)) => mission::add(&config()?, args)?,
         Command::Ack { serial } => alerts::ack(&config()?, *serial)?,

@@ -31,6 +31,7 @@ impl Fleet {
             vehicles: vec![
                 Box::new(Glider::new(12, [33.35, -117.85], seed)),
                 Box::new(Glider::new(13, [32.65, -119.35], seed + 1).in_parcels()),
+                Box::new(float::Float::new(8123, [32.2, -120.4], seed + 2)),
             ],
         }
     }

@@ -127,6 +127,7 @@ fn explain(message: &str, line: &str) -> String {
     let is_secret = key.contains("password") || key.contains("secret") || key.contains("token");
     let fix = match () {
         () if line.contains(['“', '”', '‘', '’']) => "; use straight quotes",
+        () if line.starts_with("```") => "; remove the ``` lines, which are no part of the file",
         () if line.contains('\u{a0}') => "; replace the no-break space with a plain one",
         () if message.contains("leading zero") => "; put the value in quotes",
         () if message.contains("expected a sequence") && line.trim().starts_with('[') => {

@@ -15,6 +15,8 @@ use crate::disk::{Disk, folder_of};
 use crate::error::{At, Result};
 use crate::store::{FileId, FileRow};
 
+const SWEEP_ABOVE_FILES: usize = 100;
+
 /// A file that holds all its lines, not all of them durably.
 #[derive(Debug, Clone)]
 struct Unsynced {
@@ -45,6 +47,9 @@ pub(crate) struct SyncReport(Vec<(FileId, Unsynced, Result<()>)>);
 impl SyncJob {
     /// Leaves the rest for a later job once `go_on` says no.
     pub(crate) fn run(self, go_on: impl Fn() -> bool) -> SyncReport {
+        if let Some((_, file)) = self.files.get(SWEEP_ABOVE_FILES).filter(|_| go_on()) {
+            self.disk.sweep(folder_of(&file.path));
+        }
         let mut folders = BTreeSet::new();
         let sync = |(id, file): (FileId, Unsynced)| {
             let folder = folder_of(&file.path);

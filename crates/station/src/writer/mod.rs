@@ -181,7 +181,11 @@ impl Writer {
         let store = &self.parts.store;
         if store.has_pending()? {
             self.ingest(&[], &mut Tally::default())?;
-        } else if !store.unwritten_notes()?.is_empty() {
+        } else if store
+            .unwritten_notes()?
+            .iter()
+            .any(|note| self.parts.config.vehicle_of(&note.file).is_some())
+        {
             self.write_notes()?;
         } else if store.has_request(Stage::Begun)? {
             self.rebuild_next()?;
@@ -195,15 +199,14 @@ impl Writer {
 
     fn write_notes(&mut self) -> Result<()> {
         self.commit(now(), |Parts { store, config, .. }, batch| {
-            for note in store.unwritten_notes()? {
-                match config.vehicle_of(&note.file) {
-                    Some(_) => note.record().write(&mut batch.open(&note.file)?.text),
-                    None => tracing::warn!(
-                        "a note for {} is kept for a rebuild: no loaded mission has that vehicle",
-                        note.file
-                    ),
-                }
-                store.mark_written(&note)?;
+            // A note for a mission that is not loaded yet waits for the reload.
+            for note in store
+                .unwritten_notes()?
+                .iter()
+                .filter(|note| config.vehicle_of(&note.file).is_some())
+            {
+                note.record().write(&mut batch.open(&note.file)?.text);
+                store.mark_written(note)?;
             }
             Ok(())
         })

@@ -4,7 +4,8 @@ use sbdshore_decode::solo2::{Content, Cycle, Link, PumpRun, PumpVacuum};
 
 use super::hundredths;
 use crate::fact::bit_names;
-use crate::{Fact, Position};
+use crate::lines::solo2::Solo2Record;
+use crate::{Fact, Position, Record};
 
 const ABORT_PHASE: u8 = 3;
 
@@ -98,4 +99,20 @@ fn reason(code: u16) -> String {
         _ => return format!("undocumented code {code}"),
     }
     .to_owned()
+}
+
+pub(super) fn flags(record: &Record) -> Vec<String> {
+    let Record::Solo2(record) = record else { return Vec::new() };
+    match record {
+        Solo2Record::FloatEngineering(line) => bit_names(line.exceptions, &EXCEPTIONS),
+        Solo2Record::FloatAbort(line) => vec![format!("abort: {}", reason(line.code))],
+        Solo2Record::FloatTestDive(line) if line.abort_code != 0 => {
+            vec![format!("abort: {}", reason(line.abort_code))]
+        }
+        Solo2Record::FloatSelfTest(line) if !line.passed => vec!["self-test failed".to_owned()],
+        Solo2Record::FloatCommunications(line) if line.reply_errors != 0 => {
+            vec!["shore command rejected".to_owned()]
+        }
+        _ => Vec::new(),
+    }
 }

@@ -29,6 +29,10 @@ impl Decoder for Solo2 {
         &XFrames
     }
 
+    fn flags(&self, record: &Record) -> Vec<String> {
+        facts::flags(record)
+    }
+
     fn sends_x_frames(&self) -> bool {
         true
     }

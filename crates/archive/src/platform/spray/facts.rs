@@ -3,7 +3,7 @@
 use sbdshore_decode::spray::{Dive, Engineering};
 
 use crate::fact::bit_names;
-use crate::{Fact, Position};
+use crate::{Fact, Position, Record};
 
 const ABORT_PHASE: u8 = 3;
 const DROP_WEIGHT: u16 = 0x0002;
@@ -25,6 +25,23 @@ const EXCEPTIONS: [(u16, &str); 14] = [
     (0x0800, "no message sent for 48 hours"),
     (0x1000, "cannot overcome the current"),
     (0x2000, "spurious reset"),
+];
+
+const GPS_HEALTH: [(u16, &str); 4] = [
+    (1, "GPS almanac incomplete"),
+    (2, "GPS backup battery bad"),
+    (4, "poor satellite coverage"),
+    (8, "GPS antenna fault"),
+];
+
+const ROLL_STATUS: [(u16, &str); 7] = [
+    (0x02, "roll timed out"),
+    (0x04, "roll failed in its last 2 s"),
+    (0x08, "roll potentiometer out of bounds"),
+    (0x10, "starboard wing out of position"),
+    (0x20, "port wing out of position"),
+    (0x40, "level wings out of position"),
+    (0x80, "roll potentiometer intermittent"),
 ];
 
 pub(super) fn collect(dive: &Dive, facts: &mut Vec<Fact>) {
@@ -62,15 +79,41 @@ fn from_engineering(block: &Engineering, facts: &mut Vec<Fact>) {
         Fact::WeightDropped(block.exceptions & DROP_WEIGHT != 0),
         Fact::MissionId(block.mission_id.to_string()),
     ]);
-    let rejected = |cause: &str| Fact::CommandRejected(cause.to_owned());
-    facts.push(match block.shore_command_status {
-        // No command came, so the last verdict stands.
-        0 => return,
-        1 => Fact::CommandAccepted,
-        2 => rejected("it arrived with an error"),
-        3 => rejected("the glider asks for it again"),
-        4 => rejected("wrong length or checksum"),
-        5 => rejected("it does not start with X"),
-        _ => rejected("a bad sub-command"),
-    });
+    // With status 0 no command came, so the last verdict stands.
+    if block.shore_command_status != 0 {
+        facts.push(
+            rejection(block.shore_command_status)
+                .map_or(Fact::CommandAccepted, Fact::CommandRejected),
+        );
+    }
+}
+
+fn rejection(shore_command_status: u8) -> Option<String> {
+    let cause = match shore_command_status {
+        0 | 1 => return None,
+        2 => "it arrived with an error",
+        3 => "the glider asks for it again",
+        4 => "wrong length or checksum",
+        5 => "it does not start with X",
+        _ => "a bad sub-command",
+    };
+    Some(cause.to_owned())
+}
+
+pub(super) fn flags(record: &Record) -> Vec<String> {
+    match record {
+        Record::Flight(flight) => bit_names(flight.exceptions & !DOPPLER_ALTIMETER, &EXCEPTIONS),
+        Record::Communications(line) => rejection(line.shore_command_status)
+            .iter()
+            .map(|cause| format!("shore command rejected: {cause}"))
+            .collect(),
+        Record::Fix(fix) if fix.phase == ABORT_PHASE => bit_names(fix.health.into(), &EXCEPTIONS),
+        // The lowest bit only says which wing was up.
+        Record::Fix(fix) => [
+            bit_names(fix.health.into(), &GPS_HEALTH),
+            bit_names(u16::from(fix.wing & !1), &ROLL_STATUS),
+        ]
+        .concat(),
+        _ => Vec::new(),
+    }
 }

@@ -18,6 +18,10 @@ impl Decoder for Spray {
         &XFrames
     }
 
+    fn flags(&self, record: &Record) -> Vec<String> {
+        facts::flags(record)
+    }
+
     fn sends_x_frames(&self) -> bool {
         true
     }
