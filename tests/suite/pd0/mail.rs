@@ -90,19 +90,26 @@ fn the_demos_mooring_gives_an_ensemble_each_hour() {
 }
 
 proptest! {
-    #![proptest_config(seeded(96))]
+    #![proptest_config(seeded(128))]
 
     #[test]
-    fn headerless_pieces_in_any_order_lose_no_frame(encoding in 0..3usize, cells in 0..30i16, size in 40..400usize, seed: u64) {
-        let message: Vec<u8> = (1..=5).flat_map(|number| ENCODINGS[encoding](&sent(number, cells).bytes())).collect();
+    fn headerless_pieces_in_any_order_lose_no_frame(encoding in 0..4usize, cells in 0..30i16, size in 40..400usize, seed: Option<u64>) {
+        let stamped: Encode = |frame| [&b"2025/01/01 00:00:01.003 "[..], &sim::hex_text(frame)].concat();
+        let encode = ENCODINGS.get(encoding).unwrap_or(&stamped);
+        let message: Vec<u8> = (1..=5).flat_map(|number| encode(&sent(number, cells).bytes())).collect();
         let mut pieces: Vec<_> = message.chunks(size).zip(0..).collect();
-        fastrand::Rng::with_seed(seed).shuffle(&mut pieces);
+        seed.into_iter().for_each(|seed| fastrand::Rng::with_seed(seed).shuffle(&mut pieces));
         let (mut joiner, mut found) = (Joiner::new(Framing::Momsn, chrono::TimeDelta::hours(1)), Vec::new());
         for (bytes, momsn) in pieces {
             for joined in joiner.push(Piece::new(momsn.into(), momsn, hour(0), bytes.to_vec()), &Platform::Pd0) {
                 let Joined::Message(whole) = joined else { panic!("{joined:?}") };
                 found.extend(numbers(&whole.bytes));
             }
+        }
+        // A piece that starts inside a stamp can overtake, and leave earlier frames for `settle`.
+        if encoding == 3 && seed.is_some() {
+            let waiting = joiner.incomplete(&Platform::Pd0).into_iter().flat_map(|it| it.stretches);
+            found.extend(waiting.flat_map(|stretch| numbers(&stretch)));
         }
         found.sort_unstable();
         prop_assert_eq!(found, [1, 2, 3, 4, 5]);

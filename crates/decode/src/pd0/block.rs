@@ -1,5 +1,7 @@
 //! A frame's blocks, and their little-endian fields.
 
+use std::borrow::Cow;
+
 use super::scanner::HEADER_BYTES;
 use crate::{Error, Fault};
 
@@ -14,14 +16,15 @@ impl<'a> Frame<'a> {
     /// Each block runs to the next higher offset, so the last may include two reserved bytes.
     pub(super) fn blocks(self) -> impl Iterator<Item = Block<'a>> {
         let table = &self.bytes[HEADER_BYTES..][..2 * usize::from(self.bytes[5])];
-        let entries = table.as_chunks().0.iter();
-        let mut starts: Vec<_> =
-            entries.map(|&entry| usize::from(u16::from_le_bytes(entry))).collect();
-        starts.sort_unstable();
-        starts.dedup();
-        (0..starts.len()).map(move |place| {
-            let (start, end) =
-                (starts[place], starts.get(place + 1).unwrap_or(&self.bytes.len()).to_owned());
+        let start_of = |entry: &[u8; 2]| usize::from(u16::from_le_bytes(*entry));
+        let mut entries = Cow::Borrowed(table.as_chunks().0);
+        if !entries.is_sorted_by(|one, next| start_of(one) < start_of(next)) {
+            entries.to_mut().sort_unstable_by_key(start_of);
+            entries.to_mut().dedup();
+        }
+        (0..entries.len()).map(move |place| {
+            let start = start_of(&entries[place]);
+            let end = entries.get(place + 1).map_or(self.bytes.len(), start_of);
             Block {
                 id: u16::from_le_bytes([self.bytes[start], self.bytes[start + 1]]),
                 bytes: &self.bytes[start..end],

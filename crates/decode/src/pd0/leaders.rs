@@ -129,7 +129,7 @@ pub struct VariableLeader {
     pub self_test_bits: u16,
     pub sound_speed_m_s: u16,
     /// Of the transducer, measured or set.
-    pub depth_dm: i32,
+    pub depth_dm: u16,
     pub heading_cdeg: u16,
     pub pitch_cdeg: i16,
     pub roll_cdeg: i16,
@@ -160,7 +160,7 @@ impl VariableLeader {
             time_y2k_clock,
             self_test_bits: block.get(12),
             sound_speed_m_s: block.get(14),
-            depth_dm: depth_dm(block.get(16)),
+            depth_dm: block.get(16),
             heading_cdeg: block.heading_cdeg(18)?,
             pitch_cdeg: block.get(20),
             roll_cdeg: block.get(22),
@@ -172,9 +172,4 @@ impl VariableLeader {
             pressure_variance_dapa: block.optional(52),
         })
     }
-}
-
-/// Instruments are rated to 6000 m, so the top of the range can only be a depth just below zero.
-fn depth_dm(stored: u16) -> i32 {
-    if stored >= 0xff00 { stored.cast_signed().into() } else { stored.into() }
 }

@@ -17,13 +17,9 @@ pub struct Messages;
 
 impl Measure for Messages {
     fn length(&self, prefix: &[u8]) -> Length {
-        let mut verdicts = Encoding::ALL.into_iter().map(|encoding| length_in(encoding, prefix));
-        let mut may_start = false;
-        let whole = verdicts.find(|&verdict| {
-            may_start |= verdict == Length::NeedsMore;
-            matches!(verdict, Length::Exactly(_))
-        });
-        whole.unwrap_or(if may_start { Length::NeedsMore } else { Length::NotAStart })
+        let verdicts = Encoding::ALL.map(|encoding| length_in(encoding, prefix));
+        let best_first = [Length::Exactly(prefix.len()), Length::NeedsMore];
+        best_first.into_iter().find(|best| verdicts.contains(best)).unwrap_or(Length::NotAStart)
     }
 
     fn proves_itself(&self, message: &[u8]) -> bool {
@@ -49,9 +45,14 @@ fn length_in(encoding: Encoding, prefix: &[u8]) -> Length {
         Header::Claims(_) => scanner.scan(false, |_, _| ()),
     }
     // Text that stops inside a word may stop inside the next frame's stamp.
-    let may_end = encoding == Encoding::Binary
-        || scanner.ends_on_a_frame()
-        || prefix.last().is_some_and(u8::is_ascii_whitespace);
+    let mut last_word =
+        prefix.iter().rev().take(20).take_while(|letter| !letter.is_ascii_whitespace());
+    let may_end = match encoding {
+        Encoding::Binary => true,
+        _ if prefix.last().is_some_and(u8::is_ascii_whitespace) => true,
+        Encoding::Hex => scanner.ends_on_a_frame() && last_word.all(u8::is_ascii_hexdigit),
+        Encoding::Pd15 => scanner.ends_on_a_frame(),
+    };
     if may_end && scanner.waiting().is_empty() {
         Length::Exactly(prefix.len())
     } else {
@@ -66,7 +67,8 @@ fn opens_as(encoding: Encoding, opening: &[u8]) -> bool {
     let is_text = || word.iter().take(64).all(|letter| (0x20..=0x7f).contains(letter));
     match encoding {
         Encoding::Binary => true,
-        Encoding::Hex => is_text(),
+        // A word that outlasts any stamp must be data.
+        Encoding::Hex => is_text() && word.iter().skip(64).take(8).all(u8::is_ascii_hexdigit),
         Encoding::Pd15 => {
             let is_header =
                 word.iter().any(u8::is_ascii_digit) && !word.iter().all(u8::is_ascii_hexdigit);

@@ -127,11 +127,11 @@ impl Reader {
 
 fn decode(frame: Frame<'_>, readings: &mut Vec<Reading>) -> Result<(), Error> {
     if frame.bytes[1] == WAVES_ID {
-        readings.extend(waves::decode(frame)?);
+        let before = readings.len();
+        waves::decode(frame, readings).inspect_err(|_| readings.truncate(before))
     } else {
-        readings.push(Reading::Ensemble(Ensemble::decode(frame)?));
+        Ensemble::decode(frame).map(|ensemble| readings.push(Reading::Ensemble(ensemble)))
     }
-    Ok(())
 }
 
 impl Tally {

@@ -208,6 +208,8 @@ impl Scanner {
         let (encoding, group_bytes) = (self.encoding, self.encoding.group_bytes());
         let (stride, groups) = (encoding.symbols_for(group_bytes), length / group_bytes);
         let end = self.next + groups * stride;
+        // Only differences count, so the places already passed need no sums.
+        self.sums.resize(self.sums.len().max(self.next), 0);
         for place in self.sums.len()..=end {
             self.sums.push(place.checked_sub(stride).map_or(0, |group| {
                 self.sums[group].wrapping_add(encoding.sum(&self.symbols[group..], 0..group_bytes))

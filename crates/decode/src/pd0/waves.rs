@@ -80,8 +80,9 @@ pub struct WaveLastLeader {
     pub roll_std_cdeg: u16,
 }
 
-pub(super) fn decode(frame: Frame<'_>) -> Result<Vec<Reading>, Error> {
-    let mut readings = Vec::with_capacity(1);
+/// Appends the frame's readings. After an error some of them may be there.
+pub(super) fn decode(frame: Frame<'_>, readings: &mut Vec<Reading>) -> Result<(), Error> {
+    let before = readings.len();
     for block in frame.blocks() {
         let reading = match block.id {
             0x0103 => Reading::WaveFirstLeader(first_leader(&block)?),
@@ -90,7 +91,7 @@ pub(super) fn decode(frame: Frame<'_>) -> Result<Vec<Reading>, Error> {
             0x0403 => Reading::WaveAttitude(attitude(&block)?),
             _ => continue,
         };
-        match (readings.last_mut(), reading) {
+        match (readings[before..].last_mut(), reading) {
             (Some(Reading::WavePing(ping)), Reading::WaveAttitude(attitude))
                 if ping.attitude.is_none() =>
             {
@@ -99,10 +100,10 @@ pub(super) fn decode(frame: Frame<'_>) -> Result<Vec<Reading>, Error> {
             (_, reading) => readings.push(reading),
         }
     }
-    if readings.is_empty() {
+    if readings.len() == before {
         return Err(frame.lacks("none of them is a known Waves block"));
     }
-    Ok(readings)
+    Ok(())
 }
 
 fn first_leader(block: &Block<'_>) -> Result<WaveFirstLeader, Error> {
