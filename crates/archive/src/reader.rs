@@ -1,7 +1,14 @@
+use std::borrow::Cow;
+use std::ops::Range;
+
 use crate::columns::ROW_COUNT;
-use crate::layout::{Fields, Misread};
-use crate::lines::Note;
+use crate::layout::{Fields, Line, Misread};
+use crate::lines::{self, Note};
 use crate::{Record, Text};
+
+const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
+/// Some Windows programs still end a file with it.
+const CONTROL_Z: &[u8] = b"\x1a";
 
 /// A line that cannot be read.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
@@ -20,22 +27,42 @@ pub struct ReadError {
 
 /// Reads an archive's records, and goes on after a damaged line.
 ///
-/// It takes CR LF or LF, any spacing, blank lines and a byte-order mark. A last line without its
-/// end may still be growing, and a number cut short is a wrong number: so that line is left out,
-/// as is a last header whose rows have not all come. [`Reader::unfinished_line`] tells of it.
+/// It takes what an editor may make of a file: CR LF, LF or CR, any spacing, blank lines, a
+/// byte-order mark, and UTF-16. A last line without its end may still be growing, and a number cut
+/// short is a wrong number: so that line is left out unless its columns show it to be whole, as is
+/// a last header whose rows have not all come. [`Reader::unfinished_line`] tells of it.
 #[derive(Debug, Clone)]
 pub struct Reader<'a> {
-    rest: &'a [u8],
-    lines_read: usize,
+    text: Cow<'a, [u8]>,
+    place: Place,
+    skipped: Vec<Range<usize>>,
     unknown_lines: usize,
     unfinished_line: Option<usize>,
+}
+
+/// How far the text has been read.
+#[derive(Debug, Clone, Copy, Default)]
+struct Place {
+    offset: usize,
+    lines_read: usize,
+}
+
+/// A line that is not blank, without the spaces around it.
+struct Span {
+    number: usize,
+    bytes: Range<usize>,
 }
 
 impl<'a> Reader<'a> {
     /// Starts at the head of `archive`.
     pub fn new(archive: &'a [u8]) -> Self {
-        let rest = archive.strip_prefix("\u{feff}".as_bytes()).unwrap_or(archive);
-        Self { rest, lines_read: 0, unknown_lines: 0, unfinished_line: None }
+        Self {
+            text: from_utf16(archive).map_or(archive.into(), |text| text.into_bytes().into()),
+            place: Place::default(),
+            skipped: Vec::new(),
+            unknown_lines: 0,
+            unfinished_line: None,
+        }
     }
 
     /// How many lines of unknown kinds have been passed over so far.
@@ -48,32 +75,45 @@ impl<'a> Reader<'a> {
         self.unfinished_line
     }
 
-    /// The next line that is not blank.
-    fn line(&mut self) -> Option<&'a [u8]> {
-        loop {
-            let (line, rest) =
-                self.rest.split_at(self.rest.iter().position(|&byte| byte == b'\n')? + 1);
-            self.rest = rest;
-            self.lines_read += 1;
-            if !line.trim_ascii().is_empty() {
-                return Some(line.trim_ascii());
-            }
-        }
+    /// The lines that the latest call of `next` read but put in no record: those of unknown kinds,
+    /// comments among rows, and all of a damaged or unfinished record.
+    pub fn skipped(&self) -> impl Iterator<Item = &[u8]> {
+        self.skipped.iter().map(|bytes| &self.text[bytes.clone()])
     }
 
-    /// The rows that follow, and their line numbers. A comment may stand between them.
-    fn rows(&mut self, tag: &str) -> (Vec<&'a [u8]>, Vec<usize>) {
-        let (mut rows, mut numbers, mut ahead) = (Vec::new(), Vec::new(), self.clone());
-        while let Some(line) = ahead.line() {
-            if Fields::new(line, &[]).tag == tag {
-                rows.push(line);
-                numbers.push(ahead.lines_read);
-                *self = ahead.clone();
-            } else if !line.starts_with(b"#") {
-                break;
+    /// Reads the record that starts with `line`, or gives `None` if it is unfinished.
+    fn record(&mut self, line: Span) -> Option<Result<Record, ReadError>> {
+        let text = &*self.text;
+        let tag = tag_of(&text[line.bytes.clone()]);
+        let kind = Record::kind_of(tag);
+        let row_tag = kind.as_ref().map_or(Some(tag), |kind| kind.row_tag);
+        let following = row_tag.map(|tag| self.place.rows(text, tag)).unwrap_or_default();
+        let (comments, rows): (Vec<&Span>, Vec<&Span>) =
+            following.iter().partition(|row| text[row.bytes.start] == b'#');
+        let row_texts: Vec<&[u8]> = rows.iter().map(|row| &text[row.bytes.clone()]).collect();
+        let read = match kind {
+            Some(kind) => (kind.read)(Fields::new(&text[line.bytes.clone()], &row_texts)),
+            None => Err(Misread::new("header", "")),
+        };
+        let Misread { row, field, found } = match read {
+            Ok(record) => {
+                self.skipped.extend(comments.iter().map(|comment| comment.bytes.clone()));
+                return Some(Ok(record));
             }
+            Err(misread) => misread,
+        };
+        self.skipped.extend([&line].into_iter().chain(&following).map(|line| line.bytes.clone()));
+        if field == ROW_COUNT && { self.place }.line(text).is_none() {
+            self.unfinished_line = Some(line.number);
+            return None;
         }
-        (rows, numbers)
+        let culprit = row.checked_sub(1).and_then(|row| rows.get(row).copied()).unwrap_or(&line);
+        Some(Err(ReadError {
+            line: culprit.number,
+            tag: tag_of(&text[culprit.bytes.clone()]).to_owned(),
+            field,
+            found: Text::from(found).to_string(),
+        }))
     }
 }
 
@@ -81,43 +121,106 @@ impl Iterator for Reader<'_> {
     type Item = Result<Record, ReadError>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        while let Some(line) = self.line() {
-            if let Some(text) = line.strip_prefix(b"#") {
+        self.skipped.clear();
+        while let Some(line) = self.place.line(&self.text) {
+            let text = &self.text[line.bytes.clone()];
+            if let Some(text) = text.strip_prefix(b"#") {
                 return Some(Ok(Record::Note(Note { text: Text::unescape(text) })));
             }
-            let (number, tag) = (self.lines_read, Fields::new(line, &[]).tag);
-            let error = |line, tag: &str, Misread { field, found, .. }| {
-                Some(Err(ReadError {
-                    line,
-                    tag: tag.to_owned(),
-                    field,
-                    found: Text::from(found).to_string(),
-                }))
-            };
-            let Some(kind) = Record::kind_of(tag) else {
-                if Record::is_row_tag(tag) {
-                    self.rows(tag);
-                    return error(number, tag, Misread::new("header", ""));
-                }
+            if Record::kind_of(tag_of(text)).is_none() && !Record::is_row_tag(tag_of(text)) {
                 self.unknown_lines += 1;
-                continue;
-            };
-            let (rows, numbers) = kind.row_tag.map(|tag| self.rows(tag)).unwrap_or_default();
-            return match (kind.read)(Fields::new(line, &rows)) {
-                Ok(record) => Some(Ok(record)),
-                Err(misread) if misread.field == ROW_COUNT && self.clone().line().is_none() => {
-                    self.unfinished_line = Some(number);
-                    None
-                }
-                Err(misread) => match misread.row.checked_sub(1) {
-                    Some(row) => error(numbers[row], kind.row_tag.unwrap_or(tag), misread),
-                    None => error(number, tag, misread),
-                },
-            };
+                self.skipped.push(line.bytes);
+            } else if let Some(item) = self.record(line) {
+                return Some(item);
+            }
         }
-        if !self.rest.trim_ascii().is_empty() {
-            self.unfinished_line.get_or_insert(self.lines_read + 1);
+        let rest = trimmed(&self.text, self.place.offset..self.text.len());
+        if !rest.is_empty() {
+            self.unfinished_line.get_or_insert(self.place.lines_read + 1);
+            self.skipped.push(rest);
         }
         None
     }
+}
+
+impl Place {
+    /// The next line that is whole and not blank.
+    fn line(&mut self, text: &[u8]) -> Option<Span> {
+        loop {
+            let rest = &text[self.offset..];
+            let length = match rest.iter().position(|byte| matches!(byte, b'\r' | b'\n')) {
+                Some(length) => length,
+                None if is_plainly_whole(rest) => rest.len(),
+                None => return None,
+            };
+            // CR CR LF is what a second conversion to Windows' line ends makes of CR LF.
+            let end = match rest[length..] {
+                [b'\r', b'\r', b'\n', ..] => 3,
+                [b'\r', b'\n', ..] => 2,
+                [_, ..] => 1,
+                [] => 0,
+            };
+            let bytes = trimmed(text, self.offset..self.offset + length);
+            self.offset += length + end;
+            self.lines_read += 1;
+            if !bytes.is_empty() {
+                return Some(Span { number: self.lines_read, bytes });
+            }
+        }
+    }
+
+    /// The rows that follow, with any comments between them.
+    fn rows(&mut self, text: &[u8], tag: &str) -> Vec<Span> {
+        let (mut lines, mut taken, mut ahead) = (Vec::new(), 0, *self);
+        while let Some(line) = ahead.line(text) {
+            if tag_of(&text[line.bytes.clone()]) == tag {
+                (*self, taken) = (ahead, lines.len() + 1);
+            } else if text[line.bytes.start] != b'#' {
+                break;
+            }
+            lines.push(line);
+        }
+        lines.truncate(taken);
+        lines
+    }
+}
+
+fn tag_of(line: &[u8]) -> &str {
+    Fields::new(line, &[]).tag
+}
+
+/// Any line may have a byte-order mark, since files get joined.
+fn trimmed(text: &[u8], bytes: Range<usize>) -> Range<usize> {
+    let line = &text[bytes.clone()];
+    let line = line.strip_prefix(BYTE_ORDER_MARK).unwrap_or(line).trim_ascii_start();
+    let start = bytes.end - line.len();
+    start..start + line.strip_suffix(CONTROL_Z).unwrap_or(line).trim_ascii_end().len()
+}
+
+/// Whether a line is of a kind whose last field never outgrows its column, and fills that column.
+fn is_plainly_whole(line: &[u8]) -> bool {
+    fn as_written<L: Line>(line: &[u8]) -> bool {
+        let (fields, mut written) = (Fields::new(line, &[]), String::new());
+        L::has_tag(fields.tag)
+            && fields.read_all::<L>().is_ok_and(|read| {
+                read.write(&mut written);
+                written.trim_end().as_bytes() == line
+            })
+    }
+    as_written::<lines::Scan>(line)
+        || as_written::<lines::Fix>(line)
+        || as_written::<lines::Pump>(line)
+        || as_written::<lines::Waypoint>(line)
+        || as_written::<lines::xbt::Point>(line)
+}
+
+/// The text, if it is UTF-16: by its byte-order mark, or by the zeros beside its first characters.
+fn from_utf16(bytes: &[u8]) -> Option<String> {
+    let unit: fn([u8; 2]) -> u16 = match bytes {
+        [0xff, 0xfe, ..] | [1..0x80, 0, 1..0x80, 0, ..] => u16::from_le_bytes,
+        [0xfe, 0xff, ..] | [0, 1..0x80, 0, 1..0x80, ..] => u16::from_be_bytes,
+        _ => return None,
+    };
+    let characters = char::decode_utf16(bytes.as_chunks().0.iter().copied().map(unit));
+    Some(characters.map(|read| read.unwrap_or(char::REPLACEMENT_CHARACTER)).collect())
 }
