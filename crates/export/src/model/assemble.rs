@@ -1,17 +1,13 @@
-//! Puts each visit with its dive, and finishes the dives once all their lines are in.
+//! Puts each visit with its dive.
 
 use std::collections::BTreeMap;
-use std::mem::discriminant;
 
 use sbdshore_archive::{Platform, Record};
 
-use super::calibration::Surface;
-use super::profile::Packets;
+use super::draft::Draft;
 use super::restarts::Restarts;
 use super::visits::{self, Visit};
-use super::{
-    Current, Deployment, Dive, END_OF_DIVE, Problem, START_OF_MISSION, plain, position_of, spray,
-};
+use super::{Deployment, Problem, START_OF_MISSION};
 
 /// The dives between two restarts, by number.
 type Run = BTreeMap<i32, Draft>;
@@ -34,7 +30,9 @@ pub(super) fn deployment(archive: &[u8]) -> Deployment {
         }
     }
     for (run, restarts) in runs.into_iter().flatten().zip(0..) {
-        let dives = run.into_iter().map(|(number, draft)| draft.finish(number, restarts));
+        let dives = run
+            .into_iter()
+            .map(|(number, draft)| draft.finish(number, restarts, &mut deployment.problems));
         deployment.dives.extend(dives);
     }
     deployment
@@ -73,66 +71,4 @@ fn calibration_problems(visits: &[Visit]) -> impl Iterator<Item = Problem> {
     });
     let usual = usual.map(|(_, profile)| Problem::UsualCalibration(profile.dive));
     usual.into_iter().chain(optical.map(|(_, profile)| Problem::NoOpticalCalibration(profile.dive)))
-}
-
-/// A dive whose lines are still coming. Counts wait, since the surface pressure may come last.
-#[derive(Debug, Default)]
-struct Draft {
-    dive: Dive,
-    surface: Surface,
-    packets: Packets,
-    doppler: spray::Counts<'A'>,
-    flight: spray::Counts<'E'>,
-}
-
-impl Draft {
-    fn add(&mut self, visit: Visit) {
-        let dive = &mut self.dive;
-        if visit.lost_surface && self.surface == Surface::NotSent {
-            self.surface = Surface::Unreadable;
-        }
-        for record in visit.records {
-            match record {
-                Record::Fix(fix) => {
-                    dive.fixes.retain(|old| (old.phase, old.time) != (fix.phase, fix.time));
-                    dive.fixes.push(fix);
-                }
-                Record::Profile(profile) => self.packets.add(&profile, visit.scales),
-                Record::Doppler(series) => self.doppler.add(series, visit.scales),
-                Record::EngineeringSeries(series) => self.flight.add(series, visit.scales),
-                Record::Waypoints(list) => dive.waypoints = list.waypoints,
-                Record::CommandEcho(echo) => dive.commands.push(plain(&echo.commands)),
-                line => {
-                    if let Record::Flight(flight) = &line {
-                        self.surface = Surface::Counts(flight.surface_pressure_counts);
-                    }
-                    match dive
-                        .lines
-                        .iter_mut()
-                        .find(|old| discriminant(*old) == discriminant(&line))
-                    {
-                        Some(old) => *old = line,
-                        None => dive.lines.push(line),
-                    }
-                }
-            }
-        }
-    }
-
-    fn finish(self, number: i32, restarts: u32) -> Dive {
-        let mut dive = Dive { number, restarts, ..self.dive };
-        dive.fixes.sort_by_key(|fix| fix.time);
-        dive.position = dive.fix_at(END_OF_DIVE).or(dive.fixes.iter().rev().find_map(position_of));
-        dive.samples = self.packets.samples(self.surface);
-        dive.series.extend(self.doppler.series(self.surface));
-        dive.series.extend(self.flight.series(self.surface));
-        for reading in dive.lines.iter().flat_map(spray::readings) {
-            if dive.engineering.iter().all(|old| old.name != reading.name) {
-                dive.engineering.push(reading);
-            }
-        }
-        let reckoned = dive.lines.iter().find_map(spray::reckoning);
-        dive.current = reckoned.and_then(|reckoned| Current::of(&dive, reckoned));
-        dive
-    }
 }

@@ -1,6 +1,7 @@
 //! From counts to physical values.
 
 use sbdshore_archive::Record;
+use sbdshore_archive::lines::solo2::{self, Solo2Record};
 use sbdshore_archive::lines::{Calibration, OpticalCalibration};
 
 use super::tidy;
@@ -34,6 +35,13 @@ impl From<&OpticalCalibration> for Scale {
     fn from(line: &OpticalCalibration) -> Self {
         let OpticalCalibration { offset, gain, lab_offset, .. } = *line;
         Self { offset, gain, lab_offset, lab_gain: line.lab_gain * line.units_per_volt }
+    }
+}
+
+impl From<solo2::Scale> for Scale {
+    fn from(pair: solo2::Scale) -> Self {
+        let (offset, gain) = (-f64::from(pair.offset()), f64::from(pair.gain()).recip());
+        Self { offset, gain, lab_offset: 0.0, lab_gain: 1.0 }
     }
 }
 
@@ -97,6 +105,11 @@ impl Scales {
             Record::SalinityCalibration(line) => {
                 (self.salinity, self.stated[2]) = (Some((*line).into()), true);
             }
+            Record::Solo2(Solo2Record::FloatGains(line)) => {
+                [self.pressure, self.temperature, self.salinity] =
+                    [line.pressure, line.temperature, line.salinity].map(|pair| Some(pair.into()));
+                self.stated = [true; 3];
+            }
             Record::OpticalCalibration(line) => self.optical = Some(line.into()),
             Record::BackscatterCalibration(line) => {
                 self.backscatter =
@@ -112,6 +125,7 @@ impl Scales {
             "CP12" => (self.pressure, self.stated[0]) = (None, true),
             "CT22" => (self.temperature, self.stated[1]) = (None, true),
             "CS32" => (self.salinity, self.stated[2]) = (None, true),
+            "FG" => ["CP12", "CT22", "CS32"].into_iter().for_each(|tag| self.forget(tag)),
             "CO44" => self.optical = None,
             "CD58" => self.backscatter = None,
             _ => {}

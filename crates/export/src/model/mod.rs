@@ -1,8 +1,12 @@
 //! One vehicle's archive as dives in physical units.
 
+pub(crate) mod adcp;
 mod assemble;
 mod calibration;
 mod current;
+mod draft;
+mod drops;
+mod float;
 mod profile;
 mod quality;
 mod reading;
@@ -12,9 +16,12 @@ mod visits;
 
 use chrono::{DateTime, Utc};
 use sbdshore_archive::lines::{Fix, Waypoint};
-use sbdshore_archive::{Platform, Position, ReadError, Record};
+use sbdshore_archive::{Platform, Position, ReadError, Reader, Record};
 
+pub use adcp::{Adcp, Ping};
 pub use current::Current;
+pub use drops::Launch;
+pub(crate) use quality::assess;
 pub use quality::{Flag, Flags};
 pub use reading::{Channel, Name, Reading, Series};
 
@@ -34,6 +41,8 @@ pub struct Deployment {
     pub optical_sensor: Option<String>,
     /// Oldest first, however late their mail came.
     pub dives: Vec<Dive>,
+    /// An ADCP has no dives. Its ensembles are here, oldest first.
+    pub adcp: Adcp,
     /// How many records were read. With none, the bytes were no archive.
     pub records: usize,
     /// Why something is missing above.
@@ -69,6 +78,8 @@ pub struct Dive {
     pub waypoints: Vec<Waypoint>,
     /// The shore commands that the vehicle echoed.
     pub commands: Vec<String>,
+    /// Only an XBT drop has this.
+    pub launch: Option<Launch>,
     /// The last of each kind of the dive's lines that are no fix, profile, series or echo.
     pub lines: Vec<Record>,
 }
@@ -101,12 +112,44 @@ pub enum Problem {
     UsualCalibration(i32),
     #[error("dive {0} has optical counts but no CO44 line before it, so they are left out")]
     NoOpticalCalibration(i32),
+    #[error(
+        "dive {0} lacks its own gains, so the usual ones are used and its profile is flagged 3"
+    )]
+    AssumedGains(i32),
+}
+
+impl Problem {
+    /// What a reader has to tell once it has ended.
+    pub(crate) fn at_end(reader: &Reader<'_>) -> impl Iterator<Item = Self> {
+        let unknown = Some(reader.unknown_lines()).filter(|&count| count > 0);
+        unknown
+            .map(Self::UnknownLines)
+            .into_iter()
+            .chain(reader.unfinished_line().map(Self::Unfinished))
+    }
 }
 
 impl Deployment {
     /// Reads an archive. Damage stops nothing: it is listed in `problems`.
     pub fn read(archive: &[u8]) -> Self {
         assemble::deployment(archive)
+    }
+
+    /// Such as `Spray 12`. It holds none of the user's text.
+    pub fn vehicle_name(&self) -> String {
+        let kind = match self.platform {
+            Some(Platform::Spray) => "Spray",
+            Some(Platform::Solo2) => "SOLO",
+            Some(Platform::Xbt) => "XBT",
+            Some(Platform::Pd0) => "ADCP",
+            _ => "Vehicle",
+        };
+        self.serial.map_or_else(|| kind.to_owned(), |serial| format!("{kind} {serial}"))
+    }
+
+    /// The mission's name, or nothing.
+    pub fn mission_name(&self) -> &str {
+        self.mission.as_ref().map_or("", |mission| &mission.name)
     }
 
     /// The latest dive with this number.
@@ -119,6 +162,7 @@ impl Deployment {
         let fixes = self.dives.iter().flat_map(|dive| &dive.fixes).filter_map(position_of);
         let drops = self.dives.iter().filter(|dive| dive.fixes.is_empty());
         let mut track: Vec<_> = fixes.chain(drops.filter_map(|dive| dive.position)).collect();
+        track.extend(self.adcp.ensembles.iter().filter_map(adcp::fix_of));
         track.sort_by_key(|position| position.time);
         track.dedup();
         track
@@ -154,6 +198,14 @@ impl Sample {
     /// The pressure in dbar, or an XBT's depth in metres.
     pub fn level(&self) -> Option<f64> {
         self.pressure_dbar.or(self.depth_m)
+    }
+
+    pub fn pressure_flag(&self) -> Flag {
+        self.pressure_dbar.map_or(Flag::Missing, |_| self.flags.level)
+    }
+
+    pub fn depth_flag(&self) -> Flag {
+        self.depth_m.map_or(Flag::Missing, |_| self.flags.level)
     }
 }
 

@@ -14,7 +14,6 @@ const DEEP_DBAR: f64 = 500.0;
 /// A quality flag, with Argo's number for it.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Flag {
-    NotTested = 0,
     Good = 1,
     ProbablyBad = 3,
     Bad = 4,
@@ -29,7 +28,6 @@ impl Flag {
 
     pub fn words(self) -> &'static str {
         match self {
-            Self::NotTested => "not tested",
             Self::Good => "good",
             Self::ProbablyBad => "probably bad",
             Self::Bad => "bad",
@@ -43,7 +41,7 @@ impl Flag {
     }
 
     /// A value is no better than one that it depends on.
-    fn inherit(&mut self, other: Self) {
+    pub(crate) fn inherit(&mut self, other: Self) {
         if other.is_suspect() {
             *self = other.max(*self);
         }
@@ -112,12 +110,15 @@ fn test_ranges(samples: &mut [Sample]) {
     }
 }
 
-/// Going down, a level is bad unless it is deeper than all before it.
+/// Going down, a level is bad unless it is deeper than all before it. An XBT's depth comes from
+/// its time of fall and is rounded when sent, so there an equal one is no fault.
 fn test_order(samples: &mut [Sample]) {
     let mut deepest = f64::NEG_INFINITY;
     for sample in samples {
         match sample.level() {
-            Some(level) if level <= deepest => sample.flags.level = Flag::Bad,
+            Some(level) if level < deepest || (level == deepest && sample.depth_m.is_none()) => {
+                sample.flags.level = Flag::Bad;
+            }
             Some(level) => deepest = level,
             None => {}
         }

@@ -6,7 +6,7 @@ use std::fmt;
 use chrono::{DateTime, Utc};
 
 /// The endings of names, and their units. A longer ending stands before one that it ends in.
-const UNITS: [(&str, &str); 21] = [
+const UNITS: [(&str, &str); 22] = [
     ("_mm_s", "mm/s"),
     ("_cm_s", "cm/s"),
     ("_m_s", "m/s"),
@@ -18,6 +18,7 @@ const UNITS: [(&str, &str); 21] = [
     ("_counts", "counts"),
     ("_percent", "%"),
     ("_bits", "bits"),
+    ("_ohm", "ohm"),
     ("_min", "min"),
     ("_khz", "kHz"),
     ("_ppt", "ppt"),

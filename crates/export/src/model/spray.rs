@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use sbdshore_archive::lines::obsolete::OldEngineering;
 use sbdshore_archive::{Record, lines};
 
 use super::calibration::{Scales, Surface};
@@ -83,6 +84,17 @@ pub(super) fn reckoning(record: &Record) -> Option<Displacement> {
         }
         _ => None,
     }
+}
+
+/// The readings that an `E` line has no field for, though today's lines have.
+pub(super) fn lacking_in(line: &OldEngineering) -> Vec<&'static str> {
+    let mut names = vec!["slow_s", "pump_overcurrents"];
+    if line.exceptions.is_none() {
+        // In older firmware the last fields are absent, or held other things.
+        names.extend(["roll_error_deg", "sbd_time_counts", "surface_leave_s", "surface_end_s"]);
+        names.extend(["exception_bits", "altimeter_intensity_db"]);
+    }
+    names
 }
 
 pub(super) fn readings(record: &Record) -> Vec<Reading> {

@@ -2,10 +2,13 @@
 
 use chrono::{DateTime, Datelike, NaiveDate, TimeDelta, Utc};
 use sbdshore_archive::lines::Fix;
+use sbdshore_archive::lines::obsolete::ObsoleteRecord;
+use sbdshore_archive::lines::xbt::XbtRecord;
 use sbdshore_archive::{Platform, ReadError, Reader, Record};
 
 use super::calibration::Scales;
-use super::{Deployment, Mission, Problem, plain};
+use super::drops::Drops;
+use super::{Deployment, Mission, Problem, float, plain};
 
 #[derive(Debug)]
 pub(super) struct Visit {
@@ -13,6 +16,7 @@ pub(super) struct Visit {
     /// When its message was sent, if the file says.
     pub(super) sent: Option<DateTime<Utc>>,
     pub(super) scales: Scales,
+    pub(super) firmware: Option<u16>,
     pub(super) records: Vec<Record>,
     /// Whether a line that would give its surface pressure is damaged.
     pub(super) lost_surface: bool,
@@ -36,10 +40,12 @@ pub(super) fn read(archive: &[u8]) -> (Deployment, Vec<Visit>) {
             Err(error) => cutter.take_damaged(error),
         }
     }
-    let Cutter { mut deployment, visits, .. } = cutter;
-    let unknown = Some(reader.unknown_lines()).filter(|&count| count > 0);
-    deployment.problems.extend(unknown.map(Problem::UnknownLines));
-    deployment.problems.extend(reader.unfinished_line().map(Problem::Unfinished));
+    let Cutter { mut deployment, visits, drops, old_mission_id, .. } = cutter;
+    let old_mission = old_mission_id.map(|id| Mission { id, ..Mission::default() });
+    deployment.mission = deployment.mission.or(old_mission);
+    deployment.dives = drops.into_dives();
+    deployment.adcp.ensembles.sort_by_key(|ensemble| ensemble.variable.time);
+    deployment.problems.extend(Problem::at_end(&reader));
     (deployment, visits)
 }
 
@@ -47,7 +53,10 @@ pub(super) fn read(archive: &[u8]) -> (Deployment, Vec<Visit>) {
 struct Cutter {
     deployment: Deployment,
     visits: Vec<Visit>,
+    drops: Drops,
     scales: Scales,
+    firmware: Option<u16>,
+    old_mission_id: Option<String>,
     received: Option<DateTime<Utc>>,
     sent: Option<DateTime<Utc>>,
     /// Whether the last visit can take more lines.
@@ -69,7 +78,13 @@ impl Cutter {
                     description: plain(&line.description),
                 });
             }
-            Record::Vehicle(line) => self.deployment.serial = Some(line.serial),
+            Record::Obsolete(ObsoleteRecord::OldMission(line)) => {
+                self.old_mission_id = Some(plain(&line.id));
+            }
+            Record::Xbt(XbtRecord::XbtDrop(line)) => self.drops.add(line),
+            Record::Vehicle(line) => {
+                (self.deployment.serial, self.firmware) = (Some(line.serial), Some(line.firmware));
+            }
             Record::OpticalSensor(line) => {
                 self.deployment.optical_sensor = Some(plain(&line.sensor))
             }
@@ -86,6 +101,8 @@ impl Cutter {
         }
         if let Some(dive) = dive_of(&record) {
             self.add(dive, record);
+        } else if let Record::Pd0(line) = record {
+            self.deployment.adcp.add(line);
         }
     }
 
@@ -104,8 +121,15 @@ impl Cutter {
             Some(visit) => visit.records.push(record),
             None => {
                 let lost_surface = lost_surface && !is_fix(&record);
-                let (sent, scales) = (self.sent, self.scales);
-                self.visits.push(Visit { dive, sent, scales, records: vec![record], lost_surface });
+                let Self { sent, scales, firmware, .. } = *self;
+                self.visits.push(Visit {
+                    dive,
+                    sent,
+                    scales,
+                    firmware,
+                    records: vec![record],
+                    lost_surface,
+                });
             }
         }
         self.open = true;
@@ -149,6 +173,8 @@ fn dive_of(record: &Record) -> Option<i32> {
         Record::Route(line) => line.dive,
         Record::Parameters(line) => line.dive,
         Record::CommandEcho(line) => line.dive,
+        Record::Obsolete(ObsoleteRecord::OldEngineering(line)) => line.dive,
+        Record::Solo2(line) => float::dive_of(line)?,
         _ => return None,
     })
 }

@@ -1,6 +1,54 @@
-#[derive(Debug, clap::Args)]
-pub(crate) struct Args {}
+use std::path::PathBuf;
+use std::process::ExitCode;
 
-pub(super) fn run(_cli: &crate::cli::Cli, _args: &Args) -> anyhow::Result<std::process::ExitCode> {
-    anyhow::bail!("not built yet")
+use anyhow::{Context, Result, ensure};
+use sbdshore_export::Problem;
+
+use super::count;
+use super::export::output::Output;
+use crate::cli::Cli;
+
+#[derive(Debug, clap::Args)]
+pub(crate) struct Args {
+    /// An archive. It is left as it is
+    file: PathBuf,
+    /// The new file, or - for standard output [default: 0012.upgraded.txt beside 0012.txt]
+    #[arg(long, value_name = "PATH")]
+    out: Option<PathBuf>,
+}
+
+pub(super) fn run(_cli: &Cli, Args { file, out }: &Args) -> Result<ExitCode> {
+    let archive = std::fs::read(file).with_context(|| format!("cannot read {}", file.display()))?;
+    let upgraded = sbdshore_export::upgrade(&archive)
+        .with_context(|| format!("cannot upgrade {}", file.display()))?;
+    let path = out.clone().unwrap_or_else(|| file.with_extension("upgraded.txt"));
+    ensure!(
+        out.is_some() || !path.exists(),
+        "{} exists; to replace it, name it with --out",
+        path.display()
+    );
+    let mut output = Output::sparing(std::slice::from_ref(file));
+    output.add(&path, |out| Ok(out.write_all(&upgraded.text)?))?;
+    output.finish()?;
+
+    for problem in &upgraded.problems {
+        let words = match problem {
+            Problem::Damaged(error) => format!("{error}; it is copied as it is"),
+            Problem::UnknownLines(lines) => {
+                format!("{} of an unknown kind copied", count(*lines, "line"))
+            }
+            other => other.to_string(),
+        };
+        tracing::warn!("{}: {words}", file.display());
+    }
+    if upgraded.short_lines > 0 {
+        tracing::warn!(
+            "{} kept, with too few fields to fill today's lines",
+            count(upgraded.short_lines, "E line")
+        );
+    }
+    if path.as_os_str() != "-" {
+        say!("{}: {} replaced", path.display(), count(upgraded.replaced_lines, "obsolete line"));
+    }
+    Ok(ExitCode::SUCCESS)
 }

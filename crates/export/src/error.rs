@@ -1,0 +1,42 @@
+use crate::netcdf::classic;
+
+/// Why there is no export.
+#[derive(Debug, thiserror::Error)]
+pub enum Error {
+    #[error("it has no line of an archive")]
+    NoArchive,
+    #[error("it is no archive and no Turo drop file, and as PD0: {0}")]
+    Unrecognised(sbdshore_decode::Error),
+    #[error(transparent)]
+    Netcdf(#[from] classic::Error),
+    #[error("it is netCDF but no Turo drop file: its variable {variable} {fault}")]
+    NoDropFile { variable: &'static str, fault: String },
+    #[error("there is no {wanted}; {}", others(tables))]
+    Nothing { wanted: String, tables: Vec<&'static str> },
+    #[error("{0}")]
+    Lacks(&'static str),
+    #[error("its {field}, {value}, does not fit a JJVV message")]
+    BeyondJjvv { field: &'static str, value: String },
+    #[error("{rows} by {columns} values are too many for one netCDF variable")]
+    TooLarge { rows: usize, columns: usize },
+    #[error("the netCDF library refused: {0}")]
+    NetcdfWriter(String),
+    #[error(transparent)]
+    Io(#[from] std::io::Error),
+}
+
+fn others(tables: &[&str]) -> String {
+    match tables {
+        [] => "nothing here is decoded data".to_owned(),
+        _ => format!("the CSV tables here are {}", tables.join(", ")),
+    }
+}
+
+impl From<csv::Error> for Error {
+    fn from(error: csv::Error) -> Self {
+        match error.into_kind() {
+            csv::ErrorKind::Io(error) => Self::Io(error),
+            other => Self::Io(std::io::Error::other(format!("{other:?}"))),
+        }
+    }
+}

@@ -1,0 +1,216 @@
+//! Gathers a netCDF file, and writes it.
+//!
+//! Every dimension is fixed and every variable is written in full: the `netcdf3` crate lays out
+//! anything else wrongly, and reports no error.
+
+use std::cell::RefCell;
+use std::fmt::Debug;
+use std::io::{self, Cursor, Seek, SeekFrom, Write};
+use std::rc::Rc;
+
+use chrono::{DateTime, Utc};
+use netcdf3::{DataSet, DataVector, FileWriter, NC_FILL_F32, NC_FILL_F64, NC_FILL_I32, Version};
+use sbdshore_archive::Position;
+
+use crate::text::{iso, on_one_line};
+use crate::{Error, Flag, VERSION};
+
+/// Keeps a variable of doubles under the format's limit of 2 GiB.
+const MOST_VALUES: usize = 250_000_000;
+
+pub(super) type Attributes<'a> = &'a [(&'a str, &'a str)];
+
+pub(super) const TIME: Attributes<'_> = &[
+    ("standard_name", "time"),
+    ("long_name", "time"),
+    ("units", "seconds since 1970-01-01T00:00:00Z"),
+    ("calendar", "standard"),
+    ("axis", "T"),
+];
+pub(super) const LATITUDE: Attributes<'_> =
+    &[("standard_name", "latitude"), ("long_name", "latitude"), ("units", "degrees_north")];
+pub(super) const LONGITUDE: Attributes<'_> =
+    &[("standard_name", "longitude"), ("long_name", "longitude"), ("units", "degrees_east")];
+
+pub(super) fn seconds(time: DateTime<Utc>) -> f64 {
+    time.timestamp_millis() as f64 / 1000.0
+}
+
+/// Refuses a grid that could not be written, before memory is spent on it.
+pub(super) fn require_room(rows: usize, columns: usize) -> Result<(), Error> {
+    let fits = rows.checked_mul(columns).is_some_and(|values| values <= MOST_VALUES);
+    if fits { Ok(()) } else { Err(Error::TooLarge { rows, columns }) }
+}
+
+/// The crate's errors have nothing better to show than their `Debug`.
+fn refused(error: impl Debug) -> Error {
+    Error::NetcdfWriter(format!("{error:?}"))
+}
+
+pub(super) struct Dataset {
+    header: DataSet,
+    data: Vec<(String, DataVector)>,
+}
+
+impl Dataset {
+    pub(super) fn new(dimensions: &[(&str, usize)], now: DateTime<Utc>) -> Result<Self, Error> {
+        let mut dataset = Self { header: DataSet::new(), data: Vec::new() };
+        for &(name, length) in dimensions {
+            dataset.header.add_fixed_dim(name, length).map_err(refused)?;
+        }
+        dataset.describe(&[
+            ("Conventions", "CF-1.8, ACDD-1.3"),
+            ("date_created", &iso(now)),
+            ("history", &format!("{} written by sbdshore {VERSION}", iso(now))),
+        ])?;
+        Ok(dataset)
+    }
+
+    /// Adds global attributes, but no empty one.
+    pub(super) fn describe(&mut self, attributes: Attributes<'_>) -> Result<(), Error> {
+        attributes.iter().filter(|(_, value)| !value.is_empty()).try_for_each(|(name, value)| {
+            self.header.add_global_attr_string(name, on_one_line(value)).map_err(refused)
+        })
+    }
+
+    /// Adds ACDD's least and greatest of `lat`, `lon` or `vertical`.
+    pub(super) fn cover(
+        &mut self,
+        axis: &str,
+        values: impl Iterator<Item = f64>,
+    ) -> Result<(), Error> {
+        let ends = values.map(|value| [value; 2]).reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])]);
+        ends.into_iter().flatten().zip(["min", "max"]).try_for_each(|(value, end)| {
+            let name = format!("geospatial_{axis}_{end}");
+            self.header.add_global_attr_f64(&name, vec![value]).map_err(refused)
+        })
+    }
+
+    pub(super) fn cover_places(&mut self, places: &[Position]) -> Result<(), Error> {
+        self.cover("lat", places.iter().map(|place| place.latitude_deg))?;
+        self.cover("lon", places.iter().map(|place| place.longitude_deg))
+    }
+
+    pub(super) fn cover_times(&mut self, times: &[DateTime<Utc>]) -> Result<(), Error> {
+        let [start, end] = [times.iter().min(), times.iter().max()]
+            .map(|time| time.copied().map(iso).unwrap_or_default());
+        self.describe(&[("time_coverage_start", &start), ("time_coverage_end", &end)])
+    }
+
+    /// Adds a variable that has a value everywhere.
+    pub(super) fn add(
+        &mut self,
+        name: &str,
+        dimensions: &[&str],
+        attributes: &[Attributes<'_>],
+        data: DataVector,
+    ) -> Result<(), Error> {
+        self.header.add_var(name, dimensions, data.data_type()).map_err(refused)?;
+        for (key, value) in attributes.concat().into_iter().filter(|(_, value)| !value.is_empty()) {
+            self.header.add_var_attr_string(name, key, on_one_line(value)).map_err(refused)?;
+        }
+        self.data.push((name.to_owned(), data));
+        Ok(())
+    }
+
+    /// Adds a variable that may lack values.
+    pub(super) fn add_sparse<T: Stored>(
+        &mut self,
+        name: &str,
+        dimensions: &[&str],
+        attributes: &[Attributes<'_>],
+        values: impl Iterator<Item = Option<T>>,
+    ) -> Result<(), Error> {
+        let data = T::vector(values.map(|value| value.unwrap_or(T::FILL)).collect());
+        self.add(name, dimensions, attributes, data)?;
+        T::ADD_ATTRIBUTE(&mut self.header, name, "_FillValue", vec![T::FILL]).map_err(refused)
+    }
+
+    pub(super) fn add_flags(
+        &mut self,
+        name: &str,
+        dimensions: &[&str],
+        attributes: &[Attributes<'_>],
+        flags: impl Iterator<Item = Flag>,
+    ) -> Result<(), Error> {
+        let all = [Flag::Good, Flag::ProbablyBad, Flag::Bad, Flag::Missing];
+        let meanings = all.map(|flag| flag.words().replace(' ', "_")).join(" ");
+        let own: Attributes<'_> =
+            &[("standard_name", "quality_flag"), ("flag_meanings", &meanings)];
+        let code = |flag: Flag| flag.code().cast_signed();
+        self.add(
+            name,
+            dimensions,
+            &[attributes, &[own]].concat(),
+            DataVector::I8(flags.map(code).collect()),
+        )?;
+        self.header.add_var_attr_i8(name, "flag_values", all.map(code).to_vec()).map_err(refused)
+    }
+
+    pub(super) fn write(self, out: &mut dyn Write) -> Result<(), Error> {
+        let memory = Memory::default();
+        let mut writer =
+            FileWriter::open_seek_write("", Box::new(memory.clone())).map_err(refused)?;
+        writer.set_def(&self.header, Version::Offset64Bit, 0).map_err(refused)?;
+        for (name, data) in self.data {
+            match data {
+                DataVector::I8(data) => writer.write_var_i8(&name, &data),
+                DataVector::U8(data) => writer.write_var_u8(&name, &data),
+                DataVector::I16(data) => writer.write_var_i16(&name, &data),
+                DataVector::I32(data) => writer.write_var_i32(&name, &data),
+                DataVector::F32(data) => writer.write_var_f32(&name, &data),
+                DataVector::F64(data) => writer.write_var_f64(&name, &data),
+            }
+            .map_err(refused)?;
+        }
+        writer.close().map_err(refused)?;
+        Ok(out.write_all(memory.0.borrow().get_ref())?)
+    }
+}
+
+type AddAttribute<T> = fn(&mut DataSet, &str, &str, Vec<T>) -> Result<(), netcdf3::InvalidDataSet>;
+
+/// A type of value that has a fill value.
+pub(super) trait Stored: Copy {
+    const FILL: Self;
+    const ADD_ATTRIBUTE: AddAttribute<Self>;
+
+    fn vector(values: Vec<Self>) -> DataVector;
+}
+
+macro_rules! stored {
+    ($type:ty, $variant:ident, $fill:expr, $add_attribute:ident) => {
+        impl Stored for $type {
+            const FILL: Self = $fill;
+            const ADD_ATTRIBUTE: AddAttribute<Self> = DataSet::$add_attribute;
+
+            fn vector(values: Vec<Self>) -> DataVector {
+                DataVector::$variant(values)
+            }
+        }
+    };
+}
+
+stored!(f64, F64, NC_FILL_F64, add_var_attr_f64);
+stored!(f32, F32, NC_FILL_F32, add_var_attr_f32);
+stored!(i32, I32, NC_FILL_I32, add_var_attr_i32);
+
+/// The writer must own what it writes to, and must seek, which a pipe or a download cannot.
+#[derive(Clone, Default)]
+struct Memory(Rc<RefCell<Cursor<Vec<u8>>>>);
+
+impl Write for Memory {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.0.borrow_mut().write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+impl Seek for Memory {
+    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+        self.0.borrow_mut().seek(to)
+    }
+}

@@ -1,0 +1,101 @@
+//! What is exported, told from a file's content.
+
+use std::io::{Cursor, Read};
+
+use sbdshore_archive::{Platform, Reader, Record};
+use sbdshore_decode::pd0;
+
+use crate::netcdf::classic;
+use crate::xbt::DropFile;
+use crate::{Deployment, Error};
+
+/// How much of a file decides its kind.
+const HEAD_BYTES: u64 = 256 << 10;
+const CHUNK_BYTES: u64 = 256 << 10;
+
+pub enum Source {
+    Archives(Vec<Deployment>),
+    DropFile(DropFile),
+    /// Not read yet, since it may be larger than memory.
+    Pd0(Box<dyn Read>),
+}
+
+impl Source {
+    /// Takes an archive, a Turo drop file or a PD0 file. What is neither of the first two fails
+    /// later, if no PD0 frame turns up in it.
+    pub fn read(mut input: impl Read + 'static) -> Result<Self, Error> {
+        let mut bytes = Vec::new();
+        input.by_ref().take(HEAD_BYTES).read_to_end(&mut bytes)?;
+        if bytes.is_empty() {
+            return Err(Error::Lacks("it is empty"));
+        }
+        let is_netcdf = classic::is_netcdf(&bytes);
+        if !is_netcdf && !is_archive(&bytes) {
+            return Ok(Self::Pd0(Box::new(Cursor::new(bytes).chain(input))));
+        }
+        if is_netcdf {
+            classic::check_version(&bytes)?;
+        }
+        input.read_to_end(&mut bytes)?;
+        if is_netcdf {
+            DropFile::read(&bytes).map(Self::DropFile)
+        } else {
+            Ok(Self::Archives(vec![Deployment::read(&bytes)]))
+        }
+    }
+
+    /// Reads all of it into memory. Losses in a PD0 file go to `notes`.
+    pub(crate) fn into_deployments(
+        self,
+        notes: &mut Vec<String>,
+    ) -> Result<Vec<Deployment>, Error> {
+        Ok(match self {
+            Self::Archives(deployments) => deployments,
+            Self::DropFile(file) => vec![file.to_deployment()],
+            Self::Pd0(input) => vec![read_pd0(input, notes, |_| Ok(()))?],
+        })
+    }
+}
+
+/// An archive's `RAW` lines may be PD0 in hex, and a PD0 file's bytes may happen to form a short
+/// line. So the lines that chance cannot form decide first, and then PD0's checksums.
+fn is_archive(head: &[u8]) -> bool {
+    let records = || Reader::new(head).filter(|item| !matches!(item, Ok(Record::Note(_))));
+    let is_telling = |record: Record| {
+        matches!(
+            record,
+            Record::Reception(_) | Record::Session(_) | Record::Fix(_) | Record::Pd0(_)
+        )
+    };
+    records().flatten().any(is_telling)
+        || (records().any(|item| item.is_ok()) && pd0::Reader::read_all(head).readings.is_empty())
+}
+
+/// Gathers a PD0 file's readings, and shows them to `drain` as they grow, which may take them away.
+pub(crate) fn read_pd0(
+    mut input: Box<dyn Read>,
+    notes: &mut Vec<String>,
+    mut drain: impl FnMut(&mut Deployment) -> Result<(), Error>,
+) -> Result<Deployment, Error> {
+    let mut deployment = Deployment { platform: Some(Platform::Pd0), ..Deployment::default() };
+    let mut take = |readings: Vec<pd0::Reading>| {
+        for reading in readings {
+            if let Record::Pd0(record) = reading.into() {
+                deployment.adcp.add(record);
+            }
+        }
+        drain(&mut deployment)
+    };
+    let (mut reader, mut chunk) = (pd0::Reader::new(), Vec::new());
+    while input.by_ref().take(CHUNK_BYTES).read_to_end(&mut chunk)? > 0 {
+        take(reader.push(&chunk))?;
+        chunk.clear();
+    }
+    let ending = reader.finish();
+    take(ending.readings)?;
+    if let Some(cause) = ending.tally.failure() {
+        return Err(Error::Unrecognised(cause));
+    }
+    notes.extend(ending.tally.has_losses().then(|| ending.tally.to_string()));
+    Ok(deployment)
+}
