@@ -379,3 +379,28 @@ fn no_log_level_shows_the_password_even_if_the_server_echoes_it() {
         );
     }
 }
+
+#[test]
+#[ignore = "needs Dovecot"]
+fn a_large_folder_with_sparse_uids_is_searched_in_parts() {
+    let mut server = Dovecot::holding(&[]);
+    let paths = server.deliver(&mail());
+    let entry = |(uid, path): (u32, &std::path::PathBuf)| {
+        format!("{uid} :{}\n", path.file_name().unwrap().display())
+    };
+    let list = server.maildir().join("dovecot-uidlist");
+    let entries: String = [10_000, 10_001, 5_000_000].into_iter().zip(&paths).map(entry).collect();
+    std::fs::write(&list, format!("3 V42 N9000000\n{entries}")).unwrap();
+    std::fs::set_permissions(list, std::os::unix::fs::PermissionsExt::from_mode(0o666)).unwrap();
+    let parts = Arc::new(AtomicUsize::new(0));
+    let counted = parts.clone();
+    let proxy = Proxy::start(server.plain_port, move |passage| {
+        let is_search = passage.from_client && passage.text.contains("SEARCH");
+        counted.fetch_add((is_search && !passage.text.contains('*')).into(), SeqCst);
+        when(passage.text == "* 3 EXISTS\r\n", Action::Replace("* 50000 EXISTS\r\n".into()))
+    });
+    let station = behind(&proxy, "");
+    station.ok(&["run", "--once"]);
+    assert_archived(&station, &["1", "2", "3"]);
+    assert!((3..30).contains(&parts.load(SeqCst)), "{parts:?}");
+}

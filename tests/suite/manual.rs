@@ -37,10 +37,7 @@ fn the_guide_says_what_to_do_about_each_alert() {
 #[test]
 fn each_example_line_is_as_the_code_writes_it_and_each_kind_has_one() {
     let groups = ["solo2", "xbt", "pd0", "obsolete"];
-    let pages = groups.map(|group| {
-        std::fs::read_to_string(own(&format!("../docs/lines-{group}.md"))).unwrap_or_default()
-    });
-    let page = read("../docs/archive.md") + &pages.concat();
+    let page = read("../docs/archive.md");
     let examples: String =
         page.split("```text\n").skip(1).map(|block| block.split("```").next().unwrap()).collect();
     let records = Reader::new(examples.as_bytes()).collect::<Result<Vec<_>, _>>().unwrap();

@@ -16,7 +16,18 @@ pub(crate) fn put(out: &mut String, text: Arguments<'_>) {
 
 /// The value that reading `value` back from a column with `places` decimals gives.
 pub(crate) fn as_printed(value: f64, places: usize) -> f64 {
-    format!("{value:.places$}").parse().unwrap_or(value)
+    match in_last_places(value, places) {
+        Some((units, scale)) => (units as f64 / scale as f64).copysign(value),
+        None => format!("{value:.places$}").parse().unwrap_or(value),
+    }
+}
+
+/// The size of `value` in units of its last decimal, and how many of those make 1. `None` near a
+/// tie, where only exact arithmetic rounds as `printf` does; that is many times slower.
+fn in_last_places(value: f64, places: usize) -> Option<(u64, u64)> {
+    let scale = 10u64.checked_pow(places.try_into().ok()?).filter(|_| (1..=9).contains(&places))?;
+    let units = value.abs() * scale as f64;
+    (units < 1e11 && (units.fract() - 0.5).abs() > 1e-3).then_some(((units + 0.5) as u64, scale))
 }
 
 fn read_decimal(name: &'static str, fields: &mut Fields<'_>) -> Result<f64, Misread> {
@@ -93,7 +104,20 @@ pub(crate) struct Dec(pub(crate) usize, pub(crate) usize);
 
 impl Column<f64> for Dec {
     fn write(&self, value: &f64, out: &mut String) {
-        put(out, format_args!(" {value:width$.places$}", width = self.0, places = self.1));
+        let Self(width, places) = *self;
+        let Some((units, scale)) = in_last_places(*value, places) else {
+            return put(out, format_args!(" {value:width$.places$}"));
+        };
+        let (mut whole, mut fraction) = (itoa::Buffer::new(), itoa::Buffer::new());
+        // The added 1 keeps the fraction's leading zeros.
+        let (whole, fraction) =
+            (whole.format(units / scale), &fraction.format(scale + units % scale)[1..]);
+        let sign = if value.is_sign_negative() { "-" } else { "" };
+        out.extend(std::iter::repeat_n(
+            ' ',
+            1 + width.saturating_sub(sign.len() + whole.len() + 1 + places),
+        ));
+        out.extend([sign, whole, ".", fraction]);
     }
 
     fn read(&self, name: &'static str, fields: &mut Fields<'_>) -> Result<f64, Misread> {
@@ -238,7 +262,10 @@ pub(crate) struct Bytes;
 impl Column<Vec<u8>> for Bytes {
     fn write(&self, value: &Vec<u8>, out: &mut String) {
         out.push(' ');
-        out.push_str(&hex::encode(value));
+        let mut digits = vec![0; 2 * value.len()];
+        // The length is right, and the digits are ASCII.
+        let _ = hex::encode_to_slice(value, &mut digits);
+        out.push_str(str::from_utf8(&digits).unwrap_or_default());
     }
 
     fn read(&self, name: &'static str, fields: &mut Fields<'_>) -> Result<Vec<u8>, Misread> {
@@ -305,4 +332,25 @@ pub(crate) fn read_rows<'a, T>(
             read(Fields::new(line, &[])).map_err(|misread| Misread { row, ..misread })
         })
         .collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn decimals_are_written_as_the_exact_formatter_writes_them() {
+        let odd = [0.0, -0.0, -0.000_01, 0.125, 0.999_96, 99_999.999_95, 1e15, f64::NAN];
+        for value in (-20_000..20_000).map(|step| f64::from(step) / 6400.0 * 7.0).chain(odd) {
+            for places in 0..5 {
+                let (mut written, exact) = (String::new(), format!("{value:7.places$}"));
+                Dec(7, places).write(&value, &mut written);
+                assert_eq!(written[1..], exact);
+                assert_eq!(
+                    as_printed(value, places).to_string(),
+                    exact.trim().parse::<f64>().unwrap().to_string()
+                );
+            }
+        }
+    }
 }

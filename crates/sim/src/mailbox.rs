@@ -68,9 +68,11 @@ impl PracticeMailbox {
                 ["CAPABILITY"] => out.write_all(b"* CAPABILITY IMAP4rev1 IDLE\r\n")?,
                 ["LOGOUT"] => return out.write_all(b"* BYE\r\n"),
                 _ if !logged_in => verdict = "BAD log in first",
-                ["EXAMINE", "\"INBOX\""] => {
-                    write!(out, "* {count} EXISTS\r\n* OK [UIDVALIDITY 1] valid\r\n")?
-                }
+                ["EXAMINE", "\"INBOX\""] => write!(
+                    out,
+                    "* {count} EXISTS\r\n* OK [UIDVALIDITY 1] valid\r\n* OK [UIDNEXT {}] next\r\n",
+                    count + 1
+                )?,
                 ["EXAMINE", ..] => verdict = "NO there is only INBOX",
                 ["NOOP"] => {}
                 ["UID", "SEARCH", "UID", set, ..] => {

@@ -32,7 +32,6 @@ pub use inspect::{Finding, Inspector};
 pub use office::{Office, acknowledge};
 pub use standalone::{Outcome, Standalone};
 pub use store::Tally;
-pub use track::{Claim, Dated, Health, Summary, Waiting};
 
 /// A time as the station writes it for people: `2026-01-15T08:30:00Z`.
 pub fn stamp(time: DateTime<Utc>) -> String {

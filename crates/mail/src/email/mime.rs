@@ -281,7 +281,11 @@ impl Walk {
             let bytes = entity.content().0;
             let letter = &mut self.letters[letter];
             let text = if subtype == Some("html") { &mut letter.html } else { &mut letter.plain };
-            match attribute("charset").and_then(|charset| charset_decoder(charset.as_bytes())) {
+            let is_plain = bytes.is_ascii() && !bytes.contains(&0);
+            match attribute("charset")
+                .filter(|_| !is_plain)
+                .and_then(|charset| charset_decoder(charset.as_bytes()))
+            {
                 Some(decode) => text.push_str(&decode(&bytes)),
                 None => text.push_str(&String::from_utf8_lossy(&bytes)),
             }

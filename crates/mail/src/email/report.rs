@@ -2,6 +2,8 @@
 
 use std::str::FromStr;
 
+use memchr::memmem;
+
 use crate::{Estimate, printable};
 
 /// A value that is absent or unreadable.
@@ -41,16 +43,16 @@ impl Report {
     }
 
     pub(super) fn has(&self, label: &str) -> bool {
-        self.0.contains(label)
+        self.place_of(label).is_some()
     }
 
     pub(super) fn place_of(&self, label: &str) -> Option<usize> {
-        self.0.find(label)
+        memmem::find(self.0.as_bytes(), label.as_bytes())
     }
 
     /// What precedes the first `label`, and then a report from each one up to the next.
     pub(super) fn cut_before(&self, label: &str) -> impl Iterator<Item = Self> {
-        let ends = self.0.match_indices(label).map(|(start, _)| start).chain([self.0.len()]);
+        let ends = memmem::find_iter(self.0.as_bytes(), label).chain([self.0.len()]);
         let mut start = 0;
         ends.map(move |end| Self(self.0[std::mem::replace(&mut start, end)..end].to_owned()))
     }
@@ -58,9 +60,8 @@ impl Report {
     /// All that follows the first `label` that has a `:` or `=` after it.
     pub(super) fn after(&self, label: &'static str) -> Result<&str, FieldError> {
         let value =
-            |(start, _)| self.0[start + label.len()..].trim_start().strip_prefix([':', '=']);
-        self.0
-            .match_indices(label)
+            |start: usize| self.0[start + label.len()..].trim_start().strip_prefix([':', '=']);
+        memmem::find_iter(self.0.as_bytes(), label)
             .find_map(value)
             .map(str::trim_start)
             .ok_or(FieldError::Missing(label))

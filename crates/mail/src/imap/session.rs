@@ -16,6 +16,9 @@ use crate::{MAX_EMAIL_BYTES, printable};
 /// RFC 7162 asks clients to keep a line under 8,192 bytes.
 const MAX_UID_SET_BYTES: usize = 4000;
 
+/// async-imap parses a long reply anew for every 4 kB of it, so a large folder is searched in parts.
+const FIRST_SEARCH_WINDOW: u32 = 10_000;
+
 /// What matters of one reply.
 enum Reply {
     Done { tag: RequestId, refusal: Option<String> },
@@ -31,6 +34,8 @@ pub(super) struct Session<'a> {
     imap: async_imap::Session<Link>,
     can_idle: bool,
     uid_validity: Option<u32>,
+    /// As it was when the folder was opened, or 0 if the server does not say.
+    uid_next: u32,
     emails: u32,
     /// Whether the server has announced mail since the last search began.
     news: bool,
@@ -52,6 +57,7 @@ impl<'a> Session<'a> {
             imap,
             can_idle: false,
             uid_validity: None,
+            uid_next: 0,
             emails: 0,
             news: false,
             farewell: None,
@@ -78,22 +84,34 @@ impl<'a> Session<'a> {
         self.uid_validity.ok_or_else(|| Error::Folder("the server gives no UIDVALIDITY".to_owned()))
     }
 
-    /// The UIDs above `uid`, in order.
-    pub(super) async fn uids_after(&mut self, uid: u32) -> Result<Vec<u32>, Error> {
+    /// The next UIDs above `uid`, in order: none only if there are no more.
+    pub(super) async fn uids_after(&mut self, mut uid: u32) -> Result<Vec<u32>, Error> {
         self.news = false;
         let since = self
             .mailbox
             .since
             .map(|day| day.format(" SINCE %d-%b-%Y").to_string())
             .unwrap_or_default();
-        let mut uids = self
-            .run("search", &format!("UID SEARCH UID {}:*{since}", uid.saturating_add(1)))
-            .await?;
-        // `n:*` takes in the last email even where that is below n.
-        uids.retain(|&found| found > uid);
-        uids.sort_unstable();
-        uids.dedup();
-        Ok(uids)
+        let mut window = FIRST_SEARCH_WINDOW;
+        loop {
+            let last = uid
+                .checked_add(window)
+                .filter(|&last| last < self.uid_next && self.emails > FIRST_SEARCH_WINDOW);
+            let range = format!(
+                "{}:{}",
+                uid.saturating_add(1),
+                last.map_or("*".to_owned(), |last| last.to_string())
+            );
+            let mut uids = self.run("search", &format!("UID SEARCH UID {range}{since}")).await?;
+            // `n:*` takes in the last email even where that is below n.
+            uids.retain(|&found| found > uid);
+            uids.sort_unstable();
+            uids.dedup();
+            match last {
+                Some(last) if uids.is_empty() => (uid, window) = (last, window.saturating_mul(2)),
+                _ => return Ok(uids),
+            }
+        }
     }
 
     pub(super) async fn holds(&mut self, uid: u32) -> Result<bool, Error> {
@@ -257,6 +275,9 @@ impl<'a> Session<'a> {
                 self.farewell = Some(words(outcome.information.as_deref()))
             }
             Response::Data { outcome, .. } => {
+                if let Some(ResponseCode::UidNext(value)) = outcome.code {
+                    self.uid_next = value;
+                }
                 if let Some(ResponseCode::UidValidity(value)) = outcome.code
                     && self.uid_validity.replace(value).is_some_and(|old| old != value)
                 {

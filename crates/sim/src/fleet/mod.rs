@@ -32,6 +32,8 @@ impl Fleet {
                 Box::new(Glider::new(12, [33.35, -117.85], seed)),
                 Box::new(Glider::new(13, [32.65, -119.35], seed + 1).in_parcels()),
                 Box::new(float::Float::new(8123, [32.2, -120.4], seed + 2)),
+                Box::new(ship::Ship::new(201, [33.45, -118.0], seed + 3)),
+                Box::new(mooring::Mooring::new(301, [33.53, -119.0], seed + 4)),
             ],
         }
     }

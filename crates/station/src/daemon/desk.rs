@@ -308,9 +308,7 @@ impl Desk {
             }
         }
         let report = self.writer.sync_job().run(|| Instant::now() < deadline);
-        if let Err(error) =
-            self.writer.finish_sync(report).and_then(|()| self.writer.store().fold_log())
-        {
+        if let Err(error) = self.writer.finish_sync(report) {
             tracing::warn!("{error}");
         }
         Ok(self.state.tally)

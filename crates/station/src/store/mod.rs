@@ -37,6 +37,19 @@ const SCHEMA_VERSION: u32 = MIGRATIONS.len() as u32;
 #[derive(Debug)]
 pub(crate) struct Store {
     connection: Connection,
+    folds_log_on_close: bool,
+}
+
+/// Leaves the main file whole and the log empty, unless another connection is in the way. A log
+/// that outlived its process would otherwise be laid over a backup that is copied in.
+impl Drop for Store {
+    fn drop(&mut self) {
+        if self.folds_log_on_close {
+            // What is not folded stays safe in the log.
+            let _ = self.connection.busy_timeout(Duration::ZERO);
+            let _ = self.connection.execute_batch("PRAGMA wal_checkpoint(TRUNCATE)");
+        }
+    }
 }
 
 impl Store {
@@ -45,7 +58,7 @@ impl Store {
         RealDisk.make_folder(data_dir).at("make the folder", data_dir)?;
         let path = data_dir.join(FILE_NAME);
         let failed = |cause| Error::OpenStore { path: path.clone(), cause };
-        let store = Self::connect(
+        let mut store = Self::connect(
             &path,
             OpenFlags::SQLITE_OPEN_READ_WRITE | OpenFlags::SQLITE_OPEN_CREATE,
         )?;
@@ -57,6 +70,7 @@ impl Store {
         if store.version().map_err(failed)? < SCHEMA_VERSION {
             store.migrate()?;
         }
+        store.folds_log_on_close = true;
         Ok(store)
     }
 
@@ -76,7 +90,7 @@ impl Store {
 
     /// A store that lasts as long as the value.
     pub(crate) fn in_memory() -> Result<Self> {
-        let store = Self { connection: Connection::open_in_memory()? };
+        let store = Self { connection: Connection::open_in_memory()?, folds_log_on_close: false };
         store.connection.set_prepared_statement_cache_capacity(64);
         store.migrate()?;
         Ok(store)
@@ -92,7 +106,7 @@ impl Store {
             .set_db_config(DbConfig::SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, true)
             .map_err(failed)?;
         connection.set_prepared_statement_cache_capacity(64);
-        let store = Self { connection };
+        let store = Self { connection, folds_log_on_close: false };
         match store.version().map_err(failed)? {
             found if found > SCHEMA_VERSION => {
                 Err(Error::NewerStore { path: path.to_owned(), found, known: SCHEMA_VERSION })
@@ -138,14 +152,6 @@ impl Store {
     /// Changes whenever another connection has committed.
     pub(crate) fn data_version(&self) -> Result<i64> {
         self.one("PRAGMA data_version", [])
-    }
-
-    /// Folds the log into the main file, unless a reader is in the way.
-    pub(crate) fn fold_log(&self) -> Result<()> {
-        self.connection.busy_timeout(Duration::ZERO)?;
-        let folded = self.connection.execute_batch("PRAGMA wal_checkpoint(TRUNCATE)");
-        self.connection.busy_timeout(Duration::from_secs(60))?;
-        Ok(folded?)
     }
 
     /// Writes a consistent copy as one file, which appears only when it is whole and durable.

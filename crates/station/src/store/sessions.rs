@@ -253,7 +253,8 @@ impl Store {
         causes: &[(SessionId, String)],
     ) -> Result<()> {
         self.execute(
-            "UPDATE session SET cause = NULL WHERE file_id = ? AND cause IS NOT NULL",
+            "UPDATE session INDEXED BY session_troubled SET cause = NULL
+             WHERE (cause IS NOT NULL OR damage IS NOT NULL) AND outcome = 'archived' AND file_id = ?",
             [file],
         )?;
         causes.iter().try_for_each(|(id, cause)| {

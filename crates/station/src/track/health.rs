@@ -9,10 +9,10 @@ const FIXES_KEPT: usize = 8;
 
 /// A value, and the session that told it.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub struct Dated<T> {
+pub(crate) struct Dated<T> {
     #[serde(with = "chrono::serde::ts_seconds")]
-    pub at: DateTime<Utc>,
-    pub value: T,
+    pub(crate) at: DateTime<Utc>,
+    pub(crate) value: T,
 }
 
 pub(super) fn update<T>(slot: &mut Option<Dated<T>>, at: DateTime<Utc>, value: T) {
@@ -23,24 +23,24 @@ pub(super) fn update<T>(slot: &mut Option<Dated<T>>, at: DateTime<Utc>, value: T
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
-pub struct Health {
-    pub dive: Option<Dated<i32>>,
+pub(crate) struct Health {
+    pub(crate) dive: Option<Dated<i32>>,
     /// The latest valid fixes, oldest first.
-    pub fixes: Vec<Position>,
-    pub battery_v: Option<Dated<f64>>,
-    pub vacuum_inhg: Option<Dated<f64>>,
-    pub best_battery_v: f64,
-    pub best_vacuum_inhg: f64,
-    pub exceptions: Option<Dated<Vec<String>>>,
+    pub(crate) fixes: Vec<Position>,
+    pub(crate) battery_v: Option<Dated<f64>>,
+    pub(crate) vacuum_inhg: Option<Dated<f64>>,
+    pub(crate) best_battery_v: f64,
+    pub(crate) best_vacuum_inhg: f64,
+    pub(crate) exceptions: Option<Dated<Vec<String>>>,
     /// The reason, while it is in abort.
-    pub abort: Option<Dated<Option<String>>>,
+    pub(crate) abort: Option<Dated<Option<String>>>,
     /// The time of the abort's first fix.
-    pub abort_began: Option<DateTime<Utc>>,
-    pub weight_dropped: Option<Dated<bool>>,
-    pub self_test_failed: Option<Dated<bool>>,
+    pub(crate) abort_began: Option<DateTime<Utc>>,
+    pub(crate) weight_dropped: Option<Dated<bool>>,
+    pub(crate) self_test_failed: Option<Dated<bool>>,
     /// The reason, if it rejected the last shore command.
-    pub rejected_command: Option<Dated<Option<String>>>,
-    pub mission_id: Option<Dated<String>>,
+    pub(crate) rejected_command: Option<Dated<Option<String>>>,
+    pub(crate) mission_id: Option<Dated<String>>,
 }
 
 impl Health {

@@ -95,7 +95,7 @@ impl Track<'_> {
         Ok(foreign.get(&serial).map(cause))
     }
 
-    fn is_new(&mut self, message: Printed) -> Result<bool> {
+    pub(super) fn is_new(&mut self, message: Printed) -> Result<bool> {
         let stored =
             self.resumed.map_or(Ok(false), |file| self.store.was_printed(file, &message))?;
         Ok(!stored && self.printed.insert(message))

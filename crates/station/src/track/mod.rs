@@ -19,8 +19,8 @@ use sbdshore_decode::join::{Framing, Joined, Joiner, MAX_WAITING_PIECES, Piece};
 use sbdshore_mail::Imei;
 use sha2::{Digest, Sha256};
 
-pub use health::{Dated, Health};
-pub use summary::{Claim, Summary, Waiting};
+pub(crate) use health::{Dated, Health};
+pub(crate) use summary::{Claim, Summary, Waiting};
 
 use crate::config::Vehicle;
 use crate::error::Result;

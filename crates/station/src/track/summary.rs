@@ -14,19 +14,19 @@ use crate::store::SessionId;
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
-pub struct Summary {
-    pub sessions: u64,
-    pub first_session: Option<DateTime<Utc>>,
+pub(crate) struct Summary {
+    pub(crate) sessions: u64,
+    pub(crate) first_session: Option<DateTime<Utc>>,
     /// The latest session, and its modem.
-    pub last_session: Option<Dated<Imei>>,
+    pub(crate) last_session: Option<Dated<Imei>>,
     /// Every modem that the file has mail from.
-    pub modems: Vec<Imei>,
+    pub(crate) modems: Vec<Imei>,
     /// Where the network last put the modem.
-    pub estimate: Option<Position>,
-    pub health: Health,
+    pub(crate) estimate: Option<Position>,
+    pub(crate) health: Health,
     /// What the last X frame of an unassigned modem says of itself.
-    pub claims_to_be: Option<Dated<Claim>>,
-    pub waiting: Vec<Waiting>,
+    pub(crate) claims_to_be: Option<Dated<Claim>>,
+    pub(crate) waiting: Vec<Waiting>,
     /// The dive of the message that was decoded last, however old.
     pub(crate) last_decoded_dive: i32,
     /// The sessions that the joiners still need, in the order in which they came.
@@ -42,18 +42,18 @@ pub struct Summary {
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Claim {
-    pub serial: u32,
-    pub dive: i32,
+pub(crate) struct Claim {
+    pub(crate) serial: u32,
+    pub(crate) dive: i32,
 }
 
 /// A message that lacks pieces, or a dive that lacks messages.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Waiting {
-    pub missing: String,
-    pub pieces: usize,
-    pub last_session: DateTime<Utc>,
+pub(crate) struct Waiting {
+    pub(crate) missing: String,
+    pub(crate) pieces: usize,
+    pub(crate) last_session: DateTime<Utc>,
     /// Whether the file has a note of it.
-    pub settled: bool,
+    pub(crate) settled: bool,
     pub(crate) newest_piece: SessionId,
 }

@@ -61,7 +61,14 @@ impl Track<'_> {
             let newest = self.store.session(waiting.newest_piece)?;
             records.push(Record::note(format!("incomplete message: {}", pieces.missing)));
             match guarded(|| Ok(vehicle.platform.salvage(pieces, &context(vehicle, &newest)))) {
-                Ok(salvaged) => records.extend(salvaged.records),
+                Ok(salvaged) => {
+                    // A run that grows is salvaged again, from its start.
+                    for record in salvaged.records {
+                        if self.is_new(super::Printed::of(0, record.to_string().as_bytes()))? {
+                            records.push(record);
+                        }
+                    }
+                }
                 Err(cause) => records.push(Record::note(cause)),
             }
         }

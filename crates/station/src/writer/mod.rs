@@ -49,9 +49,9 @@ impl Delivery {
         tally: &mut Tally,
     ) -> Result<()> {
         let mailbox = self.from.as_ref().map(|(name, _)| name.as_str());
+        let objection = reconfigure::objection(config, mailbox);
         for email in &self.emails {
-            let origin =
-                Origin { mailbox, objection: reconfigure::objection(config, mailbox, email) };
+            let origin = Origin { mailbox, objection: objection(email) };
             store.add_mail(email, &origin, now, tally)?;
         }
         self.from.iter().try_for_each(|(name, cursor)| store.save_cursor(name, cursor, now))
@@ -284,7 +284,6 @@ impl Writer {
         self.retry_blocked()?;
         let report = self.sync_job().run(|| true);
         self.finish_sync(report)?;
-        self.parts.store.fold_log()?;
         match self.troubles().len() {
             0 => Ok(()),
             _ => Err(Error::Refused(

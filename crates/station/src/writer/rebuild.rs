@@ -18,7 +18,7 @@ impl Writer {
         self.rebuilt_up_to = FileId::default();
         self.commit(now(), |Parts { store, config, .. }, batch| {
             store.read_again(|mail, email| {
-                super::reconfigure::objection(config, mail.mailbox.as_deref(), email)
+                super::reconfigure::objection(config, mail.mailbox.as_deref())(email)
             })?;
             for (to, moves) in replay::moves(store, config)? {
                 let row = &mut batch.open(&to)?.row;
@@ -112,12 +112,15 @@ fn replace(parts: &Parts, row: FileRow, path: &Path, was_gone: bool) -> Result<(
         vehicle,
         sessions,
     });
+    // In one transaction, the store is not locked and unlocked for each session.
     let replayed = replay.map(|replay| {
-        replay.run(|chunk| {
-            disk.write_at(&copy, stamped.length, chunk.with(&stamp)).at("write", &copy)?;
-            stamped.add(chunk.with(&stamp));
-            as_before.add(chunk.with(&row.stamp));
-            Ok(())
+        store.snapshot(|| {
+            replay.run(|chunk| {
+                disk.write_at(&copy, stamped.length, chunk.with(&stamp)).at("write", &copy)?;
+                stamped.add(chunk.with(&stamp));
+                as_before.add(chunk.with(&row.stamp));
+                Ok(())
+            })
         })
     });
     let replayed = replayed.transpose()?;

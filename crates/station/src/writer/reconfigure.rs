@@ -13,8 +13,12 @@ use crate::{FileKey, now, replay};
 const ROUTING: &str = "routing";
 
 /// Why mail from `mailbox` must be held. If that mailbox is gone, any other may admit it.
-pub(super) fn objection(config: &Config, mailbox: Option<&str>, email: &Email) -> Option<String> {
-    match config.mailbox(mailbox?) {
+pub(super) fn objection<'a>(
+    config: &'a Config,
+    mailbox: Option<&str>,
+) -> impl Fn(&Email) -> Option<String> + 'a {
+    let mailbox = mailbox.map(|name| config.mailbox(name));
+    move |email| match mailbox? {
         Some(mailbox) => mailbox.objection(email),
         None => (config.mailboxes.iter().all(|mailbox| mailbox.objection(email).is_some()))
             .then(|| "its mailbox is no longer listed".to_owned()),
@@ -86,7 +90,7 @@ fn each_unfiled(
 fn admit_held(store: &Store, config: &Config) -> Result<()> {
     each_unfiled(store, Outcome::Held, |held| {
         let Some(mail) = store.mail(held.mail)? else { return Ok(()) };
-        if objection(config, mail.mailbox.as_deref(), &Email::read(mail.raw)).is_none() {
+        if objection(config, mail.mailbox.as_deref())(&Email::read(mail.raw)).is_none() {
             store.admit(held)
         } else {
             Ok(())
