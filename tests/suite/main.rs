@@ -11,6 +11,7 @@ mod mail_forms;
 mod mailbox;
 mod manual;
 mod oauth;
+mod old_stores;
 mod pd0;
 mod recovery;
 mod service;
