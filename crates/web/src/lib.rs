@@ -1,1 +1,18 @@
-//! The web crate.
+//! The read-only fleet page, its JSON and its metrics. `docs/fleet-page.md` lists the routes.
+//!
+//! This crate is a part of the `sbdshore` program, and its interface may change in any release.
+
+mod assets;
+mod download;
+mod error;
+mod excerpt;
+mod guard;
+mod listener;
+mod metrics;
+mod pages;
+mod plots;
+mod routes;
+mod server;
+mod site;
+
+pub use server::serve;

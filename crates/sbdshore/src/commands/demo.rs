@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::fs;
 use std::io::{Read, Seek, SeekFrom};
+use std::net::SocketAddr;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
@@ -18,6 +19,8 @@ use super::{block_on, count};
 
 /// An endless demo starts this many dives ago, and slows to real time when it reaches today.
 const DIVES_OF_HISTORY: u16 = 240;
+/// An endless demo archives this many at once and unseen, so that the page has something to plot.
+const DIVES_AT_ONCE: u32 = 40;
 const ROWS_SHOWN: usize = 3;
 
 #[derive(Debug, clap::Args)]
@@ -63,11 +66,14 @@ pub(super) fn run(args: &Args) -> Result<()> {
         "and the real daemon archives it. Long runs of rows are cut short below. To see every line:\n"
     );
     say!("    tail -F {}\n", files[0].display());
-    let mut screen =
-        Screen { shown: files.into_iter().map(|path| (path, 0)).collect(), sessions: 0 };
+    let board = Board::new(config);
+    let page = sbdshore_web::serve(board.clone()).context("cannot start the fleet page")?;
+    let shown = files.into_iter().map(|path| (path, 0)).collect();
+    let mut screen = Screen { shown, sessions: 0, page };
+    screen.show_page()?;
     let mut played = Ok(());
     let play = async { played = play(args.dives, fleet, &mailbox, &mut screen).await };
-    block_on(daemon::run(Board::new(config), Mode::Watch, play))??;
+    block_on(daemon::run(board, Mode::Watch, play))??;
     played?;
     say!(
         "\n{} of simulated data archived. The station stays in {}",
@@ -79,13 +85,16 @@ pub(super) fn run(args: &Args) -> Result<()> {
 
 fn write_station(dir: &Path, mailbox: &PracticeMailbox, fleet: &Fleet) -> std::io::Result<()> {
     fs::create_dir_all(dir.join("missions"))?;
-    fs::write(dir.join("missions/demo.toml"), fleet.mission_file())?;
+    // The demo's dives start in the past, which must not look like silence.
+    let alerts = "\n[alerts]\nsilent_after = \"2years\"\n";
+    fs::write(dir.join("missions/demo.toml"), fleet.mission_file() + alerts)?;
     fs::write(dir.join("password"), PASSWORD)?;
     let table = format!(
         "host = \"127.0.0.1\"\nport = {}\nsecurity = \"plain\"\nuser = \"demo\"\npassword_file = \"password\"",
         mailbox.port()
     );
-    fs::write(dir.join("station.toml"), format!("[[mailbox]]\n{table}\n"))
+    let web = "[web]\nlisten = \"127.0.0.1:0\"";
+    fs::write(dir.join("station.toml"), format!("[[mailbox]]\n{table}\n\n{web}\n"))
 }
 
 async fn play(
@@ -98,42 +107,58 @@ async fn play(
         .map_or(Duration::from_secs(4), |dives| Duration::from_secs(2) / u32::from(dives).max(4));
     let (mut time, mut sent) =
         (now() - ROUND * i32::from(dives.unwrap_or(DIVES_OF_HISTORY)) - ROUND / 6, 0);
-    for _ in 0..dives.map_or(u32::MAX, u32::from) {
+    for dive in 0..dives.map_or(u32::MAX, u32::from) {
         time += ROUND;
         sleep((time - now()).to_std().unwrap_or_default()).await;
         let sessions = fleet.round(time);
         sent += sessions.len();
         mailbox.deliver(sessions.iter().map(|session| session.email()));
+        let seen = dives.is_some() || dive >= DIVES_AT_ONCE;
         let deadline = Instant::now() + Duration::from_secs(60);
         while screen.sessions < sent {
             if Instant::now() > deadline {
                 bail!("the daemon has not archived the demo's mail in a minute");
             }
             sleep(Duration::from_millis(5)).await;
-            screen.show_new_lines()?;
+            screen.read_new_lines(seen)?;
         }
-        sleep(pause).await;
+        if seen {
+            // The lines have pushed it off the screen.
+            screen.show_page()?;
+            sleep(pause).await;
+        }
     }
-    screen.show_new_lines()
+    screen.read_new_lines(true)
 }
 
 struct Screen {
     /// How many bytes of each file have been shown.
     shown: BTreeMap<PathBuf, u64>,
     sessions: usize,
+    page: Option<SocketAddr>,
 }
 
 impl Screen {
-    fn show_new_lines(&mut self) -> Result<()> {
+    fn show_page(&self) -> Result<()> {
+        if let Some(address) = self.page {
+            say!("The fleet page is at http://{address}/\n");
+        }
+        Ok(())
+    }
+
+    fn read_new_lines(&mut self, show: bool) -> Result<()> {
         for (path, shown) in &mut self.shown {
             let (Ok(mut file), mut text) = (fs::File::open(path), String::new()) else { continue };
             file.seek(SeekFrom::Start(*shown))?;
             file.read_to_string(&mut text)?;
             let Some(end) = text.rfind('\n') else { continue };
             *shown += end as u64 + 1;
-            say!("==> {} <==", path.file_name().unwrap_or_default().display());
             let lines: Vec<&str> = text[..=end].lines().collect();
             self.sessions += lines.iter().filter(|line| line.starts_with("SBD ")).count();
+            if !show {
+                continue;
+            }
+            say!("==> {} <==", path.file_name().unwrap_or_default().display());
             for run in lines.chunk_by(|one, next| one.split(' ').next() == next.split(' ').next()) {
                 say!("{}", run[..run.len().min(ROWS_SHOWN)].join("\n"));
                 if run.len() > ROWS_SHOWN {

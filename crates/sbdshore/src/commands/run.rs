@@ -1,4 +1,4 @@
-use anyhow::Result;
+use anyhow::{Context, Result};
 use sbdshore_station::config::Config;
 use sbdshore_station::daemon::{self, Board, Mode};
 
@@ -11,8 +11,12 @@ pub(super) fn run(config: Config, once: bool) -> Result<()> {
             config.path.display()
         );
     }
+    let board = Board::new(config);
+    if !once {
+        sbdshore_web::serve(board.clone()).context("cannot start the fleet page")?;
+    }
     let tally = block_on(daemon::run(
-        Board::new(config),
+        board,
         if once { Mode::DrainOnce } else { Mode::Watch },
         std::future::pending(),
     ))??;

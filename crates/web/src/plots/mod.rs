@@ -1,0 +1,136 @@
+//! What a vehicle's map and plots are drawn from.
+
+mod adcp;
+mod dives;
+mod profile;
+mod timeline;
+
+use sbdshore_archive::Position;
+use sbdshore_export::{Deployment, Name};
+use serde::Serialize;
+
+use crate::excerpt::Thinned;
+use profile::Profile;
+
+const PROFILES: usize = 6;
+const SECTION_COLUMNS: usize = 400;
+const TREND_POINTS: usize = 4000;
+const PROBLEMS: usize = 5;
+
+/// Latitude and longitude.
+pub(crate) type Place = [f64; 2];
+
+pub(crate) fn place(position: &Position) -> Place {
+    [position.latitude_deg, position.longitude_deg].map(rounded)
+}
+
+#[derive(Serialize)]
+pub(crate) struct Plots {
+    track: Vec<Place>,
+    waypoints: Vec<Waypoint>,
+    #[serde(flatten)]
+    measured: Measured,
+}
+
+#[derive(Serialize)]
+struct Waypoint {
+    index: usize,
+    place: Place,
+}
+
+#[derive(Serialize)]
+struct Measured {
+    /// What the vehicle calls a dive.
+    noun: &'static str,
+    level: Quantity,
+    section_step: f64,
+    sensors: Vec<Sensor>,
+    dives: Vec<i64>,
+    times: Vec<i64>,
+    trends: Vec<Trend>,
+    notes: Vec<String>,
+    /// Whether the sections leave dives out.
+    #[serde(skip)]
+    sampled: bool,
+}
+
+#[derive(Serialize)]
+struct Quantity {
+    name: String,
+    label: String,
+    unit: &'static str,
+}
+
+impl Quantity {
+    fn of(name: impl Into<Name>) -> Self {
+        let name = name.into();
+        Self { name: name.to_string(), label: name.label(), unit: name.unit() }
+    }
+}
+
+#[derive(Serialize)]
+struct Sensor {
+    #[serde(flatten)]
+    quantity: Quantity,
+    profiles: Vec<Profile>,
+    section: Vec<profile::Column>,
+}
+
+impl Sensor {
+    /// `None` if it has measured nothing.
+    fn of(
+        quantity: Quantity,
+        latest: impl Iterator<Item = Profile>,
+        columns: impl Iterator<Item = Profile>,
+        section_step: f64,
+    ) -> Option<Self> {
+        let profiles: Vec<_> = latest.filter(Profile::has_values).collect();
+        let section: Vec<_> = columns.filter_map(|profile| profile.gridded(section_step)).collect();
+        (profiles.len() + section.len() > 0).then_some(Self { quantity, profiles, section })
+    }
+}
+
+#[derive(Serialize)]
+struct Trend {
+    #[serde(flatten)]
+    quantity: Quantity,
+    values: Vec<Option<f64>>,
+}
+
+impl Plots {
+    pub(crate) fn of(excerpt: &Thinned) -> Self {
+        let deployment = Deployment::read(&excerpt.archive);
+        let mut measured = adcp::measured(&deployment.adcp.ensembles)
+            .unwrap_or_else(|| dives::measured(&deployment, &excerpt.archive));
+        let (notes, problems) = (&mut measured.notes, &deployment.problems);
+        if measured.sampled || excerpt.every > 1 {
+            let noun = measured.noun;
+            notes.push(format!("The sections show an even sample of {noun}s. Downloads have all."));
+        }
+        notes.extend(problems.iter().take(PROBLEMS).map(ToString::to_string));
+        if problems.len() > PROBLEMS {
+            notes.push(format!("and {} more such problems", problems.len() - PROBLEMS));
+        }
+        let waypoints = deployment.waypoints().iter().map(|waypoint| Waypoint {
+            index: waypoint.index,
+            place: [waypoint.latitude_deg, waypoint.longitude_deg],
+        });
+        let track = deployment.track().iter().map(place).collect();
+        Self { track, waypoints: waypoints.collect(), measured }
+    }
+}
+
+fn last<T>(count: usize, items: &[T]) -> &[T] {
+    &items[items.len().saturating_sub(count)..]
+}
+
+/// As many as a section has columns, evenly picked, with the last among them.
+fn columns<T>(items: &[T]) -> Vec<&T> {
+    let stride = items.len().div_ceil(SECTION_COLUMNS).max(1);
+    items.iter().skip(items.len().saturating_sub(1) % stride).step_by(stride).collect()
+}
+
+/// Finer than any sensor or fix, and short in JSON.
+fn rounded(value: f64) -> f64 {
+    (value * 1e4).round() / 1e4
+}
