@@ -1,0 +1,191 @@
+//! What each fuzz target does with its input. A panic, an overflow or a broken assertion is a fault.
+
+use std::path::PathBuf;
+
+use chrono::{DateTime, TimeDelta, Utc};
+use sbdshore_archive::{Context, Platform, Reader, Record, Settings};
+use sbdshore_decode::join::{Framing, Joined, Joiner, Piece};
+use sbdshore_decode::{pd0, xbt};
+use sbdshore_export::{Deployment, Format, Request, Source};
+use sbdshore_mail::{Email, files};
+use sbdshore_sim::frame::frame;
+
+fn time() -> DateTime<Utc> {
+    DateTime::UNIX_EPOCH + TimeDelta::days(20_000)
+}
+
+fn scratch(name: &str, bytes: &[u8]) -> PathBuf {
+    let path =
+        std::env::temp_dir().join(format!("sbdshore-fuzz-{}", std::process::id())).join(name);
+    std::fs::create_dir_all(path.parent().unwrap()).unwrap();
+    std::fs::write(&path, bytes).unwrap();
+    path
+}
+
+/// Whatever is decoded must make clean lines, which read back as the same lines.
+fn check_lines(records: &[Record]) {
+    let text: String = records.iter().map(Record::to_string).collect();
+    assert!(
+        text.split_terminator("\r\n")
+            .all(|line| !line.is_empty() && line.bytes().all(|byte| (0x20..0x7f).contains(&byte))),
+        "{text}"
+    );
+    let again: String =
+        Reader::new(text.as_bytes()).map(|record| record.unwrap().to_string()).collect();
+    assert!(again.split_whitespace().eq(text.split_whitespace()), "{text}\n{again}");
+}
+
+fn decode(platform: Platform, message: &[u8]) {
+    platform.identify(message);
+    platform.role(message);
+    if let Ok(decoded) = platform.decode(message, &Context::new(&Settings::default(), time())) {
+        check_lines(&decoded.records);
+    }
+}
+
+/// Cuts the input into pieces, each led by its length.
+fn pieces(mut input: &[u8]) -> impl Iterator<Item = &[u8]> {
+    std::iter::from_fn(move || {
+        let (&length, rest) = input.split_first()?;
+        let piece;
+        (piece, input) = rest.split_at(rest.len().min(length.into()));
+        Some(piece)
+    })
+}
+
+/// A piece as a block whose length and end are right: its ID, its format code, and its payload.
+fn block(piece: &[u8]) -> Option<Vec<u8>> {
+    let [id, code, payload @ ..] = piece else { return None };
+    let length = (payload.len() as u16 + 4) | u16::from(code & 3) << 12;
+    Some([&[*id][..], &length.to_be_bytes(), payload, b";"].concat())
+}
+
+pub fn email(input: &[u8]) {
+    let email = Email::read(input.to_vec());
+    assert!(!email.sessions.is_empty() || email.problem.is_some());
+    assert!(!email.subject.contains(char::is_control) && !email.sender.contains(char::is_control));
+    email.is_authenticated_by("mx.example");
+}
+
+pub fn mail_files(input: &[u8]) {
+    let items = files::items_in(&scratch("mail", input)).unwrap();
+    let bytes: Vec<u8> = items.iter().flat_map(|item| item.read(None).unwrap().raw).collect();
+    assert!(items.is_empty() || bytes == input, "cutting an mbox must lose no byte");
+}
+
+pub fn config(input: &[u8]) {
+    for (station, mission) in [(input, &b""[..]), (b"", input)] {
+        scratch("missions/m.toml", mission);
+        // The input must not choose a folder to be read.
+        if !String::from_utf8_lossy(station).contains("_dir")
+            && !station.contains(&b'\\')
+            && !station.contains(&0)
+        {
+            let _ = sbdshore_station::config::Config::load(&scratch("station.toml", station));
+        }
+    }
+}
+
+pub fn spray(input: &[u8]) {
+    decode(Platform::Spray, input);
+    decode(Platform::Spray, &frame(1, 1, 0, &pieces(input).filter_map(block).collect::<Vec<_>>()));
+}
+
+pub fn solo2(input: &[u8]) {
+    decode(Platform::Solo2, input);
+    let packets: Vec<Vec<u8>> = pieces(input)
+        .filter_map(block)
+        .zip(0..=255)
+        .map(|(block, packet)| frame(1, 1, packet, &[block]))
+        .collect();
+    packets.iter().for_each(|packet| decode(Platform::Solo2, packet));
+    let group: Vec<&[u8]> = packets.iter().map(Vec::as_slice).collect();
+    Platform::Solo2.progress(&group);
+    check_lines(&Platform::Solo2.assemble(&group, 0));
+}
+
+pub fn xbt(input: &[u8]) {
+    decode(Platform::Xbt, input);
+    let mut joiner = xbt::argos::Joiner::default();
+    for packet in input.as_chunks().0 {
+        joiner
+            .push(packet)
+            .into_iter()
+            .flatten()
+            .for_each(|message| decode(Platform::Xbt, &message));
+    }
+    joiner.finish();
+}
+
+pub fn pd0(input: &[u8]) {
+    let mut reader = pd0::Reader::new();
+    let streamed: usize = input.chunks(61).map(|chunk| reader.push(chunk).len()).sum();
+    assert_eq!(
+        streamed + reader.finish().readings.len(),
+        pd0::Reader::read_all(input).readings.len()
+    );
+    decode(Platform::Pd0, input);
+    // With its length and checksum made right, the input reaches the blocks.
+    let mut sound = input.to_vec();
+    if let ([_, _, low, high, ..], Ok(length)) = (&mut sound[..], u16::try_from(input.len())) {
+        [*low, *high] = length.to_le_bytes();
+        sound.extend(
+            sound.iter().fold(0u16, |sum, &byte| sum.wrapping_add(byte.into())).to_le_bytes(),
+        );
+        decode(Platform::Pd0, &sound);
+    }
+}
+
+pub fn join(input: &[u8]) {
+    for (framing, platform) in [
+        (Framing::Parcel, Platform::Xbt),
+        (Framing::Momsn, Platform::Spray),
+        (Framing::Momsn, Platform::Xbt),
+        (Framing::Momsn, Platform::Pd0),
+    ] {
+        let (mut joiner, mut used) = (Joiner::new(framing, TimeDelta::hours(24)), Vec::new());
+        for (piece, id) in pieces(input).zip(0..) {
+            let [momsn, hours, bytes @ ..] = piece else { continue };
+            let piece = Piece::new(
+                id,
+                u16::from(*momsn).wrapping_sub(4),
+                time() + TimeDelta::hours((*hours).into()),
+                bytes.to_vec(),
+            );
+            for joined in joiner.push(piece, &platform) {
+                if let Joined::Message(whole) = joined {
+                    assert!(
+                        whole.pieces.iter().all(|piece| !used.contains(piece)),
+                        "a piece is in two messages"
+                    );
+                    used.extend(whole.pieces);
+                }
+            }
+        }
+        for pieces in joiner.incomplete(&platform) {
+            check_lines(
+                &platform.salvage(&pieces, &Context::new(&Settings::default(), time())).records,
+            );
+        }
+    }
+}
+
+pub fn archive(input: &[u8]) {
+    Deployment::read(input).track();
+    let _ = sbdshore_export::upgrade(input);
+    export(input);
+}
+
+pub fn drop_file(input: &[u8]) {
+    if sbdshore_export::xbt::DropFile::read(input).is_ok() {
+        export(input);
+    }
+}
+
+/// The input's length chooses the format.
+fn export(input: &[u8]) {
+    if let Ok(source) = Source::read(std::io::Cursor::new(input.to_vec())) {
+        let request = Request::new(Format::ALL[input.len() % Format::ALL.len()], time());
+        let _ = request.write(source, &mut std::io::sink(), &mut Vec::new());
+    }
+}

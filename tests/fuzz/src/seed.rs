@@ -1,0 +1,64 @@
+//! Writes a first input for each target into the folder that it is given.
+
+// The coverage hooks are in libFuzzer, so even this program links it.
+use libfuzzer_sys as _;
+use std::path::{Path, PathBuf};
+
+use chrono::DateTime;
+use sbdshore_sim::fleet::Fleet;
+
+/// An X frame's blocks, in the form that the targets cut their input into.
+fn as_pieces(frame: &[u8]) -> Option<Vec<u8>> {
+    let (mut rest, mut pieces) = (frame.strip_prefix(b"X")?.get(7..frame.len() - 5)?, Vec::new());
+    while let [id, high, low, ..] = *rest {
+        let (block, after) =
+            rest.split_at_checked(usize::from(high & 0xf) << 8 | usize::from(low))?;
+        let payload = block.get(3..block.len().min(256) - 1)?;
+        pieces.extend([payload.len() as u8 + 2, id, high >> 4].iter().chain(payload));
+        rest = after;
+    }
+    Some(pieces)
+}
+
+fn main() -> std::io::Result<()> {
+    let (corpus, project) = (
+        PathBuf::from(std::env::args_os().nth(1).unwrap_or_default()),
+        Path::new(env!("CARGO_MANIFEST_DIR")).join("../.."),
+    );
+    let mut count = 0;
+    let mut write = |targets: &[&str], bytes: &[u8]| {
+        count += 1;
+        targets.iter().try_for_each(|target| {
+            std::fs::create_dir_all(corpus.join(target))?;
+            std::fs::write(corpus.join(target).join(format!("seed-{count}")), bytes)
+        })
+    };
+    let (mut fleet, mut blocks) = (Fleet::new(1), Vec::new());
+    for session in fleet.round(DateTime::from_timestamp(1_700_000_000, 0).unwrap_or_default()) {
+        write(&["spray", "solo2", "xbt", "pd0"], &session.payload)?;
+        write(&["xbt", "pd0"], &session.payload[5..])?;
+        let piece = &session.payload[..session.payload.len().min(253)];
+        write(&["join"], &[&[piece.len() as u8 + 2, 0, 0], piece].concat())?;
+        blocks.extend(as_pieces(&session.payload).unwrap_or_default());
+        write(&["spray", "solo2"], &blocks)?;
+    }
+    for entry in project.join("tests/samples/mail-forms/mail/readable").read_dir()? {
+        write(&["email", "mail_files"], &std::fs::read(entry?.path())?)?;
+    }
+    for name in [
+        "config/station.toml",
+        "config/missions/line90.toml",
+        "tests/samples/spray/missions/line90.toml",
+    ] {
+        write(
+            &["config"],
+            std::fs::read_to_string(project.join(name))?.replace("\n# ", "\n").as_bytes(),
+        )?;
+    }
+    for block in
+        std::fs::read_to_string(project.join("docs/archive.md"))?.split("```text\n").skip(1)
+    {
+        write(&["archive"], block.split("```").next().unwrap_or_default().as_bytes())?;
+    }
+    write(&["drop_file"], &std::fs::read(project.join("tests/fixtures/turo/drop.nc"))?)
+}
