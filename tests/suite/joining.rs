@@ -185,3 +185,18 @@ fn past_the_limit_the_oldest_pieces_are_given_up() {
         assert_eq!(joiner.retained().len(), MAX_WAITING_PIECES);
     }
 }
+
+#[test]
+fn a_piece_sent_again_under_the_next_number_is_left_out_only_if_a_checksum_agrees() {
+    let message = frame(1, 1, 0, &[block(0xde, &unchecked(900, 0x10))]);
+    let resent = |message: &[u8]| send(0, 0, [0, 1, 1, 2].map(|place| cut(message).remove(place)));
+    assert_eq!(join(Framing::Momsn, &XFrames, &resent(&message), true), [message]);
+    assert!(join(Framing::Momsn, &Unchecked, &resent(&unchecked(900, 0x10)), true).is_empty());
+}
+
+#[test]
+fn file_times_that_run_a_little_backwards_keep_nothing_apart() {
+    let mut arrivals = send(0, 0, cut(&unchecked(900, 0x10)));
+    arrivals.iter_mut().for_each(|piece| piece.minute *= -1);
+    assert_eq!(join(Framing::Momsn, &Unchecked, &arrivals, true), [unchecked(900, 0x10)]);
+}

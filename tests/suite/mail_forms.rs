@@ -115,6 +115,7 @@ fn a_strangers_mail_is_held_until_the_sender_is_admitted() {
         ["2"],
         "a held copy makes no repeat of a good one"
     );
+    assert_eq!(station.status()["held"]["count"], 1);
     assert_eq!(
         station.count("SELECT count(*) FROM mail WHERE subject = 'Lunch' AND raw IS NULL"),
         1

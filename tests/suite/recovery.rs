@@ -116,7 +116,7 @@ fn an_operators_edit_is_kept_and_reported_until_a_rebuild() {
     let edits: [fn(&str) -> String; 3] = [
         |text| format!("{text}# no line end"),
         |text| text.replacen("VO FLUOR\r\n", "", 1),
-        |text| text.replace('\r', ""),
+        |text| text.replace('\r', "").replace("  ", " "),
     ];
     for (edit, killed) in edits.into_iter().flat_map(|edit| [(edit, false), (edit, true)]) {
         let mail = emails(&glider_dives(2));

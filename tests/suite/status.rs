@@ -107,8 +107,10 @@ fn where_gives_the_latest_fix_first_with_its_drift() {
 fn status_shows_the_mission_add_command_that_claims_an_unknown_modem() {
     let station = Station::empty();
     station.import(&emails(&[Session::new(imei_of(7), 1, ago(5), frame(7, 4, 0, &[]))]));
-    let command =
-        station.status()["unassigned"][0]["claim_with"].as_str().unwrap().replace("|solo2", "");
+    let command = station.status()["unassigned"][0]["claim_with"]
+        .as_str()
+        .unwrap()
+        .replace("PLATFORM", "spray");
     assert!(station.ok(&["status"]).out.contains("it says serial 7, dive 4"));
     station.ok(&command.split(' ').skip(1).collect::<Vec<_>>());
     station.ok(&["run", "--once"]);

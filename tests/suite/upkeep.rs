@@ -80,7 +80,9 @@ fn a_new_calibration_is_appended_and_a_rebuild_under_the_daemon_moves_it_to_the_
 
     // No reload this time: a rebuild reads the configuration itself.
     station.write("missions/m.toml", glider_table() + "calibration.salinity.lab_offset = 0.003");
-    assert!(station.ok(&["rebuild", "--dry-run"]).out.contains("1 lines added"));
+    assert!(
+        station.ok(&["rebuild", "--dry-run"]).out.contains("today's calibration would replace")
+    );
     station.ok(&["rebuild"]);
     mailbox.deliver([mail[2].clone()]);
     station.wait_for_sessions(FILE, 3);
@@ -131,8 +133,7 @@ fn a_redeployment_takes_new_mail_at_once_and_older_mail_at_a_rebuild() {
     );
     let plan = station.ok(&["rebuild", "--dry-run"]).out;
     assert!(
-        plan.contains("(0 sessions move in, 1 out)")
-            && plan.contains("(1 sessions move in, 0 out)"),
+        plan.contains("(sessions: 0 in, 1 out)") && plan.contains("(sessions: 1 in, 0 out)"),
         "{plan}"
     );
     station.ok(&["rebuild"]);
@@ -214,4 +215,76 @@ fn a_newer_store_is_refused_by_name_and_untouched() {
         station.run(command).failed_saying(&["schema version 99", "install the newer sbdshore"]);
     }
     assert_eq!(fs::read(station.path("data/store.sqlite")).unwrap(), before);
+}
+
+#[test]
+fn a_renamed_mission_keeps_its_notes_and_what_another_program_wrote() {
+    let (source, mail) = (Station::new(&glider_table()), emails(&glider_dives(3)));
+    source.import(&mail[..2]);
+    let theirs: String = source
+        .glider_file()
+        .split_inclusive('\n')
+        .filter(|line| !line.starts_with("!dive"))
+        .collect();
+    let station = Station::new(&glider_table());
+    station.write(FILE, &theirs);
+    station.import(&mail[1..]);
+    station.ok(&["note", "12", "kept"]);
+    assert_eq!(dives_in(&station, FILE), "1 2 3");
+    for (from, to, dives) in [("m", "n", "1 2"), ("n", "m", "1 2 3")] {
+        fs::rename(
+            station.path(&format!("missions/{from}.toml")),
+            station.path(&format!("missions/{to}.toml")),
+        )
+        .unwrap();
+        station.ok(&["rebuild"]);
+        station.ok(&["verify"]);
+        assert!(station.glider_file().starts_with(&theirs) && dives_in(&station, FILE) == dives);
+        assert!(station.read("archive/current/0012.txt").ends_with(" kept\r\n"));
+    }
+}
+
+#[test]
+fn a_mission_that_is_given_a_new_folder_gets_its_whole_file_there() {
+    let (station, mail) = (Station::new(&glider_table()), emails(&glider_dives(2)));
+    station.import(&mail[..1]);
+    station.write("missions/m.toml", format!("archive_dir = '../elsewhere'\n{}", glider_table()));
+    station.import(&mail[1..]);
+    assert_eq!(dives_in(&station, "archive/current/0012.txt"), "1 2");
+    fs::rename(station.path("missions/m.toml"), station.path("missions/n.toml")).unwrap();
+    station.ok(&["rebuild"]);
+    station.ok(&["verify"]);
+    assert_eq!(dives_in(&station, "elsewhere/0012.txt"), "1 2");
+}
+
+#[test]
+fn a_file_cut_short_after_a_recalibration_gets_its_last_sessions_back() {
+    let (station, mail) = (Station::new(&glider_table()), emails(&glider_dives(4)));
+    station.import(&mail[..1]);
+    station.write("missions/m.toml", glider_table() + "calibration.salinity.lab_offset = 0.002");
+    station.import(&mail[1..2]);
+    let older = station.glider_file();
+    station.import(&mail[2..3]);
+    station.write(FILE, &older);
+    station.import(&mail[3..]);
+    assert!(station.glider_file().starts_with(&older));
+    assert_eq!(dives_in(&station, FILE), "1 2 3 4");
+}
+
+#[test]
+fn a_bare_file_closes_its_gap_and_its_email_is_a_repeat_that_brings_the_true_time() {
+    let (station, dives) = (Station::new(&glider_table()), glider_dives(5));
+    let (mail, name) = (emails(&dives), format!("{}_000002.sbd", imei_of(12)));
+    station.import(&[&mail[..1], &mail[2..4]].concat());
+    station.write(&name, &dives[1].payload);
+    station.ok(&["import", &name]);
+    assert!(station.import(&mail).out.contains("1 new session,"));
+    assert_eq!(
+        (dives_in(&station, FILE), station.status()["vehicles"][0]["missing_momsn"].to_string()),
+        ("1 3 4 2 5".to_owned(), "[]".to_owned())
+    );
+    station.ok(&["rebuild"]);
+    let calm = Station::new(&glider_table());
+    calm.import(&mail);
+    assert!(station.glider_file().ends_with(&calm.glider_file()));
 }

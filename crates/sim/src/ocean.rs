@@ -39,8 +39,6 @@ impl Column {
 /// The place that lies `east_m` and `north_m` from another.
 pub(crate) fn moved([north, east]: [f64; 2], [east_m, north_m]: [f64; 2]) -> [f64; 2] {
     const METRES_PER_DEGREE: f64 = 111_195.0;
-    [
-        north + north_m / METRES_PER_DEGREE,
-        east + east_m / METRES_PER_DEGREE / north.to_radians().cos(),
-    ]
+    let east = east + east_m / METRES_PER_DEGREE / north.to_radians().cos();
+    [north + north_m / METRES_PER_DEGREE, east - 360.0 * (east / 360.0).round()]
 }

@@ -16,6 +16,8 @@ pub(crate) struct Seen {
     pub(crate) momsn: u16,
     #[serde(with = "chrono::serde::ts_seconds")]
     pub(crate) time: DateTime<Utc>,
+    /// The time is only that of a file, and says nothing of order.
+    pub(crate) bare: bool,
 }
 
 /// Numbers that no successful session has had. A gap over the wrap is kept as two.
@@ -43,7 +45,7 @@ impl Counter {
         // After a reset the numbers come again, and close no gap of long before.
         let fills = |gap: &Gap| {
             (gap.first..=gap.last).contains(&seen.momsn)
-                && seen.time <= gap.shown_by.time + TimeDelta::days(1)
+                && (seen.bare || seen.time <= gap.shown_by.time + TimeDelta::days(1))
         };
         if let Some(place) = self.gaps.iter().position(fills) {
             let gap = self.gaps[place];
@@ -56,6 +58,8 @@ impl Counter {
         } else if let Some(gaps) = gaps_between(seen, earliest) {
             self.gaps.splice(..0, gaps);
             self.earliest = Some(seen);
+        } else if seen.bare && !latest.bare {
+            // Only a session's own time can show a reset.
         } else if seen.time > latest.time {
             self.latest = Some(seen);
         } else if seen.time < earliest.time {
@@ -69,7 +73,7 @@ impl Counter {
 fn gaps_between(before: Seen, after: Seen) -> Option<Vec<Gap>> {
     let (lost, elapsed) = (
         after.momsn.wrapping_sub(before.momsn).checked_sub(1)?,
-        (after.time - before.time).num_seconds(),
+        if before.bare || after.bare { 0 } else { (after.time - before.time).num_seconds() },
     );
     let wraps = after.momsn < before.momsn;
     let in_time = lost <= ALWAYS_PLAUSIBLE || i64::from(lost) * SECONDS_PER_MESSAGE <= elapsed;
@@ -97,7 +101,11 @@ mod tests {
     fn missing(sessions: &[(u16, i64)]) -> Vec<[u16; 2]> {
         let mut counter = Counter::default();
         for &(momsn, hour) in sessions {
-            counter.see(Seen { momsn, time: DateTime::UNIX_EPOCH + TimeDelta::hours(hour) });
+            counter.see(Seen {
+                momsn,
+                time: DateTime::UNIX_EPOCH + TimeDelta::hours(hour),
+                bare: false,
+            });
         }
         counter.gaps.iter().map(|gap| [gap.first, gap.last]).collect()
     }

@@ -66,6 +66,9 @@ impl Office {
 
     /// Adds an operator's note to a vehicle's file.
     pub fn note(mut self, vehicle: &Vehicle, text: &str) -> Result<()> {
+        if text.trim().is_empty() {
+            return Err(Error::Refused("the note is empty".to_owned()));
+        }
         let (store, file, began) = (self.store(), vehicle.file(), Instant::now());
         file.iter().try_for_each(|file| store.write(|| store.add_note(file, now(), text)))?;
         let waits = |store: &Store| {

@@ -17,6 +17,9 @@ use super::{
 /// Mailbox checks that are remembered for the sake of pieces whose mail is late.
 const REMEMBERED_CHECKS: usize = 64;
 
+/// Bare files have the times at which they were copied, in any order.
+const CLOCK_SLACK: TimeDelta = TimeDelta::minutes(1);
+
 /// A session's place in the chain. Numbers come round again, so its arrival tells them apart.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Key {
@@ -73,10 +76,14 @@ impl Chain {
         // Only a message that takes in the new session can have become whole.
         let newest = run.iter().position(|&other| other == key).unwrap_or(0);
         for (place, &start) in run.iter().enumerate().take(newest + 1) {
-            if self.links[&start].waits()
-                && let Some(count) = self.message_at(&run[place..], newest - place, measure)
-            {
-                joined.push(self.finish(&run[place..place + count]));
+            if !self.links[&start].waits() {
+                continue;
+            }
+            let run = &run[place..];
+            let message =
+                self.message_at(run, newest - place, measure).map(|count| run[..count].to_vec());
+            if let Some(keys) = message.or_else(|| self.message_without_resends(run, measure)) {
+                joined.push(self.finish(run, &keys));
             }
         }
         let piece = &self.links[&key].piece;
@@ -99,8 +106,8 @@ impl Chain {
             if toward == Toward::Later { other - time } else { time - other }
         };
         self.numbered(key.momsn.wrapping_add_signed(if toward == Toward::Later { 1 } else { -1 }))
-            .filter(|(_, link)| (TimeDelta::zero()..=self.within).contains(&gap(link.piece.time)))
-            .min_by_key(|(_, link)| gap(link.piece.time))
+            .filter(|(_, link)| (-CLOCK_SLACK..=self.within).contains(&gap(link.piece.time)))
+            .min_by_key(|(_, link)| gap(link.piece.time).abs())
             .map(|(&key, _)| key)
     }
 
@@ -169,9 +176,25 @@ impl Chain {
         })
     }
 
-    fn finish(&mut self, keys: &[Key]) -> Joined {
+    /// The sessions at the head of `run` that prove to be a message once a piece that was sent
+    /// again, under the next number, is left out.
+    fn message_without_resends(&self, run: &[Key], measure: &dyn Measure) -> Option<Vec<Key>> {
+        let mut keys: Vec<Key> =
+            run.iter().copied().filter(|key| !self.links[key].piece.bytes.is_empty()).collect();
+        let sent = keys.len();
+        keys.dedup_by_key(|key| &self.links[key].piece.bytes);
+        keys.truncate(self.message_at(
+            Some(&keys).filter(|keys| keys.len() < sent)?,
+            0,
+            measure,
+        )?);
+        measure.proves_itself(&Whole::of(self.pieces(&keys), 0).bytes).then_some(keys)
+    }
+
+    /// Makes a message of `keys`, which uses up `run` as far as the last of them.
+    fn finish(&mut self, run: &[Key], keys: &[Key]) -> Joined {
         self.messages += 1;
-        for key in keys {
+        for key in run.split_inclusive(|key| Some(key) == keys.last()).next().unwrap_or_default() {
             if let Some(link) = self.links.get_mut(key) {
                 link.message = Some(self.messages);
             }

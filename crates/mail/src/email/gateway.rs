@@ -88,7 +88,10 @@ fn session(
         mtmsn: report.number("mtmsn").unwrap_or(0),
         time,
         status,
-        estimate: report.estimate(["lat", "long", "cepradius"]),
+        estimate: report
+            .cut_before("unit location")
+            .nth(1)
+            .and_then(|place| place.estimate(["lat", "long", "cepradius"])),
         payload: attachment.map(|attachment| attachment.bytes.clone()).unwrap_or_default(),
         damage,
     })

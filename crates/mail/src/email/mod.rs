@@ -91,8 +91,11 @@ impl Email {
         for letter in letters {
             // HTML is read only where plain text says nothing, since the two usually say the same.
             let plain = Report::new(&letter.plain);
-            let report =
-                if plain.has("momsn") { plain } else { Report::new(&letter.html_as_text()) };
+            let report = if plain.has("time of session") || plain.has("transmit time") {
+                plain
+            } else {
+                Report::new(&(letter.html_as_text() + "\n\n" + &letter.plain))
+            };
             if rockblock::recognises(&report) {
                 match rockblock::session(&report) {
                     Ok(session) => self.sessions.push(session),

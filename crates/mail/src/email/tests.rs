@@ -191,3 +191,15 @@ fn each_limit_is_refused_by_name() {
         );
     }
 }
+
+#[test]
+fn a_forwarders_own_words_are_no_part_of_the_report() {
+    let unplaced = REPORT.split("Unit").next().unwrap();
+    let signed =
+        read(&gateway(&format!("\n{unplaced}\nR/V Sea, Lat: 10.5 Long: 20.25"), "/w0KAA=="));
+    assert_eq!(signed.sessions, [Session { estimate: None, ..expected() }]);
+    let html = format!("Content-Type: text/html\n\n{}", REPORT.replace('\n', "<br>"));
+    let covered =
+        multipart("Fwd", "b", &["\nSee MOMSN 7 below", &html, &attachment(7, "/w0KAA==")]);
+    assert_eq!(read(&covered).sessions, [expected()]);
+}

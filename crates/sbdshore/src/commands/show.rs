@@ -22,7 +22,10 @@ pub(super) fn run(config: &Config, args: &Args) -> Result<()> {
     let key = vehicle.file().context("the vehicle has no file")?;
     let path = config.path_of(&key);
     let bytes = std::fs::read(&path).with_context(|| {
-        format!("cannot read {}, which the vehicle's first mail makes", path.display())
+        format!(
+            "cannot read {}, which is made when `run` or `import` first has mail for it",
+            path.display()
+        )
     })?;
     let deployment = Deployment::read(&bytes);
     deployment.problems.iter().for_each(|problem| tracing::warn!("{}: {problem}", path.display()));
@@ -33,7 +36,7 @@ pub(super) fn run(config: &Config, args: &Args) -> Result<()> {
         .with_context(|| format!("{} holds no dive", path.display()))?;
     let number = args.dive.or(numbers().next_back()).unwrap_or(greatest);
     let dive = deployment.dive(number).ok_or_else(|| {
-        anyhow!("{key} has no dive {number}; its dives run from {least} to {greatest}")
+        anyhow!("{key} has no dive {number}; its dives run from {least} to {greatest}, and --mission picks another mission")
     })?;
 
     say!("{:04} on {}, dive {number}", vehicle.serial(), key.folder());

@@ -33,27 +33,23 @@ impl Inspector<'_> {
                 let leaving = sessions.extract_if(.., |(_, id)| moved.contains(id)).count();
                 let coming = moves.get(key).map_or(&[][..], Vec::as_slice);
                 sessions.extend(coming.iter().map(|each| (each.counts_at, each.session)));
-                sessions.sort();
                 let path = row.as_ref().map_or_else(|| config.path_of(key), |row| row.path(config));
-                let emptied = sessions.is_empty() && matches!(key, FileKey::Unassigned(_));
-                let difference = match config.vehicle_of(key).filter(|_| !emptied) {
+                let difference = match Replay::of_rebuild(
+                    store,
+                    config,
+                    key,
+                    row.as_ref().map(|row| row.id),
+                    sessions,
+                )? {
                     None => Some("would be set aside: no mail belongs here any more".to_owned()),
-                    Some(vehicle) => {
-                        let replay = Replay {
-                            store,
-                            config,
-                            key,
-                            file: row.as_ref().map(|row| row.id),
-                            vehicle,
-                            sessions,
-                        };
+                    Some(replay) => {
                         compare(&replay, row.as_ref().map_or("", |row| &row.stamp), &path)?
                     }
                 };
                 let difference = difference.map(|lines| match (coming.len(), leaving) {
                     (0, 0) => lines,
                     (coming, leaving) => {
-                        format!("{lines} ({coming} sessions move in, {leaving} out)")
+                        format!("{lines} (sessions: {coming} in, {leaving} out)")
                     }
                 });
                 Ok(Finding { path, difference })
@@ -82,12 +78,23 @@ fn compare(replay: &Replay<'_>, stamp: &str, path: &Path) -> Result<Option<Strin
     if Measured::of_file(&RealDisk, path, u64::MAX)? == new {
         return Ok(None);
     }
+    let (kept, mut recalibrates): (HashSet<u64>, _) = (balance.keys().copied().collect(), false);
     for line in RealDisk.read_from(path, 0).at("read", path)?.split(b'\n') {
-        *balance.entry(hasher.hash_one(&line.at("read", path)?[..])).or_default() -= 1;
+        let line = line.at("read", path)?;
+        let hash = hasher.hash_one(&line[..]);
+        recalibrates |= line.starts_with(b"C") && !kept.contains(&hash);
+        *balance.entry(hash).or_default() -= 1;
     }
+    let warning = if recalibrates {
+        "; today's calibration would replace an earlier one, and so change its values"
+    } else {
+        ""
+    };
     let total = |sign: i64| balance.values().map(|count| (count * sign).max(0)).sum::<i64>();
     Ok(Some(match (total(1), total(-1)) {
         (0, 0) => "would change: the same lines, in order of session time".to_owned(),
-        (added, removed) => format!("would change: {added} lines added, {removed} removed"),
+        (added, removed) => {
+            format!("would change: {added} lines added, {removed} removed{warning}")
+        }
     }))
 }

@@ -29,9 +29,7 @@ impl Inheritance {
         for record in records {
             match record {
                 Record::Reception(line) => self.received = Some(line.time),
-                Record::Session(line) => {
-                    sessions.extend(self.received.and_then(|received| session(&line, received)))
-                }
+                Record::Session(line) => sessions.extend(session(&line, self.received)),
                 Record::CommandEcho(_) => {}
                 other => {
                     let line = other.to_string();
@@ -75,7 +73,7 @@ impl Inheritance {
     }
 }
 
-fn session(line: &lines::Session, received: DateTime<Utc>) -> Option<InheritedSession> {
+fn session(line: &lines::Session, received: Option<DateTime<Utc>>) -> Option<InheritedSession> {
     let into_year = TimeDelta::try_seconds(((line.year_day - 1.0) * 86_400.0).round() as i64)?;
     let in_year = |year| {
         NaiveDate::from_yo_opt(year, 1)?
@@ -84,9 +82,12 @@ fn session(line: &lines::Session, received: DateTime<Utc>) -> Option<InheritedSe
             .checked_add_signed(into_year)
     };
     // The line has no year, and mail of 31 December may be received in January.
-    let time = (-1..=1)
-        .filter_map(|step| in_year(received.year() + step))
-        .min_by_key(|time| (*time - received).abs())?;
+    let nearest = |received: DateTime<Utc>| {
+        (-1..=1)
+            .filter_map(|step| in_year(received.year() + step))
+            .min_by_key(|time| (*time - received).abs())
+    };
+    let time = received.map_or_else(|| in_year(1970), nearest)?;
     let imei = line.imei.to_string().parse().ok()?;
     Some(InheritedSession { imei, momsn: line.momsn, valid: line.valid, bytes: line.bytes, time })
 }

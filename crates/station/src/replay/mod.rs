@@ -68,6 +68,30 @@ impl Replayed<'_> {
 }
 
 impl<'a> Replay<'a> {
+    /// A rebuild of a file with these sessions, or `None` if it would leave nothing in the file.
+    pub(crate) fn of_rebuild(
+        store: &'a Store,
+        config: &'a Config,
+        key: &'a FileKey,
+        file: Option<FileId>,
+        mut sessions: Vec<(DateTime<Utc>, SessionId)>,
+    ) -> Result<Option<Self>> {
+        sessions.sort();
+        let own = config
+            .vehicle_of(key)
+            .filter(|vehicle| vehicle.mission.is_some() || !sessions.is_empty());
+        // What another program wrote is in no stored mail, so it stays even with no mission.
+        let inherited = file.map_or(Ok(false), |file| store.has_inherited(file))?;
+        Ok(own.or(inherited.then_some(&config.raw_stand_in)).map(|vehicle| Self {
+            store,
+            config,
+            key,
+            file,
+            vehicle,
+            sessions,
+        }))
+    }
+
     pub(crate) fn run(
         &self,
         mut sink: impl FnMut(Chunk<'_>) -> Result<()>,

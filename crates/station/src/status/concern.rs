@@ -68,7 +68,7 @@ kinds! {
     Disk "disk" Warning "Free some space. The .bak files that rebuilds leave can go.",
     Config "config" Warning "Mend the file, run `sbdshore check`, and reload.",
     Diverged "diverged" Warning "`sbdshore rebuild` restores it and keeps the edited copy. `sbdshore note` adds lines that last.",
-    UnknownModem "unknown_modem" Warning "Its mail is kept. `sbdshore status` shows the command that claims it.",
+    UnknownModem "unknown_modem" Warning "Its mail is kept. `sbdshore status` shows the command that claims it; then reload the daemon.",
     Held "held" Warning "If it is genuine, add the sender to `senders` and reload.",
     Unrecognised "unrecognised" Warning "The gateway's wording may have changed. `sbdshore dump-mail` writes it out.",
     Damaged "damaged" Warning "If this recurs, check the vehicle's `platform` and `framing`, and any mail filter.",

@@ -300,7 +300,7 @@ fn unassigned(imei: Imei, file: PathBuf, summary: &Summary) -> Unassigned {
     let claim = value(&summary.claims_to_be);
     let vehicle = claim.map_or_else(
         || "N --platform raw".to_owned(),
-        |claim| format!("{} --platform spray|solo2", claim.serial),
+        |claim| format!("{} --platform PLATFORM", claim.serial),
     );
     Unassigned {
         imei,

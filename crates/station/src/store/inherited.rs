@@ -1,6 +1,6 @@
 //! What another program began a file with.
 
-use chrono::{DateTime, Utc};
+use chrono::{DateTime, Datelike, Timelike, Utc};
 use rusqlite::params;
 use sbdshore_mail::{Imei, Session};
 
@@ -15,6 +15,7 @@ pub(crate) struct InheritedSession {
     pub(crate) momsn: u16,
     pub(crate) valid: bool,
     pub(crate) bytes: usize,
+    /// In 1970 if no `!dive` line gives the year.
     pub(crate) time: DateTime<Utc>,
 }
 
@@ -56,7 +57,7 @@ impl Store {
     /// 9 seconds.
     pub(crate) fn is_inherited(&self, file: FileId, session: &Session) -> Result<bool> {
         let sql = "SELECT EXISTS (SELECT * FROM inherited_session
-                   WHERE file_id = ? AND imei = ? AND momsn = ? AND valid = ? AND bytes = ? AND abs(time - ?) <= ?)";
+                   WHERE file_id = ? AND imei = ? AND momsn = ? AND valid = ? AND bytes = ? AND min(abs(time - ?), abs(time - ?)) <= ?)";
         let window_s = if session.payload.is_empty() { 9 } else { 86_400 };
         let Session { imei, momsn, time, payload, .. } = session;
         self.one(
@@ -68,6 +69,7 @@ impl Store {
                 session.is_sound(),
                 payload.len() as i64,
                 Seconds(*time),
+                time.ordinal0() * 86_400 + time.num_seconds_from_midnight(),
                 window_s
             ],
         )

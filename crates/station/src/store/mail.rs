@@ -164,7 +164,10 @@ impl Store {
             }
             if let Some(outcome) = outcome {
                 let cause = origin.objection.as_deref().filter(|_| outcome == Outcome::Held);
-                self.add_session(mail_id()?, &arrival, outcome, cause)?;
+                let id = self.add_session(mail_id()?, &arrival, outcome, cause)?;
+                if outcome == Outcome::Repeat && origin.objection.is_none() && session.is_sound() {
+                    self.complete_bare(session, id)?;
+                }
             }
         }
         Ok(())

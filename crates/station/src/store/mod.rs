@@ -7,6 +7,7 @@ mod files;
 mod inherited;
 mod mail;
 mod mailboxes;
+mod repeats;
 mod reports;
 mod requests;
 mod sessions;

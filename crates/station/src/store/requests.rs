@@ -66,6 +66,11 @@ impl Store {
         self.all(sql, params![file.folder(), file.number()], note)
     }
 
+    pub(crate) fn move_notes(&self, from: &FileKey, to: &FileKey) -> Result<()> {
+        let sql = "UPDATE note SET folder = ?, number = ? WHERE folder = ? AND number = ?";
+        self.execute(sql, params![to.folder(), to.number(), from.folder(), from.number()]).map(drop)
+    }
+
     pub(crate) fn mark_written(&self, note: &Note) -> Result<()> {
         self.execute(
             "UPDATE note SET after_session = ? WHERE id = ?",

@@ -41,11 +41,13 @@ CREATE TABLE session (
     latitude_deg  REAL,
     longitude_deg REAL,
     cep_radius_km INTEGER,
+    bare          INTEGER NOT NULL,   -- known only from a file, whose time it has
     damage        TEXT,
     payload       BLOB NOT NULL
 ) STRICT;
 CREATE INDEX session_by_mail ON session (mail_id);
 CREATE INDEX session_by_day ON session (day, imei, momsn);
+CREATE INDEX session_bare ON session (imei, momsn) WHERE bare;
 CREATE INDEX session_by_file ON session (file_id) WHERE file_id IS NOT NULL;
 CREATE INDEX session_unfiled ON session (outcome) WHERE file_id IS NULL;
 CREATE INDEX session_troubled ON session (outcome) WHERE cause IS NOT NULL OR damage IS NOT NULL;

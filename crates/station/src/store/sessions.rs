@@ -44,13 +44,15 @@ pub(crate) struct Stored {
     pub(crate) received: DateTime<Utc>,
     /// The session's time for order, waiting and health.
     pub(crate) counts_at: DateTime<Utc>,
+    /// Whether its time is only that of a file.
+    pub(crate) bare: bool,
 }
 
 macro_rules! select {
     ($rest:literal) => {
         concat!(
             "SELECT id, mail_id, file_id, received, counts_at, imei, momsn, mtmsn, time, status,
-                    latitude_deg, longitude_deg, cep_radius_km, damage, payload FROM session ",
+                    latitude_deg, longitude_deg, cep_radius_km, damage, payload, bare FROM session ",
             $rest
         )
     };
@@ -65,6 +67,7 @@ fn stored(row: &Row<'_>) -> rusqlite::Result<Stored> {
         file: row.get(2)?,
         received: sql::time(row, 3)?,
         counts_at: sql::time(row, 4)?,
+        bare: row.get(15)?,
         session: Session {
             imei: sql::imei(row, 5)?,
             momsn: row.get(6)?,
@@ -82,84 +85,14 @@ fn stored(row: &Row<'_>) -> rusqlite::Result<Stored> {
     })
 }
 
-/// A stored session with the same modem, number and payload as another.
-struct Twin {
-    outcome: Outcome,
-    time: DateTime<Utc>,
-    received: DateTime<Utc>,
-    status: u8,
-    damaged: bool,
-}
-
-impl Twin {
-    /// Whether `session` would be a repeat of it.
-    fn covers(&self, session: &Session) -> bool {
-        let window =
-            if session.payload.is_empty() { TimeDelta::zero() } else { TimeDelta::days(1) };
-        self.status == session.status
-            && self.damaged == session.damage.is_some()
-            && (self.time - session.time).abs() <= window
-    }
-
-    fn counts(&self) -> bool {
-        !matches!(self.outcome, Outcome::Held | Outcome::Repeat)
-    }
-}
-
 impl Store {
-    /// The twins within a day of the session, or on any day.
-    fn twins(&self, session: &Session, any_day: bool) -> Result<Vec<Twin>> {
-        let near = "SELECT outcome, time, received, status, damage IS NOT NULL FROM session
-                    WHERE day IN (?4 - 1, ?4, ?4 + 1) AND imei = ?1 AND momsn = ?2 AND payload = ?3";
-        // One seek for each day that has mail.
-        let anywhere = "WITH RECURSIVE days(day) AS (
-                            SELECT min(day) FROM session UNION ALL
-                            SELECT (SELECT min(day) FROM session WHERE day > days.day) FROM days WHERE day IS NOT NULL)
-                        SELECT outcome, time, received, status, damage IS NOT NULL FROM session
-                        WHERE day IN (SELECT day FROM days UNION SELECT ?4) AND imei = ?1 AND momsn = ?2 AND payload = ?3";
-        let values =
-            params![i64::from(session.imei), session.momsn, session.payload, day_of(session)];
-        self.all(if any_day { anywhere } else { near }, values, |row| {
-            Ok(Twin {
-                outcome: row.get(0)?,
-                time: sql::time(row, 1)?,
-                received: sql::time(row, 2)?,
-                status: row.get(3)?,
-                damaged: row.get(4)?,
-            })
-        })
-    }
-
-    /// What a session starts out as, or `None` if its very email is stored already.
-    pub(super) fn outcome_of(&self, arrival: &Arrival<'_>, held: bool) -> Result<Option<Outcome>> {
-        let session = arrival.session;
-        let twins = self.twins(session, arrival.bare)?;
-        if arrival.bare {
-            let known = twins.iter().any(|twin| twin.counts() && twin.status <= 2 && !twin.damaged);
-            return Ok((!known).then_some(Outcome::Pending));
-        }
-        let twins = || twins.iter().filter(|twin| twin.covers(session));
-        let same_email =
-            |twin: &Twin| twin.time == session.time && twin.received == arrival.received;
-        Ok(match () {
-            () if twins()
-                .any(|twin| same_email(twin) && (held || twin.outcome != Outcome::Held)) =>
-            {
-                None
-            }
-            () if twins().any(Twin::counts) => Some(Outcome::Repeat),
-            () if held => Some(Outcome::Held),
-            () => Some(Outcome::Pending),
-        })
-    }
-
     pub(super) fn add_session(
         &self,
         mail: MailId,
         arrival: &Arrival<'_>,
         outcome: Outcome,
         cause: Option<&str>,
-    ) -> Result<()> {
+    ) -> Result<SessionId> {
         let Arrival { session, received, stored_at, .. } = *arrival;
         let counts_at =
             if session.time - stored_at > TimeDelta::days(1) { stored_at } else { session.time };
@@ -179,24 +112,11 @@ impl Store {
             place.map(|place| place.latitude_deg),
             place.map(|place| place.longitude_deg),
             place.and_then(|place| place.cep_radius_km),
+            arrival.bare,
             session.damage,
             session.payload,
         ];
-        self.insert("INSERT INTO session VALUES (NULL, ?, ?, ?, NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)", values).map(drop)
-    }
-
-    /// Lets a held session through, unless a trusted copy has come since.
-    pub(crate) fn admit(&self, held: &Stored) -> Result<()> {
-        let repeat = self
-            .twins(&held.session, false)?
-            .iter()
-            .any(|twin| twin.counts() && twin.covers(&held.session));
-        self.set_outcome(
-            held.id,
-            if repeat { Outcome::Repeat } else { Outcome::Pending },
-            None,
-            None,
-        )
+        self.insert("INSERT INTO session VALUES (NULL, ?, ?, ?, NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)", values).map(SessionId)
     }
 
     pub(crate) fn set_outcome(
@@ -272,6 +192,6 @@ impl Store {
     }
 }
 
-fn day_of(session: &Session) -> i64 {
+pub(super) fn day_of(session: &Session) -> i64 {
     session.time.timestamp().div_euclid(DAY_S)
 }

@@ -75,7 +75,7 @@ impl<'a> Batch<'a> {
                 Entry::Occupied(entry) => entry.into_mut(),
                 Entry::Vacant(entry) => entry.insert(store.counter(session.imei)?),
             };
-            counter.see(Seen { momsn: session.momsn, time: stored.counts_at });
+            counter.see(Seen { momsn: session.momsn, time: stored.counts_at, bare: stored.bare });
         }
         let file = self.open(&key)?;
         let summary = file.track.summary();

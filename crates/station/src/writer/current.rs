@@ -24,8 +24,15 @@ pub(super) fn link(Parts { store, config, .. }: &Parts, serial: u32) -> Result<(
                 // The link is a convenience, and not every file system has links.
                 tracing::debug!("cannot link {}: {error}", link.display());
             }
-            break;
+            return Ok(());
         }
+    }
+    let link = config
+        .archive_dir
+        .join(CURRENT)
+        .join(crate::FileKey::Vehicle { mission: String::new(), serial }.file_name());
+    if link.is_symlink() && !link.exists() {
+        let _ = fs::remove_file(link);
     }
     Ok(())
 }

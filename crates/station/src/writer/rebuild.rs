@@ -20,7 +20,16 @@ impl Writer {
             store.read_again(|mail, email| {
                 super::reconfigure::objection(config, mail.mailbox.as_deref())(email)
             })?;
+            let rows = store.files()?;
+            let is_orphan = |row: &&FileRow| config.vehicle_of(&row.key).is_none();
+            let orphans: Vec<&FileRow> = rows.iter().filter(is_orphan).collect();
             for (to, moves) in replay::moves(store, config)? {
+                // The notes of a mission that is renamed follow its vehicle's mail.
+                for from in orphans.iter().filter(|from| from.key.number() == to.number()) {
+                    if moves.iter().any(|each| each.from == from.id) {
+                        store.move_notes(&from.key, &to)?;
+                    }
+                }
                 let row = &mut batch.open(&to)?.row;
                 row.to_rebuild = true;
                 let file = row.id;
@@ -64,7 +73,15 @@ impl Writer {
     }
 
     fn rebuild(&mut self, row: FileRow, path: &Path) -> Result<()> {
-        let id = row.id;
+        let (id, Parts { store, config, .. }) = (row.id, &self.parts);
+        let mut others = config.vehicles().iter().filter_map(|vehicle| vehicle.file());
+        if config.vehicle_of(&row.key).is_none()
+            && others.any(|other| config.path_of(&other) == path)
+        {
+            // A renamed mission with a folder of its own has taken the file over.
+            self.appender.forget(id);
+            return store.write(|| store.clear_tail(id).and_then(|()| store.remove_file(id)));
+        }
         self.parts.disk.make_folder(folder_of(path)).at("make the folder", folder_of(path))?;
         let was_gone = self.parts.disk.length(path).at("read", path)?.is_none();
         self.appender.catch_up(&self.parts, row);
@@ -74,11 +91,14 @@ impl Writer {
         let Some(row) = self.parts.store.file_by_id(id)? else { return Ok(()) };
         // A failed sync from here on must lead to recovery, as any other does.
         self.appender.forget(id);
-        let before = row.content;
+        let (before, key) = (row.content, row.key.clone());
         let outcome = replace(&self.parts, row, path, was_gone);
         if let Some(row) = self.parts.store.file_by_id(id)? {
             self.grown.extend((row.content != before).then(|| (id, row.key.clone())));
             self.appender.catch_up(&self.parts, row);
+        }
+        if let FileKey::Vehicle { serial, .. } = key {
+            super::current::link(&self.parts, serial)?;
         }
         outcome
     }
@@ -95,23 +115,13 @@ fn backup(path: &Path, number: u32) -> PathBuf {
 fn replace(parts: &Parts, row: FileRow, path: &Path, was_gone: bool) -> Result<()> {
     let Parts { store, config, disk } = parts;
     let (copy, stamp) = (new_copy(path), rebuild_stamp());
-    let mut sessions = store.sessions_of(row.id)?;
-    sessions.sort();
-    let emptied = sessions.is_empty() && matches!(row.key, FileKey::Unassigned(_));
-    let vehicle = config.vehicle_of(&row.key).filter(|_| !emptied);
+    let replay =
+        Replay::of_rebuild(store, config, &row.key, Some(row.id), store.sessions_of(row.id)?)?;
     if disk.length(&copy).at("read", &copy)?.is_some() {
         disk.remove(&copy).at("remove", &copy)?;
     }
     disk.write_at(&copy, 0, &[]).at("write", &copy)?;
     let (mut stamped, mut as_before) = (Measured::default(), Measured::default());
-    let replay = vehicle.map(|vehicle| Replay {
-        store,
-        config,
-        key: &row.key,
-        file: Some(row.id),
-        vehicle,
-        sessions,
-    });
     // In one transaction, the store is not locked and unlocked for each session.
     let replayed = replay.map(|replay| {
         store.snapshot(|| {
@@ -126,8 +136,10 @@ fn replace(parts: &Parts, row: FileRow, path: &Path, was_gone: bool) -> Result<(
     let replayed = replayed.transpose()?;
 
     let exists = disk.length(path).at("read", path)?.is_some();
-    let unchanged =
-        vehicle.is_some() && exists && Measured::of_file(&**disk, path, u64::MAX)? == as_before;
+    let unchanged = replayed.is_some()
+        && exists
+        && as_before == row.content
+        && Measured::of_file(&**disk, path, u64::MAX)? == as_before;
     let kept = if unchanged { path } else { &copy };
     disk.sync(kept).and_then(|()| disk.sync(folder_of(path))).at("sync", kept)?;
     let mut rebuilt = FileRow {
@@ -145,7 +157,7 @@ fn replace(parts: &Parts, row: FileRow, path: &Path, was_gone: bool) -> Result<(
             .find(|&number| !matches!(disk.length(&backup(path, number)), Ok(Some(_))))
             .unwrap_or(0);
         rebuilt = FileRow { content: stamped, stamp, renaming: Some(number), ..rebuilt };
-        let what = if vehicle.is_some() { "rebuilt" } else { "no mail belongs here any more" };
+        let what = if replayed.is_some() { "rebuilt" } else { "no mail belongs here any more" };
         if exists {
             format!("{what}; the old file is {}", backup(path, number).display())
         } else {

@@ -5,7 +5,7 @@
 //! | The synced part, then any of the tail or zeros | the whole tail is written again in place |
 //! | Less than the synced part, or no file | the lines are made again, and the rest appended |
 //! | No folder | nothing: it may be an absent mount |
-//! | Anything else | somebody's edit: their bytes stay, and ours go on from the new end |
+//! | Anything else | somebody's edit: their bytes stay, and ours go on after the last session that is left |
 
 use std::io::Read;
 use std::path::Path;
@@ -70,7 +70,9 @@ fn make_first_folder(
     {
         return Err(Error::FolderGone(config.archive_dir.clone()));
     }
-    if store.has_synced_files(Some(row.key.folder()))? {
+    let mission = config.vehicle_of(&row.key).and_then(|vehicle| vehicle.mission.as_ref());
+    let is_newly_named = mission.is_some_and(|mission| mission.archive_dir != row.own_folder);
+    if !is_newly_named && store.has_synced_files(Some(row.key.folder()))? {
         return Err(Error::FolderGone(folder.to_owned()));
     }
     disk.make_folder(folder).at("make the folder", folder)
@@ -168,7 +170,7 @@ fn restore(
 
 /// Takes the file as it is, with the lines that it has not yet had as the new tail.
 fn diverge(
-    Parts { store, disk, .. }: &Parts,
+    Parts { store, config, disk }: &Parts,
     row: &mut FileRow,
     path: &Path,
     length: u64,
@@ -190,12 +192,28 @@ fn diverge(
     } else {
         Vec::new()
     }];
-    let mut tail = Vec::new();
-    store.each_tail(row.id, |start, bytes| {
-        tail.extend(if written.is_some_and(|written| start < written) { &[] } else { bytes });
-        Ok(())
-    })?;
-    due.push(tail.split_off(if written.is_some() { 0 } else { length_found(&tail, &end) }));
+    let end = without_spacing(&end);
+    let mut take = |lines: &[u8]| {
+        let found = length_found(lines, &end);
+        due.truncate(if found > 0 { 1 } else { due.len() });
+        due.push(lines[found..].to_vec());
+    };
+    match config.vehicle_of(&row.key) {
+        // Lines that were durable are gone too, perhaps the last ones.
+        Some(vehicle) if length < row.synced => {
+            let (file, sessions) = (Some(row.id), store.sessions_of(row.id)?);
+            Replay { store, config, key: &row.key, file, vehicle, sessions }.run(|chunk| {
+                take(chunk.with(""));
+                Ok(())
+            })?;
+        }
+        _ => store.each_tail(row.id, |start, lines| {
+            if written.is_none_or(|written| start >= written) {
+                take(lines);
+            }
+            Ok(())
+        })?,
+    }
     let mut diverged = FileRow { content, synced: content.length, diverged: true, ..row.clone() };
     store.write(|| {
         store.clear_tail(row.id)?;
@@ -206,17 +224,14 @@ fn diverge(
     Ok(())
 }
 
-/// How much of `tail` an edited `file` has had: all up to the last session whose first two lines
+/// How much of `tail` an edited `file`, given without its spacing, has had: all up to the last session whose first two lines
 /// are in it, unless the file breaks off within that one.
 fn length_found(tail: &[u8], file: &[u8]) -> usize {
-    // An editor may have changed the line ends.
-    let plain =
-        |bytes: &[u8]| bytes.iter().copied().filter(|&byte| byte != b'\r').collect::<Vec<u8>>();
-    let (file, mut end) = (plain(file), tail.len());
+    let mut end = tail.len();
     for start in memchr::memmem::rfind_iter(tail, b"\n!dive ").map(|place| place + 1).chain([0]) {
-        let session = plain(&tail[start..end]);
+        let session = without_spacing(&tail[start..end]);
         let head = &session[..memchr::memchr_iter(b'\n', &session).nth(1).unwrap_or(session.len())];
-        if let Some(place) = memchr::memmem::rfind(&file, head) {
+        if let Some(place) = memchr::memmem::rfind(file, head).filter(|_| !head.is_empty()) {
             let broken_off =
                 session.len() > file.len() - place && session.starts_with(&file[place..]);
             return if broken_off { start } else { end };
@@ -224,4 +239,9 @@ fn length_found(tail: &[u8], file: &[u8]) -> usize {
         end = start;
     }
     0
+}
+
+/// An editor may have changed the line ends and the spaces.
+fn without_spacing(lines: &[u8]) -> Vec<u8> {
+    lines.iter().copied().filter(|byte| !b"\r \t".contains(byte)).collect()
 }
