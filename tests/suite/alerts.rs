@@ -206,6 +206,21 @@ fn each_trouble_of_a_glider_is_told_when_it_starts_and_when_it_clears() {
 }
 
 #[test]
+fn a_floats_failed_self_test_is_told_until_one_passes() {
+    let (station, mut modem) = (
+        Station::new("[[vehicle]]\nserial = 12\nplatform = 'solo2'").with(TOLD),
+        Modem::new(imei_of(12)),
+    );
+    let mut after = |id, length: usize, minutes| {
+        let test = sbdshore_sim::frame::block(id, &[&[5, 1][..], &vec![0; length - 6]].concat());
+        station.import(&emails(&[modem.send(ago(minutes), frame(12, -1, 0, &[test]))]));
+        told(&station)
+    };
+    assert_eq!(after(0xe6, 60, 20), ["start CRITICAL: has failed its self-test"]);
+    assert_eq!(after(0xe5, 58, 10), ["clear CLEARED: has failed its self-test"]);
+}
+
+#[test]
 fn a_critical_alert_repeats_until_it_is_acknowledged() {
     let station = Station::new(&glider_table()).with(&format!("{TOLD}repeat_every = '1s'"));
     station.import(&emails(&[dive(&mut Modem::new(imei_of(12)), ago(800), Engineering::new(1))]));
