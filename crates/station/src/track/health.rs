@@ -56,6 +56,9 @@ impl Health {
         // A float sends old dives after new ones. A lower number is a restart only with a newer fix.
         let current = self.dive.as_ref().is_none_or(|latest| latest.value <= dive)
             || self.fixes.last().map(|fix| fix.time) > latest_fix;
+        // The packets that a float queued before its abort may follow it, with the same dive number.
+        let before_abort = self.dive.as_ref().is_some_and(|latest| latest.value == dive)
+            && self.abort_began.is_some_and(|began| own_fix.is_none_or(|fix| fix <= began));
         if current {
             update(&mut self.dive, at, dive);
         }
@@ -67,7 +70,7 @@ impl Health {
                 }
                 Fact::SelfTestFailed(failed) => update(&mut self.self_test_failed, at, failed),
                 _ if !current => {}
-                Fact::Diving => update(&mut self.abort, at, None),
+                Fact::Diving if !before_abort => update(&mut self.abort, at, None),
                 Fact::BatteryV(volts) => update(&mut self.battery_v, at, volts),
                 Fact::VacuumInHg(inches) => update(&mut self.vacuum_inhg, at, inches),
                 Fact::Exceptions(names) => update(&mut self.exceptions, at, names),
@@ -158,5 +161,19 @@ mod tests {
         health.absorb(hour(40), 0, dive(40, 12.0));
         health.absorb(hour(50), 1, dive(5000, 11.0));
         assert_eq!(latest(&health), (1, 11.0, hour(40)));
+    }
+
+    #[test]
+    fn an_abort_ends_with_a_later_fix_or_dive_and_not_with_older_packets() {
+        let with = |fix_hour, fact| [dive(fix_hour, 13.0), vec![fact]].concat();
+        for (next_dive, news) in [(3, with(40, Fact::Diving)), (4, vec![Fact::Diving])] {
+            let mut health = Health::default();
+            health.absorb(hour(30), 3, with(30, Fact::Aborted("leak".to_owned())));
+            health.absorb(hour(31), 3, with(20, Fact::Diving));
+            health.absorb(hour(32), 3, vec![Fact::Diving]);
+            assert_eq!(health.flags(), ["abort (leak)"]);
+            health.absorb(hour(40), next_dive, news);
+            assert_eq!(health.flags(), [""; 0]);
+        }
     }
 }
