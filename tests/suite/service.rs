@@ -128,6 +128,25 @@ fn on_append_is_merged_and_a_slow_or_failing_one_delays_nothing() {
 }
 
 #[test]
+fn an_on_append_call_that_a_stop_cuts_off_is_made_at_the_next_start_once() {
+    let (station, _mailbox) = watching(emails(&glider_dives(1)), "");
+    let script =
+        r#"echo "${1##*/}" >> calls; timeout 60 sh -c "until [ -e go ]; do sleep 0.05; done""#;
+    station.write(
+        "missions/m.toml",
+        format!("on_append = ['sh', '-c', '{script}', 'sh']\n{}", glider_table()),
+    );
+    let daemon = station.start();
+    wait_until("the command runs", || !station.read("missions/calls").is_empty());
+    daemon.stop();
+    station.write("missions/go", "");
+    for _ in 0..2 {
+        station.ok(&["run", "--once"]);
+        assert_eq!(station.read("missions/calls"), "0012.txt\n0012.txt\n");
+    }
+}
+
+#[test]
 fn under_systemd_the_password_is_a_credential_and_the_log_has_priorities() {
     let (station, _mailbox) = watching(Vec::new(), "");
     station.write("credentials/sbdshore_password", station.read("password"));

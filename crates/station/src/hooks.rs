@@ -6,12 +6,24 @@
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use std::time::Duration;
 
+use serde::{Deserialize, Serialize};
+
 use crate::FileKey;
 use crate::child::{self, Child};
 use crate::config::Config;
+use crate::error::Result;
+use crate::store::Store;
 
 const TIME_LIMIT: Duration = Duration::from_secs(30 * 60);
 const MOST_AT_ONCE: usize = 8;
+/// The setting that lists the files whose calls a stop has put off.
+const PUT_OFF: &str = "on_append due";
+
+#[derive(Serialize, Deserialize)]
+struct PutOff {
+    mission: String,
+    serial: u32,
+}
 
 #[derive(Default)]
 pub(crate) struct Hooks {
@@ -21,6 +33,31 @@ pub(crate) struct Hooks {
 }
 
 impl Hooks {
+    /// Begins with the calls that the last stop put off.
+    pub(crate) fn resume(store: &Store) -> Result<Self> {
+        let files: Vec<PutOff> = store.json_setting(PUT_OFF)?;
+        if !files.is_empty() {
+            store.set_json_setting(PUT_OFF, &Vec::<PutOff>::new())?;
+        }
+        let due = files
+            .into_iter()
+            .map(|PutOff { mission, serial }| FileKey::Vehicle { mission, serial });
+        Ok(Self { due: due.collect(), running: BTreeMap::new() })
+    }
+
+    /// Keeps the due calls for the next start, and the running ones too, since systemd ends them.
+    pub(crate) fn put_off(&mut self, store: &Store) -> Result<()> {
+        self.reap();
+        let files: BTreeSet<&FileKey> =
+            self.due.iter().chain(self.running.values().map(|(file, _)| file)).collect();
+        let files = files.into_iter().cloned().filter_map(|file| match file {
+            FileKey::Vehicle { mission, serial } => Some(PutOff { mission, serial }),
+            FileKey::Unassigned(_) => None,
+        });
+        let files: Vec<PutOff> = files.collect();
+        if files.is_empty() { Ok(()) } else { store.set_json_setting(PUT_OFF, &files) }
+    }
+
     pub(crate) fn add(&mut self, config: &Config, mut grown: BTreeSet<FileKey>) {
         grown.retain(|file| {
             config
@@ -36,9 +73,7 @@ impl Hooks {
 
     /// Notes the commands that have ended, and starts those that can. Returns whether any runs.
     pub(crate) fn tend(&mut self, config: &Config) -> bool {
-        self.running.retain(|_, (file, child)| {
-            child.outcome().map(|outcome| report(file, outcome)).is_none()
-        });
+        self.reap();
         self.due.retain(|file| {
             if self.running.len() >= MOST_AT_ONCE || self.running.contains_key(file.folder()) {
                 return true;
@@ -63,6 +98,12 @@ impl Hooks {
             false
         });
         !self.running.is_empty()
+    }
+
+    fn reap(&mut self) {
+        self.running.retain(|_, (file, child)| {
+            child.outcome().map(|outcome| report(file, outcome)).is_none()
+        });
     }
 
     /// For a command that ends, and has no mail left to delay.

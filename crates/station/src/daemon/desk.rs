@@ -70,12 +70,13 @@ pub(super) fn serve(mode: Mode, channels: Channels) -> Result<Tally> {
     let Some(writer) = become_writer(&board)? else { return Ok(Tally::default()) };
     writer.store().set_json_setting(FAULTS, &Faults::default())?;
     let (nudges, nudged) = flume::bounded(1);
+    let hooks = Hooks::resume(writer.store())?;
     let mut desk = Desk {
         writer,
         mode,
         channels,
         nudges,
-        state: State { has_work: true, ..State::default() },
+        state: State { hooks, has_work: true, ..State::default() },
     };
     desk.watch_mailboxes()?;
     desk.publish();
@@ -298,6 +299,11 @@ impl Desk {
     /// What is not synced in time stays in the store, and is written again at the next start.
     fn stop(mut self) -> Result<Tally> {
         let deadline = Instant::now() + Duration::from_secs(1);
+        let grown = self.writer.take_grown();
+        self.state.hooks.add(self.writer.config(), grown);
+        if let Err(error) = self.state.hooks.put_off(self.writer.store()) {
+            tracing::warn!("{error}");
+        }
         while self.state.syncing {
             match self.channels.inbox.recv_deadline(deadline) {
                 Ok(Input::Synced(report)) => {
