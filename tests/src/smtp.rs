@@ -6,7 +6,7 @@ use std::process::Command;
 
 use tempfile::TempDir;
 
-use crate::{Daemon, free_port, wait_until};
+use crate::{Daemon, free_port, own, wait_until};
 
 pub struct SmtpServer {
     port: u16,
@@ -32,6 +32,15 @@ impl SmtpServer {
 
     /// With more of aiosmtpd's own options.
     pub fn start_with(&mut self, options: &[&std::ffi::OsStr]) {
+        self.start_handler("aiosmtpd.handlers.Mailbox", options);
+    }
+
+    /// It takes mail only after the login in `tools/smtp_login.py`, which needs STARTTLS.
+    pub fn start_with_login(&mut self, options: &[&std::ffi::OsStr]) {
+        self.start_handler("smtp_login.LoginMailbox", options);
+    }
+
+    fn start_handler(&mut self, handler: &str, options: &[&std::ffi::OsStr]) {
         // Debian's own Python is the one that has its python3-aiosmtpd.
         let mut command = Command::new("/usr/bin/python3");
         command.args([
@@ -41,8 +50,9 @@ impl SmtpServer {
             "-l",
             &format!("127.0.0.1:{}", self.port),
             "-c",
-            "aiosmtpd.handlers.Mailbox",
+            handler,
         ]);
+        command.env("PYTHONPATH", own("tools")).env("PYTHONDONTWRITEBYTECODE", "1");
         let process = self.process.insert(Daemon::spawn(
             command.arg(self.maildir()).args(options),
             self.folder.path().join("log"),

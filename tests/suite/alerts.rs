@@ -145,6 +145,36 @@ fn email_goes_over_tls_and_starttls_to_a_trusted_server_only() {
     }
 }
 
+#[test]
+#[ignore = "needs Dovecot's certificates and aiosmtpd"]
+fn email_logs_in_and_a_refused_password_is_not_repeated() {
+    let authority = Dovecot::holding(&[]);
+    let [ca, certificate, key] =
+        ["ca.pem", "server.pem", "server.key"].map(|name| authority.ca_file().with_file_name(name));
+    let mut smtp = SmtpServer::stopped();
+    smtp.start_with_login(&[
+        "--tlscert".as_ref(),
+        certificate.as_ref(),
+        "--tlskey".as_ref(),
+        key.as_ref(),
+    ]);
+    let tables = format!(
+        "[alerts]\nemail = 'pilot@lab.example'\n{}ca_file = {ca:?}\n",
+        smtp.table().replace("plain", "starttls")
+    );
+    Station::empty().with(&tables).run(&["alert", "test"]).failed_saying(&["log in first"]);
+
+    let station =
+        Station::empty().with(&format!("{tables}user = 'station'\npassword_file = 'smtp'"));
+    station.write("smtp", "hunter2\n");
+    let refused = station.run(&["alert", "test"]);
+    assert!(!refused.out.contains("hunter2") && !refused.log.contains("hunter2"));
+    refused.failed_saying(&["is not the password"]);
+    station.write("smtp", "right pässword\r\n");
+    station.ok(&["alert", "test"]);
+    expect(&smtp, &[("pilot", "TEST")]);
+}
+
 /// An `[alerts]` table whose command appends each subject to the file `told`.
 const TOLD: &str = r#"[alerts]
 command = ['sh', '-c', 'printf "%s\n" "$SBDSHORE_EVENT $1" >> told', 'sh']
