@@ -154,13 +154,28 @@ fn a_backup_under_the_daemon_restores_and_the_mailbox_gives_the_rest() {
     daemon.stop();
     let whole = station.glider_file();
 
+    let restore = || {
+        fs::remove_dir_all(station.path("data")).unwrap();
+        station.write("data/store.sqlite", fs::read(station.path("copy.sqlite")).unwrap());
+    };
+
     // The operator's guide gives these steps.
-    fs::rename(station.path("data"), station.path("data.broken")).unwrap();
-    station.write("data/store.sqlite", fs::read(station.path("copy.sqlite")).unwrap());
+    restore();
     station.ok(&["rebuild"]);
     station.ok(&["run", "--once"]);
     station.ok(&["verify"]);
     assert_eq!(station.glider_file().split_once("\r\n").unwrap().1, whole);
+
+    // If the rebuild is forgotten, what the file has is still not written twice.
+    restore();
+    station.write(FILE, &whole);
+    mailbox.deliver(emails(&glider_dives(5)[4..]));
+    station.ok(&["run", "--once"]);
+    assert!(station.glider_file().starts_with(&whole));
+    assert_eq!(dives_in(&station, FILE), "1 2 3 4 5");
+    station.ok(&["rebuild"]);
+    station.ok(&["verify"]);
+    assert_eq!(dives_in(&station, FILE), "1 2 3 4 5");
 }
 
 #[test]

@@ -1,10 +1,12 @@
 //! Taking over a file that another program began.
 
 use std::collections::BTreeMap;
+use std::io::{self, BufRead, Read};
 
 use chrono::{DateTime, Datelike, NaiveDate, TimeDelta, Utc};
 use sbdshore_archive::{Reader, Record, lines};
 
+use super::CHUNK_BYTES;
 use crate::config::Vehicle;
 use crate::store::InheritedSession;
 
@@ -71,6 +73,14 @@ impl Inheritance {
         Record::note("the mission file's calibration applies from here on").to_string()
             + &merged.concat()
     }
+}
+
+/// The next chunk of whole lines, or `None` at the end.
+pub(crate) fn next_lines(reader: &mut impl BufRead) -> io::Result<Option<Vec<u8>>> {
+    let mut lines = Vec::new();
+    reader.by_ref().take(CHUNK_BYTES as u64).read_to_end(&mut lines)?;
+    reader.by_ref().take(CHUNK_BYTES as u64).read_until(b'\n', &mut lines)?;
+    Ok(Some(lines).filter(|lines| !lines.is_empty()))
 }
 
 fn session(line: &lines::Session, received: Option<DateTime<Utc>>) -> Option<InheritedSession> {

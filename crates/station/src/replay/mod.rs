@@ -7,7 +7,7 @@ use std::collections::HashMap;
 use chrono::{DateTime, Utc};
 use sbdshore_archive::{Record, lines};
 
-pub(crate) use inheritance::Inheritance;
+pub(crate) use inheritance::{Inheritance, next_lines};
 
 use crate::FileKey;
 use crate::config::{Config, Vehicle};
@@ -134,14 +134,11 @@ impl<'a> Replay<'a> {
                 note.record().write(&mut text);
             }
             let Some(&(_, id)) = next else { break };
-            let cause = take(
-                store,
-                self.config,
-                &mut replayed.track,
-                &store.session(id)?,
-                inherited,
-                &mut text,
-            )?;
+            let stored = store.session(id)?;
+            let in_file =
+                inherited.map_or(Ok(false), |file| store.is_inherited(file, &stored.session))?;
+            let cause =
+                take(self.config, &mut replayed.track, &stored, (!in_file).then_some(&mut text))?;
             replayed.causes.extend(cause.map(|cause| (id, cause)));
             if text.len() >= CHUNK_BYTES {
                 sink(Chunk::Lines(text.as_bytes()))?;
@@ -156,15 +153,13 @@ impl<'a> Replay<'a> {
     }
 }
 
-/// Adds a session's lines to `text`, unless the `inherited` part of its file has them. Returns
-/// why its message could not be decoded.
+/// Adds a session's lines to `text`, which is `None` if its file has them already. Returns why its
+/// message could not be decoded.
 pub(crate) fn take(
-    store: &Store,
     config: &Config,
     track: &mut Track<'_>,
     stored: &Stored,
-    inherited: Option<FileId>,
-    text: &mut String,
+    text: Option<&mut String>,
 ) -> Result<Option<String>> {
     let vehicle = track.vehicle();
     let taken = track.take(
@@ -175,7 +170,7 @@ pub(crate) fn take(
             routing::stand_in(config, &stored.session)
         },
     )?;
-    if !inherited.map_or(Ok(false), |file| store.is_inherited(file, &stored.session))? {
+    if let Some(text) = text {
         write(&taken.settled, text);
         write(&taken.records, text);
     }

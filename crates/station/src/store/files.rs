@@ -136,6 +136,7 @@ impl Store {
 
     /// For a file that a rebuild has left with nothing.
     pub(crate) fn remove_file(&self, file: FileId) -> Result<()> {
+        self.clear_sessions_ahead(file)?;
         self.execute("DELETE FROM summary WHERE file_id = ?", [file])?;
         self.execute("DELETE FROM file WHERE id = ?", [file]).map(drop)
     }

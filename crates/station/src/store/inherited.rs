@@ -1,4 +1,5 @@
-//! What another program began a file with.
+//! What a file holds that the store did not put there: another program's start, or sessions that
+//! are newer than a restored store.
 
 use chrono::{DateTime, Datelike, Timelike, Utc};
 use rusqlite::params;
@@ -7,6 +8,9 @@ use sbdshore_mail::{Imei, Session};
 use super::sql::Seconds;
 use super::{FileId, Store};
 use crate::error::Result;
+
+/// How well the year-day of an `SBD` line gives a time.
+const YEAR_DAY_STEP_S: u32 = 9;
 
 /// A session that an inherited `SBD` line stands for.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -53,12 +57,11 @@ impl Store {
         })
     }
 
-    /// Whether the inherited lines hold `session`, by the rule for repeats. A year-day is good to
-    /// 9 seconds.
+    /// Whether the inherited lines hold `session`, by the rule for repeats.
     pub(crate) fn is_inherited(&self, file: FileId, session: &Session) -> Result<bool> {
         let sql = "SELECT EXISTS (SELECT * FROM inherited_session
                    WHERE file_id = ? AND imei = ? AND momsn = ? AND valid = ? AND bytes = ? AND min(abs(time - ?), abs(time - ?)) <= ?)";
-        let window_s = if session.payload.is_empty() { 9 } else { 86_400 };
+        let window_s = if session.payload.is_empty() { YEAR_DAY_STEP_S } else { 86_400 };
         let Session { imei, momsn, time, payload, .. } = session;
         self.one(
             sql,
@@ -73,5 +76,34 @@ impl Store {
                 window_s
             ],
         )
+    }
+
+    pub(crate) fn clear_sessions_ahead(&self, file: FileId) -> Result<()> {
+        self.execute("DELETE FROM session_ahead WHERE file_id = ?", [file]).map(drop)
+    }
+
+    /// Notes a session that is found in `file`, unless the store has archived it.
+    pub(crate) fn add_session_ahead(&self, file: FileId, found: &InheritedSession) -> Result<()> {
+        let sql = "INSERT INTO session_ahead SELECT ?1, ?2, ?3, ?4 WHERE NOT EXISTS (
+                       SELECT * FROM session INDEXED BY session_by_day
+                       WHERE day IN ((?4 - ?5) / 86400, (?4 + ?5) / 86400) AND imei = ?2 AND momsn = ?3
+                       AND abs(time - ?4) <= ?5 AND file_id IS NOT NULL)";
+        let values =
+            params![file, i64::from(found.imei), found.momsn, Seconds(found.time), YEAR_DAY_STEP_S];
+        self.execute(sql, values).map(drop)
+    }
+
+    /// Whether `file` has the lines of `session` already. Each one found answers once.
+    pub(crate) fn take_session_ahead(&self, file: FileId, session: &Session) -> Result<bool> {
+        let sql = "DELETE FROM session_ahead WHERE rowid = (
+                       SELECT rowid FROM session_ahead WHERE file_id = ? AND imei = ? AND momsn = ? AND abs(time - ?) <= ?)";
+        let values = params![
+            file,
+            i64::from(session.imei),
+            session.momsn,
+            Seconds(session.time),
+            YEAR_DAY_STEP_S
+        ];
+        Ok(self.execute(sql, values)? > 0)
     }
 }

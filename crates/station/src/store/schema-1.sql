@@ -111,6 +111,15 @@ CREATE TABLE inherited_session (
     PRIMARY KEY (file_id, imei, momsn, valid, bytes, time)
 ) STRICT, WITHOUT ROWID;
 
+-- Sessions that a diverged file has and the store has not, as after a backup is restored.
+CREATE TABLE session_ahead (
+    file_id INTEGER NOT NULL,
+    imei    INTEGER NOT NULL,
+    momsn   INTEGER NOT NULL,
+    time    INTEGER NOT NULL
+) STRICT;
+CREATE INDEX session_ahead_by_file ON session_ahead (file_id, imei, momsn);
+
 CREATE TABLE note (
     id            INTEGER PRIMARY KEY,
     folder        TEXT NOT NULL,

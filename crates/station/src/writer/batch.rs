@@ -3,7 +3,7 @@
 
 use std::collections::BTreeMap;
 use std::collections::btree_map::Entry;
-use std::io::{BufRead, Read};
+use std::io::BufRead;
 use std::path::Path;
 
 use chrono::{DateTime, Utc};
@@ -16,7 +16,7 @@ use crate::config::Vehicle;
 use crate::counter::{Counter, Seen};
 use crate::error::{At, Error, Result};
 use crate::file_key::UNASSIGNED;
-use crate::replay::{self, CHUNK_BYTES, Inheritance};
+use crate::replay::{self, Inheritance, next_lines};
 use crate::routing::route;
 use crate::store::{FileRow, Outcome, Stale, Stored};
 use crate::track::Track;
@@ -93,9 +93,10 @@ impl<'a> Batch<'a> {
                 label()
             );
         }
-        let inherited = file.inherited.then_some(file.row.id);
+        let in_file = file.inherited && store.is_inherited(file.row.id, session)?
+            || file.row.diverged && store.take_session_ahead(file.row.id, session)?;
         let cause =
-            replay::take(store, config, &mut file.track, stored, inherited, &mut file.text)?;
+            replay::take(config, &mut file.track, stored, (!in_file).then_some(&mut file.text))?;
         if let Some(fault) = cause.as_ref().or(session.damage.as_ref()) {
             tracing::warn!("{key}: {} is not decoded: {fault}", label());
         }
@@ -171,18 +172,7 @@ impl<'a> Batch<'a> {
         path: &Path,
     ) -> Result<()> {
         let store = &self.parts.store;
-        loop {
-            let mut lines = Vec::new();
-            reader.by_ref().take(CHUNK_BYTES as u64).read_to_end(&mut lines).at("read", path)?;
-            reader
-                .by_ref()
-                .take(CHUNK_BYTES as u64)
-                .read_until(b'\n', &mut lines)
-                .at("read", path)?;
-            if lines.is_empty() {
-                row.synced = row.content.length;
-                return Ok(());
-            }
+        while let Some(lines) = next_lines(&mut reader).at("read", path)? {
             store.add_inherited(row.id, row.content.length, &lines)?;
             row.content.add(&lines);
             inheritance
@@ -190,6 +180,8 @@ impl<'a> Batch<'a> {
                 .iter()
                 .try_for_each(|session| store.add_inherited_session(row.id, session))?;
         }
+        row.synced = row.content.length;
+        Ok(())
     }
 
     /// Nothing already written is altered: a new calibration is appended.

@@ -13,7 +13,7 @@ use std::path::Path;
 use super::{Parts, rebuild};
 use crate::disk::{Measured, folder_of};
 use crate::error::{At, Error, Result};
-use crate::replay::{Replay, rebuild_stamp};
+use crate::replay::{Inheritance, Replay, next_lines, rebuild_stamp};
 use crate::store::FileRow;
 
 /// `written` is how far this process knows that it has written the file. Returns the row as it
@@ -217,6 +217,18 @@ fn diverge(
     let mut diverged = FileRow { content, synced: content.length, diverged: true, ..row.clone() };
     store.write(|| {
         store.clear_tail(row.id)?;
+        store.clear_sessions_ahead(row.id)?;
+        // A file that is newer than a restored store has sessions whose mail will come again.
+        if length > 0 {
+            let (mut reader, mut found) =
+                (disk.read_from(path, 0).at("read", path)?, Inheritance::default());
+            while let Some(lines) = next_lines(&mut reader).at("read", path)? {
+                found
+                    .read(&lines)
+                    .iter()
+                    .try_for_each(|session| store.add_session_ahead(row.id, session))?;
+            }
+        }
         due.iter().try_for_each(|bytes| store.add_tail(&mut diverged, bytes))?;
         store.save_file(&diverged)
     })?;
