@@ -199,7 +199,7 @@ impl Drop for Mount {
 fn a_full_disk_delays_mail_and_loses_none() {
     let mail = emails(&glider_dives(600));
     for (folder, size, words) in
-        [("archive", "size=64k", "No space left"), ("data", "size=400k", "disk is full")]
+        [("archive", "size=64k", "No space left"), ("data", "size=1200k", "disk is full")]
     {
         let (station, _mailbox) = watching(mail.clone(), "");
         fs::create_dir(station.path(folder)).unwrap();
