@@ -53,6 +53,10 @@ pub fn real_mail(folder: &Path) -> PathBuf {
     folder.join("300234068508780")
 }
 
+pub fn json_file(path: &Path) -> serde_json::Value {
+    serde_json::from_slice(&std::fs::read(path).unwrap()).unwrap()
+}
+
 /// The deadline only keeps a broken test from hanging.
 #[track_caller]
 pub fn wait_until(what: &str, mut condition: impl FnMut() -> bool) {

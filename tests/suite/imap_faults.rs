@@ -31,6 +31,15 @@ fn when(condition: bool, action: Action) -> Action {
     if condition { action } else { Action::Pass }
 }
 
+fn refuse(command: &'static str) -> impl FnMut(&Passage<'_>) -> Action {
+    move |passage| {
+        when(
+            passage.from_client && passage.text.contains(command),
+            Action::Answer(format!("{} NO busy\r\n", passage.tag())),
+        )
+    }
+}
+
 /// One drain of three emails, with one fault on the way.
 #[track_caller]
 fn drain_despite(fault: impl FnMut(&Passage<'_>) -> Action + Send + 'static) {
@@ -127,24 +136,14 @@ fn the_link_is_cut_or_stalls_at_each_step_of_idle() {
 #[test]
 #[ignore = "needs Dovecot"]
 fn a_fetch_that_ends_in_no_or_between_replies_is_no_success() {
-    drain_despite(|passage| {
-        when(
-            passage.from_client && passage.text.contains("FETCH"),
-            Action::Answer(format!("{} NO busy\r\n", passage.tag())),
-        )
-    });
+    drain_despite(refuse("FETCH"));
     drain_despite(|passage| when(passage.is_body_of(2), Action::Cut(0)));
 }
 
 #[test]
 #[ignore = "needs Dovecot"]
 fn a_refused_search_or_a_link_that_closes_in_examine_or_noop_is_no_empty_mailbox() {
-    drain_despite(|passage| {
-        when(
-            passage.from_client && passage.text.contains("SEARCH"),
-            Action::Answer(format!("{} NO busy\r\n", passage.tag())),
-        )
-    });
+    drain_despite(refuse("SEARCH"));
     drain_despite(|passage| when(passage.ends("EXAMINE"), Action::Cut(0)));
     watch_despite("imap_capability = IMAP4rev1", "poll_every = '100ms'", |passage| {
         when(passage.ends("NOOP"), Action::Cut(0))

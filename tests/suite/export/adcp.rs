@@ -5,10 +5,10 @@ use std::path::Path;
 use sbdshore_sim::fleet::Vehicle;
 use sbdshore_sim::fleet::mooring::Mooring;
 use sbdshore_sim::pd0::{self, Ensemble};
-use sbdshore_tests::{Station, emails, files_in, hour, outside_sample};
+use sbdshore_tests::{Station, emails, files_in, hour, json_file, outside_sample};
 use serde_json::Value;
 
-use super::{column, export, export_bytes, export_file, json_file, numbers};
+use super::{column, export, export_bytes, export_file, numbers};
 
 /// A station with some hours of mooring 301's mail.
 pub(super) fn mooring() -> Station {

@@ -5,10 +5,10 @@ use std::collections::BTreeMap;
 use proptest::prelude::*;
 use sbdshore_export::xbt::{DropFile, State, sound_speed_m_s};
 use sbdshore_export::{Format, Request, Source};
-use sbdshore_tests::{Station, hour, outside_sample, own, run, seeded};
+use sbdshore_tests::{Station, hour, json_file, outside_sample, own, run, seeded};
 use serde_json::json;
 
-use super::{column, export_bytes, export_file, json_file, numbers};
+use super::{column, export_bytes, export_file, numbers};
 
 /// `drop.cdl`, as `ncgen` writes it.
 pub(super) fn made_up() -> Vec<u8> {

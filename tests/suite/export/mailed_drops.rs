@@ -1,8 +1,8 @@
 //! Turo's formats, from drops that came by mail.
 
-use sbdshore_tests::{Station, files_in, outside_sample};
+use sbdshore_tests::{Station, files_in, json_file, outside_sample};
 
-use super::{column, export, export_bytes, imported, json_file};
+use super::{column, export, export_bytes, imported};
 
 const DROP: &str = "\
 XB 8 2015-12-31T23:59Z -62.9997 -0.0045 VLHJ 052 72 1 5

@@ -56,10 +56,6 @@ fn numbers(csv: &str, name: &str) -> Vec<Option<f64>> {
     cells.map(|cell| (!cell.is_empty()).then(|| cell.parse().unwrap())).collect()
 }
 
-fn json_file(path: &Path) -> serde_json::Value {
-    serde_json::from_slice(&std::fs::read(path).unwrap()).unwrap()
-}
-
 /// A valid fix on a day of September 2006, so many minutes north of 32 N.
 fn fix(dive: i32, phase: u8, day_and_time: &str, minutes_north: f64) -> String {
     let (day, time) = day_and_time.split_once(' ').unwrap();

@@ -1,8 +1,8 @@
 //! CSV tables of gliders and floats.
 
-use sbdshore_tests::own;
+use sbdshore_tests::{json_file, own};
 
-use super::{column, export, export_bytes, imported, json_file, numbers, profile, spray_archive};
+use super::{column, export, export_bytes, imported, numbers, profile, spray_archive};
 
 fn spray_table(table: &str) -> String {
     export_bytes(spray_archive(), &format!("--format csv --table {table}")).succeeded().out

@@ -1,7 +1,7 @@
 //! Field files, against values that other readers confirm.
 
 use sbdshore_sim::frame::parcels;
-use sbdshore_tests::{emails, files_in, outside_sample, program, run};
+use sbdshore_tests::{emails, files_in, json_file, outside_sample, program, run};
 use serde_json::json;
 
 use super::*;
@@ -59,8 +59,7 @@ fn all_thirteen_files_agree_with_their_expected_values_and_read_back_from_lines(
     for path in files {
         println!("{}", path.display());
         let twin = path.display().to_string().replace(".PD15", ".PD0");
-        let expected: Value =
-            serde_json::from_slice(&std::fs::read(twin + ".expected.json").unwrap()).unwrap();
+        let expected = json_file((twin + ".expected.json").as_ref());
         let ran =
             run(program().args(["decode", "--platform", "pd0", "--json"]).arg(&path)).succeeded();
         let found: Vec<Value> =

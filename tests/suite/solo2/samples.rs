@@ -1,24 +1,18 @@
 //! The constructed V1.6 station, and real bytes beside what other decoders make of them.
 
-use std::path::Path;
-
 use sbdshore_archive::lines::solo2::Scale;
 use sbdshore_decode::solo2::{self as wire, Content, Gains};
 use sbdshore_sim::frame::frame;
 use sbdshore_tests::{
-    Station, column, emails_in, files_in, lines, outside_sample, own, program, run,
+    Station, column, emails_in, files_in, json_file, lines, outside_sample, own, program, run,
 };
 use serde_json::{Value, json};
 
 use super::*;
 
-fn json_in(path: &Path) -> Value {
-    serde_json::from_slice(&std::fs::read(path).unwrap()).unwrap()
-}
-
 fn assert_expected_dives(archive: &str) {
     let records = read(archive);
-    let expected = json_in(&own("samples/solo2-v1.6/expected/dives.json"));
+    let expected = json_file(&own("samples/solo2-v1.6/expected/dives.json"));
     for number in 1..=3 {
         let dive = &expected[number.to_string()];
         assert_eq!(json!(profiles(&records, number).last()), dive["rows"], "dive {number}");
@@ -95,7 +89,7 @@ fn scaled(scale: Scale, correction: f64) -> impl Fn(f64) -> Option<f64> + Copy {
 #[ignore = "needs SBDSHORE_SAMPLES"]
 fn a_real_alamo_dive_has_the_values_of_whois_decoder() {
     let folder = outside_sample("solo-real/alamo_9303_0440");
-    let peer = json_in(&folder.join("expected_xmtps.json"));
+    let peer = json_file(&folder.join("expected_xmtps.json"));
     let mut files = files_in(&folder);
     files.retain(|path| path.extension().unwrap() == "sbd");
     let ran = run(program().args(["decode", "--platform", "solo2"]).args(&files)).succeeded();
@@ -199,7 +193,7 @@ fn message_of(hex: &Value) -> Vec<u8> {
 #[test]
 #[ignore = "needs SBDSHORE_SAMPLES"]
 fn real_fixes_are_as_the_peers_read_them_but_for_csiros_wrong_byte() {
-    let blocks = json_in(&outside_sample("solo-real/gps-blocks.json"));
+    let blocks = json_file(&outside_sample("solo-real/gps-blocks.json"));
     let whoi = &records(&[message_of(&blocks[1]["hex"])])[0];
     assert_fix(&json!(whoi), &blocks[1]["peer_output"]);
 
@@ -227,7 +221,7 @@ fn real_fixes_are_as_the_peers_read_them_but_for_csiros_wrong_byte() {
 #[test]
 #[ignore = "needs SBDSHORE_SAMPLES"]
 fn v1_blocks_have_the_values_of_csiros_decoder() {
-    let sample = json_in(&outside_sample("solo-real/v1-blocks-read-by-csiro.json"));
+    let sample = json_file(&outside_sample("solo-real/v1-blocks-read-by-csiro.json"));
     let peer = &sample["csiro_output"];
     let messages: Vec<_> =
         sample["blocks_hex"].as_object().unwrap().values().map(message_of).collect();

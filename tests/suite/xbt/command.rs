@@ -1,7 +1,7 @@
 //! `decode --platform xbt`
 
 use sbdshore_sim::xbt::argos_packets;
-use sbdshore_tests::{Ran, Station, column, files_in, outside_sample};
+use sbdshore_tests::{Ran, Station, column, files_in, json_file, outside_sample};
 use serde_json::{Value, json};
 
 use super::drop_of;
@@ -64,7 +64,7 @@ fn every_vector_gives_its_values_under_every_framing() {
     let files = files_in(&outside_sample("xbt-vectors"));
     let (mut vectors, mut with_argos) = (0, 0);
     for path in files.iter().filter(|path| path.extension().unwrap() == "json") {
-        let vector: Value = serde_json::from_slice(&std::fs::read(path).unwrap()).unwrap();
+        let vector = json_file(path);
         let number = |key: &str| vector[key].as_f64().unwrap();
         let bytes = |digits: &Value| hex::decode(digits.as_str().unwrap()).unwrap();
         let message = bytes(&vector["txdata_hex"]);
