@@ -1,4 +1,4 @@
-//! Places and spans of time, as a pilot reads them.
+//! Places, spans of time and gaps, as a pilot reads them.
 
 use chrono::TimeDelta;
 use sbdshore_archive::Position;
@@ -26,6 +26,11 @@ pub fn age(span: TimeDelta) -> String {
         seconds @ ..172_800 => format!("{} h", seconds / 3600),
         seconds => format!("{} d", seconds / 86_400),
     }
+}
+
+/// `7`, or `7 to 9`.
+pub fn momsn_range(first: u16, last: u16) -> String {
+    if first == last { first.to_string() } else { format!("{first} to {last}") }
 }
 
 /// The way from one fix to a later one, along the great circle.

@@ -1,6 +1,6 @@
 //! The lines that any platform's email can give.
 
-use chrono::{DateTime, Datelike, Timelike, Utc};
+use chrono::{DateTime, Datelike, NaiveDate, TimeDelta, Timelike, Utc};
 use serde::Serialize;
 
 use crate::Text;
@@ -71,6 +71,15 @@ line! {
 }
 
 impl Session {
+    /// The time that `year_day` gives in `year`, which the line does not state.
+    pub fn time_in(&self, year: i32) -> Option<DateTime<Utc>> {
+        let into_year = TimeDelta::try_seconds(((self.year_day - 1.0) * 86_400.0).round() as i64)?;
+        NaiveDate::from_yo_opt(year, 1)?
+            .and_hms_opt(0, 0, 0)?
+            .and_utc()
+            .checked_add_signed(into_year)
+    }
+
     /// The `year_day` of a session at `time`, as its line holds it.
     pub fn year_day_of(time: DateTime<Utc>) -> f64 {
         as_printed(

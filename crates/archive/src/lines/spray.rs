@@ -8,6 +8,9 @@ use crate::columns::{
 };
 use crate::layout::{Column, Fields, LINE_END, Line, Misread};
 
+/// The bit of the exception word that says which altimeter is fitted, and so is no exception.
+pub(crate) const DOPPLER_ALTIMETER: u16 = 0x4000;
+
 line! {
     /// How the previous surfacing's communications went.
     Communications = "EC01" {

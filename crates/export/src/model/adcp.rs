@@ -53,22 +53,22 @@ pub(crate) fn fix_of(ensemble: &Ensemble) -> Option<Position> {
     Some(Position { time: fix.time, latitude_deg, longitude_deg })
 }
 
-pub(crate) fn speed_m_s(mm_s: i16) -> Option<f64> {
+pub fn speed_m_s(mm_s: i16) -> Option<f64> {
     (mm_s != BAD_VELOCITY).then(|| f64::from(mm_s) / 1000.0)
 }
 
 /// A quantity that an ensemble has once.
-pub(crate) struct Sensor {
+pub struct Sensor {
     /// With its unit, as a CSV column.
-    pub(crate) column: &'static str,
-    pub(crate) value: fn(&Ensemble) -> Option<f64>,
+    pub column: &'static str,
+    pub value: fn(&Ensemble) -> Option<f64>,
 }
 
 fn hundredths(stored: impl Into<f64>) -> Option<f64> {
     Some(stored.into() / 100.0)
 }
 
-pub(crate) const SENSORS: [Sensor; 7] = [
+pub const SENSORS: [Sensor; 7] = [
     Sensor { column: "heading_deg", value: |it| hundredths(it.variable.heading_cdeg) },
     Sensor { column: "pitch_deg", value: |it| hundredths(it.variable.pitch_cdeg) },
     Sensor { column: "roll_deg", value: |it| hundredths(it.variable.roll_cdeg) },
@@ -85,7 +85,7 @@ pub(crate) const SENSORS: [Sensor; 7] = [
 ];
 
 /// To the middle of a cell, counted from 0, if the ensemble has measured it.
-pub(crate) fn range_m(ensemble: &Ensemble, cell: usize) -> Option<f64> {
+pub fn range_m(ensemble: &Ensemble, cell: usize) -> Option<f64> {
     (cell < cells_of(ensemble)).then(|| ensemble.fixed.range_cm(cell) as f64 / 100.0)
 }
 

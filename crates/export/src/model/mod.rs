@@ -1,6 +1,6 @@
 //! One vehicle's archive as dives in physical units.
 
-pub(crate) mod adcp;
+pub mod adcp;
 mod assemble;
 mod calibration;
 mod current;

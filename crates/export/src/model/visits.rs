@@ -1,9 +1,9 @@
 //! Cuts an archive into visits: the lines that one message has for one dive.
 
-use chrono::{DateTime, Datelike, NaiveDate, TimeDelta, Utc};
-use sbdshore_archive::lines::Fix;
+use chrono::{DateTime, Datelike, TimeDelta, Utc};
 use sbdshore_archive::lines::obsolete::ObsoleteRecord;
 use sbdshore_archive::lines::xbt::XbtRecord;
+use sbdshore_archive::lines::{Fix, Session};
 use sbdshore_archive::{Platform, ReadError, Reader, Record};
 
 use super::calibration::Scales;
@@ -94,8 +94,7 @@ impl Cutter {
             }
             Record::Session(line) => {
                 self.deployment.serial.get_or_insert(line.serial);
-                self.sent =
-                    self.received.map(|time| session_time(line.year_day, time).unwrap_or(time));
+                self.sent = self.received.map(|time| session_time(line, time).unwrap_or(time));
             }
             _ => {}
         }
@@ -148,14 +147,12 @@ impl Cutter {
 }
 
 /// An `SBD` line has no year: it is that of the reception, or the one before or after.
-fn session_time(year_day: f64, received: DateTime<Utc>) -> Option<DateTime<Utc>> {
-    let since_new_year = TimeDelta::try_seconds(((year_day - 1.0) * 86_400.0).round() as i64)?;
-    let in_year = |year| {
-        let new_year = NaiveDate::from_yo_opt(year, 1)?.and_hms_opt(0, 0, 0)?.and_utc();
-        new_year.checked_add_signed(since_new_year)
-    };
+fn session_time(line: &Session, received: DateTime<Utc>) -> Option<DateTime<Utc>> {
     let years = [1, 0, -1].map(|offset| received.year() + offset);
-    years.into_iter().filter_map(in_year).find(|&time| time - received <= TimeDelta::days(1))
+    years
+        .into_iter()
+        .filter_map(|year| line.time_in(year))
+        .find(|&time| time - received <= TimeDelta::days(1))
 }
 
 fn dive_of(record: &Record) -> Option<i32> {

@@ -45,7 +45,7 @@ pub(crate) fn run(cli: Cli) -> Result<ExitCode> {
             Office::open(&config)?.note(vehicle, &text.join(" "))?;
         }
         Command::Export(args) => return export::run(&cli, args),
-        Command::Upgrade(args) => return upgrade::run(&cli, args),
+        Command::Upgrade(args) => upgrade::run(args)?,
         Command::Status { json, check: true, .. } => return status::check(config(), *json),
         Command::Status { json, all, .. } => status::run(&config()?, *json, *all)?,
         Command::Show(args) => show::run(&config()?, args)?,

@@ -7,7 +7,7 @@ use chrono::{DateTime, Utc};
 use sbdshore_station::Inspector;
 use sbdshore_station::config::Config;
 use sbdshore_station::status::{Level, Status, VehicleStatus};
-use sbdshore_station::words::{age, degrees_and_minutes};
+use sbdshore_station::words::{age, degrees_and_minutes, momsn_range};
 
 use super::count;
 
@@ -29,10 +29,7 @@ pub(super) fn check(config: Result<Config>, json: bool) -> Result<ExitCode> {
     if json {
         say!("{}", serde_json::to_string_pretty(&status)?);
     } else {
-        let open = status
-            .concerns
-            .iter()
-            .filter(|concern| concern.level == Level::Critical || !concern.acknowledged);
+        let open = status.concerns.iter().filter(|concern| concern.is_open());
         let mut words: Vec<&str> = open.map(|concern| concern.summary.as_str()).take(5).collect();
         words.extend(words.is_empty().then_some("all is well"));
         // A bar would start the plugin's performance data.
@@ -160,9 +157,7 @@ fn vehicle_rows(vehicle: &VehicleStatus, last_message: &str) -> String {
         or_dash(vehicle.last_fix.as_ref().map(degrees_and_minutes)),
         or_dash(vehicle.battery_v.map(|volts| format!("{volts:.2} V"))),
     );
-    let gaps = vehicle.missing_momsn.iter().map(|&[first, last]| {
-        if first == last { first.to_string() } else { format!("{first} to {last}") }
-    });
+    let gaps = vehicle.missing_momsn.iter().map(|&[first, last]| momsn_range(first, last));
     let waiting = vehicle.waiting.iter().map(|waiting| waiting.missing.clone());
     for (label, items) in [
         ("flags", vehicle.flags.clone()),

@@ -1,12 +1,10 @@
 use std::path::PathBuf;
-use std::process::ExitCode;
 
 use anyhow::{Context, Result, ensure};
 use sbdshore_export::Problem;
 
 use super::count;
 use super::export::output::Output;
-use crate::cli::Cli;
 
 #[derive(Debug, clap::Args)]
 pub(crate) struct Args {
@@ -17,7 +15,7 @@ pub(crate) struct Args {
     out: Option<PathBuf>,
 }
 
-pub(super) fn run(_cli: &Cli, Args { file, out }: &Args) -> Result<ExitCode> {
+pub(super) fn run(Args { file, out }: &Args) -> Result<()> {
     let archive = std::fs::read(file).with_context(|| format!("cannot read {}", file.display()))?;
     let upgraded = sbdshore_export::upgrade(&archive)
         .with_context(|| format!("cannot upgrade {}", file.display()))?;
@@ -50,5 +48,5 @@ pub(super) fn run(_cli: &Cli, Args { file, out }: &Args) -> Result<ExitCode> {
     if path.as_os_str() != "-" {
         say!("{}: {} replaced", path.display(), count(upgraded.replaced_lines, "obsolete line"));
     }
-    Ok(ExitCode::SUCCESS)
+    Ok(())
 }

@@ -92,7 +92,7 @@ fn email(smtp: &Smtp, to: &str, message: &Message) -> Result<(), String> {
 }
 
 /// The URL is as good as a password to the monitor, so no error repeats it.
-pub(super) fn heartbeat(url: &str) -> Result<(), String> {
+pub(crate) fn heartbeat(url: &str) -> Result<(), String> {
     let tls = TlsConfig::builder().root_certs(RootCerts::PlatformVerifier).build();
     let agent = ureq::Agent::config_builder()
         .timeout_global(Some(NETWORK_TIMEOUT))

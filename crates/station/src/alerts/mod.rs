@@ -17,6 +17,7 @@ use crate::error::Result;
 use crate::now;
 use crate::status::{Faults, Level, Status};
 use crate::store::Store;
+pub(crate) use courier::heartbeat;
 use ledger::{Event, Ledger, Mail, Message};
 
 const LEDGER: &str = "alerts";
@@ -40,17 +41,9 @@ pub fn test(config: &Config) -> Vec<(String, Result<(), String>)> {
         .map(|channel| (channel.to_string(), courier::carry(config, channel, &message)));
     channels
         .chain(
-            config
-                .alerts
-                .heartbeat_url
-                .iter()
-                .map(|url| ("heartbeat".to_owned(), courier::heartbeat(url))),
+            config.alerts.heartbeat_url.iter().map(|url| ("heartbeat".to_owned(), heartbeat(url))),
         )
         .collect()
-}
-
-pub(crate) fn heartbeat(url: &str) -> Result<(), String> {
-    courier::heartbeat(url)
 }
 
 /// A channel that has failed, and when to try it again.

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::io::{self, BufRead, Read};
 
-use chrono::{DateTime, Datelike, NaiveDate, TimeDelta, Utc};
+use chrono::{DateTime, Datelike, Utc};
 use sbdshore_archive::{Reader, Record, lines};
 
 use super::CHUNK_BYTES;
@@ -84,20 +84,13 @@ pub(crate) fn next_lines(reader: &mut impl BufRead) -> io::Result<Option<Vec<u8>
 }
 
 fn session(line: &lines::Session, received: Option<DateTime<Utc>>) -> Option<InheritedSession> {
-    let into_year = TimeDelta::try_seconds(((line.year_day - 1.0) * 86_400.0).round() as i64)?;
-    let in_year = |year| {
-        NaiveDate::from_yo_opt(year, 1)?
-            .and_hms_opt(0, 0, 0)?
-            .and_utc()
-            .checked_add_signed(into_year)
-    };
     // The line has no year, and mail of 31 December may be received in January.
     let nearest = |received: DateTime<Utc>| {
         (-1..=1)
-            .filter_map(|step| in_year(received.year() + step))
+            .filter_map(|step| line.time_in(received.year() + step))
             .min_by_key(|time| (*time - received).abs())
     };
-    let time = received.map_or_else(|| in_year(1970), nearest)?;
+    let time = received.map_or_else(|| line.time_in(1970), nearest)?;
     let imei = line.imei.to_string().parse().ok()?;
     Some(InheritedSession { imei, momsn: line.momsn, valid: line.valid, bytes: line.bytes, time })
 }

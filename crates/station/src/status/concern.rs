@@ -108,6 +108,11 @@ pub struct Concern {
 }
 
 impl Concern {
+    /// Whether it weighs on the station's level: a warning stops doing so once it is acknowledged.
+    pub fn is_open(&self) -> bool {
+        !self.acknowledged || self.level == Level::Critical
+    }
+
     /// `which` tells several of one kind apart.
     pub(super) fn new(kind: Kind, which: &str, summary: String) -> Self {
         let key = format!("{} {which}", kind.name()).trim_end().to_owned();

@@ -277,11 +277,7 @@ impl Status {
             .iter_mut()
             .for_each(|concern| concern.acknowledged = acknowledged.contains(&concern.key));
         self.concerns.sort_by_key(|concern| std::cmp::Reverse(concern.level));
-        for concern in self
-            .concerns
-            .iter()
-            .filter(|concern| !concern.acknowledged || concern.level == Level::Critical)
-        {
+        for concern in self.concerns.iter().filter(|concern| concern.is_open()) {
             self.level = self.level.max(concern.level);
             if let Some(vehicle) = concern.mission.as_deref().zip(concern.serial) {
                 levels.entry(vehicle).or_insert(concern.level);

@@ -4,6 +4,7 @@ use super::{Concern, Kind, Status};
 use crate::config::Vehicle;
 use crate::counter::Gap;
 use crate::track::{Dated, Summary};
+use crate::words::momsn_range;
 use crate::{FileKey, stamp};
 
 /// With no threshold given, these shares of the mission's best reading are the least.
@@ -90,13 +91,7 @@ pub(super) fn add(
         );
     }
     for parts in gaps.chunk_by(|one, next| one.shown_by == next.shown_by) {
-        let ranges = parts.iter().map(|gap| {
-            if gap.first == gap.last {
-                gap.first.to_string()
-            } else {
-                format!("{} to {}", gap.first, gap.last)
-            }
-        });
+        let ranges = parts.iter().map(|gap| momsn_range(gap.first, gap.last));
         let (text, shown_by) = (
             format!("is missing MOMSN {}", ranges.collect::<Vec<_>>().join(", ")),
             parts[0].shown_by,

@@ -24,7 +24,7 @@ pub(crate) use inherited::InheritedSession;
 pub use mail::Tally;
 pub(crate) use mail::{MailId, Origin};
 pub(crate) use reports::Oddity;
-pub(crate) use requests::Stage;
+pub(crate) use requests::{Note, Stage};
 pub(crate) use sessions::{Outcome, SessionId, Stored};
 
 use crate::disk::{Disk, RealDisk, folder_of, hand_over};

@@ -27,7 +27,7 @@ use crate::disk::{Disk, RealDisk};
 use crate::error::{At, Error, Result};
 use crate::hooks::Hooks;
 use crate::lock::Lock;
-use crate::store::{FileId, Origin, Outcome, SessionId, Stage, Store, Tally};
+use crate::store::{FileId, Note, Origin, Outcome, SessionId, Stage, Store, Tally};
 use crate::{FileKey, now, replay};
 
 /// The most sessions in one transaction, which bounds the lines that are held in memory.
@@ -70,6 +70,15 @@ struct Parts {
     store: Store,
     config: Arc<Config>,
     disk: Arc<dyn Disk>,
+}
+
+impl Parts {
+    /// A note for a mission that is not loaded yet waits for the reload.
+    fn notes_to_write(&self) -> Result<Vec<Note>> {
+        let mut notes = self.store.unwritten_notes()?;
+        notes.retain(|note| self.config.vehicle_of(&note.file).is_some());
+        Ok(notes)
+    }
 }
 
 pub(crate) struct Writer {
@@ -181,11 +190,7 @@ impl Writer {
         let store = &self.parts.store;
         if store.has_pending()? {
             self.ingest(&[], &mut Tally::default())?;
-        } else if store
-            .unwritten_notes()?
-            .iter()
-            .any(|note| self.parts.config.vehicle_of(&note.file).is_some())
-        {
+        } else if !self.parts.notes_to_write()?.is_empty() {
             self.write_notes()?;
         } else if store.has_request(Stage::Begun)? {
             self.rebuild_next()?;
@@ -198,15 +203,10 @@ impl Writer {
     }
 
     fn write_notes(&mut self) -> Result<()> {
-        self.commit(now(), |Parts { store, config, .. }, batch| {
-            // A note for a mission that is not loaded yet waits for the reload.
-            for note in store
-                .unwritten_notes()?
-                .iter()
-                .filter(|note| config.vehicle_of(&note.file).is_some())
-            {
+        self.commit(now(), |parts, batch| {
+            for note in parts.notes_to_write()? {
                 note.record().write(&mut batch.open(&note.file)?.text);
-                store.mark_written(note)?;
+                parts.store.mark_written(&note)?;
             }
             Ok(())
         })

@@ -1,12 +1,11 @@
 //! The lines of older programs. They are read, and never made from a message.
 
-use super::{Communications, Flight, Navigation, Pump};
+use super::{Communications, DOPPLER_ALTIMETER, Flight, Navigation, Pump};
 use crate::columns::{Dec, Hex, Int, SignedDec, Trailing, Word, as_printed};
 use crate::{Record, Text};
 
 /// From this firmware on, a Spray's heading is true and not magnetic.
 const FIRST_TRUE_HEADING: u16 = 608;
-const DOPPLER_ALTIMETER: u16 = 0x4000;
 
 records! {
     /// A line of older programs.

@@ -3,12 +3,11 @@
 use sbdshore_decode::spray::{Dive, Engineering};
 
 use crate::fact::bit_names;
+use crate::lines::DOPPLER_ALTIMETER;
 use crate::{Fact, Position, Record};
 
 const ABORT_PHASE: u8 = 3;
 const DROP_WEIGHT: u16 = 0x0002;
-/// Says which altimeter is fitted, and so is no exception.
-const DOPPLER_ALTIMETER: u16 = 0x4000;
 
 const EXCEPTIONS: [(u16, &str); 14] = [
     (0x0001, "pump recovery needed"),

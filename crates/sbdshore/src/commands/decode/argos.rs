@@ -40,15 +40,15 @@ pub(super) fn join(args: &Args) -> Result<Joined> {
 
 fn packets_in(path: &Path, time: Option<DateTime<Utc>>) -> Result<Payload> {
     let mut payload = Payload::read(path, time)?;
-    let letters = payload.bytes.iter().filter(|letter| !letter.is_ascii_whitespace());
-    let digits: Option<Vec<u32>> = letters.map(|&letter| char::from(letter).to_digit(16)).collect();
-    if let Some(digits) = digits {
+    let letters = payload.bytes.iter().copied().filter(|letter| !letter.is_ascii_whitespace());
+    let digits: Vec<u8> = letters.collect();
+    if digits.iter().all(u8::is_ascii_hexdigit) {
         let (count, each) = (digits.len(), 2 * PACKET_BYTES);
         ensure!(
             count > 0 && count % each == 0,
             "it has {count} hex digits, and an Argos packet has {each}"
         );
-        payload.bytes = digits.chunks(2).map(|pair| (pair[0] << 4 | pair[1]) as u8).collect();
+        payload.bytes = hex::decode(digits)?;
     }
     let count = payload.bytes.len();
     ensure!(
