@@ -13,6 +13,7 @@ mod manual;
 mod oauth;
 mod old_stores;
 mod pd0;
+mod pinned;
 mod recovery;
 mod service;
 mod solo2;
