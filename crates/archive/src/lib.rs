@@ -32,7 +32,7 @@ pub use fact::{Fact, Position};
 pub use platform::{
     Context, Decoded, Identity, Membership, Platform, Progress, Role, UnknownPlatform,
 };
-pub use reader::{ReadError, Reader};
+pub use reader::*;
 pub use record::Record;
 pub use settings::{Dialect, Optical, Settings};
 pub use text::Text;

@@ -71,7 +71,11 @@ impl<S: Subscriber + for<'a> LookupSpan<'a>, N: for<'a> FormatFields<'a> + 'stat
         if self.journal {
             writeln!(out, "<{priority}>{message}")
         } else if self.dated {
-            writeln!(out, "{} {word}: {message}", sbdshore_station::stamp(sbdshore_station::now()))
+            writeln!(
+                out,
+                "{} {word}: {message}",
+                sbdshore_station::format::stamp(sbdshore_station::now())
+            )
         } else {
             writeln!(out, "{word}: {message}")
         }

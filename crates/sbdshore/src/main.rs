@@ -11,7 +11,7 @@ use clap::Parser;
 fn main() -> ExitCode {
     let cli = cli::Cli::parse();
     logging::init(cli.verbose, matches!(cli.command, cli::Command::Run { .. }));
-    sbdshore_mail::install_crypto();
+    sbdshore_gateway::install_crypto();
     commands::run(cli).unwrap_or_else(|error| {
         // Whoever reads our output, such as `head`, has seen enough.
         if error

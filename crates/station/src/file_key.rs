@@ -1,7 +1,7 @@
 use std::fmt;
 use std::path::{Path, PathBuf};
 
-use sbdshore_mail::Imei;
+use sbdshore_gateway::Imei;
 
 pub(crate) const UNASSIGNED: &str = "unassigned";
 pub(crate) const CURRENT: &str = "current";

@@ -8,10 +8,10 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
-use crate::FileKey;
-use crate::child::{self, Child};
 use crate::config::Config;
 use crate::error::Result;
+use crate::file_key::FileKey;
+use crate::os::child::{self, Child};
 use crate::store::Store;
 
 const TIME_LIMIT: Duration = Duration::from_secs(30 * 60);

@@ -5,7 +5,7 @@ use std::net::SocketAddr;
 use std::sync::Arc;
 use std::time::Duration;
 
-use sbdshore_station::daemon::Board;
+use sbdshore_station::daemon::Shared;
 use tokio::net::TcpListener;
 use tokio::runtime::{Builder, Runtime};
 use tokio::time::sleep;
@@ -23,16 +23,16 @@ const WORKERS: usize = 4;
 /// Returns the address if it listens already.
 ///
 /// Mail matters more than the page, so an address that cannot be had is only logged.
-pub fn serve(board: Arc<Board>) -> io::Result<Option<SocketAddr>> {
+pub fn serve(shared: Arc<Shared>) -> io::Result<Option<SocketAddr>> {
     let (started, first) = std::sync::mpsc::channel();
     std::thread::Builder::new().name("web".to_owned()).spawn(move || {
         // On Linux a priority is the thread's own, and passes to the threads that it starts.
         if cfg!(target_os = "linux") {
             let _ = rustix::process::nice(10);
         }
-        let (site, mut complaint) = (Arc::new(Site::new(board.clone())), None);
+        let (site, mut complaint) = (Arc::new(Site::new(shared.clone())), None);
         loop {
-            let wanted = board.config().web;
+            let wanted = shared.config().web;
             let outcome = wanted.map(|address| {
                 let (runtime, listener) =
                     bind(address).map_err(|error| explain(address, &error))?;
@@ -42,7 +42,7 @@ pub fn serve(board: Arc<Board>) -> io::Result<Option<SocketAddr>> {
                 let pages = routes::all(site.clone(), bound.ip().is_loopback());
                 runtime.block_on(async {
                     tokio::spawn(axum::serve(Bounded::new(listener), pages).into_future());
-                    while board.config().web == wanted {
+                    while shared.config().web == wanted {
                         sleep(LOOK_EVERY).await;
                     }
                 });

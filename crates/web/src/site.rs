@@ -9,7 +9,7 @@ use std::time::{Duration, Instant};
 use axum::body::Bytes;
 use sbdshore_archive::Platform;
 use sbdshore_station::config::Config;
-use sbdshore_station::daemon::Board;
+use sbdshore_station::daemon::Shared;
 use sbdshore_station::status::Status;
 use sbdshore_station::{FileKey, Inspector};
 use tokio::sync::Mutex;
@@ -25,7 +25,7 @@ const STATUS_SHARE: u32 = 10;
 const PLOTS_KEPT: usize = 8;
 
 pub(crate) struct Site {
-    board: Arc<Board>,
+    shared: Arc<Shared>,
     status: Arc<Mutex<Option<Snapshot>>>,
     /// JSON, by the version of its archive. The latest is last.
     plots: Arc<Mutex<VecDeque<(String, Bytes)>>>,
@@ -55,12 +55,12 @@ impl Archive {
 }
 
 impl Site {
-    pub(crate) fn new(board: Arc<Board>) -> Self {
-        Self { board, status: Arc::default(), plots: Arc::default(), exporting: Arc::default() }
+    pub(crate) fn new(shared: Arc<Shared>) -> Self {
+        Self { shared, status: Arc::default(), plots: Arc::default(), exporting: Arc::default() }
     }
 
     pub(crate) fn config(&self) -> Arc<Config> {
-        self.board.config()
+        self.shared.config()
     }
 
     /// The path comes from the configuration, and nothing of it from the request.

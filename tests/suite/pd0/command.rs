@@ -32,7 +32,7 @@ fn a_file_with_no_frame_fails() {
 
 #[test]
 fn a_file_may_be_larger_than_any_email() {
-    let filler = vec![0; sbdshore_mail::MAX_EMAIL_BYTES];
+    let filler = vec![0; sbdshore_gateway::MAX_EMAIL_BYTES];
     let ran = decode(&[sent(1, 2).bytes(), filler, sent(2, 2).bytes()].concat(), &[]).succeeded();
     assert_eq!(column(&ran.out, "PE", 1), ["1", "2"]);
 }

@@ -3,10 +3,10 @@
 use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::Index;
-use sbdshore_mail::Email;
+use sbdshore_gateway::Receipt;
 use sbdshore_sim::frame::{block, frame};
 use sbdshore_sim::gateway::Modem;
-use sbdshore_station::Standalone;
+use sbdshore_station::OfflineDecoder;
 use sbdshore_station::config::Vehicle;
 use sbdshore_tests::{lines, seeded};
 
@@ -28,10 +28,10 @@ fn any_profile() -> impl Strategy<Value = (Vec<Row>, Packing)> {
 /// The profiles that a station prints when each packet comes so many hours after the last.
 fn printed(packets: &[(&Vec<u8>, i64)]) -> Vec<Vec<Row>> {
     let (station, mut modem, mut hours) =
-        (Standalone::new().unwrap(), Modem::new(300_000_000_000_010), 0);
+        (OfflineDecoder::new().unwrap(), Modem::new(300_000_000_000_010), 0);
     for &(packet, pause) in packets {
         hours += pause;
-        station.add(&Email::read(modem.send(hour(hours), packet.clone()).email())).unwrap();
+        station.add(&Receipt::read(modem.send(hour(hours), packet.clone()).email())).unwrap();
     }
     let outcome = station.decode(&Vehicle::stand_in(Platform::Solo2)).unwrap();
     assert_eq!(outcome.failures, 0);

@@ -11,7 +11,7 @@ use anyhow::{Context, Result, bail, ensure};
 use sbdshore_sim::fleet::{Fleet, ROUND};
 use sbdshore_sim::mailbox::{PASSWORD, PracticeMailbox};
 use sbdshore_station::config::Config;
-use sbdshore_station::daemon::{self, Board, Mode};
+use sbdshore_station::daemon::{self, Mode, Shared};
 use sbdshore_station::now;
 use tokio::time::{Instant, sleep};
 
@@ -66,14 +66,14 @@ pub(super) fn run(args: &Args) -> Result<()> {
         "and the real daemon archives it. Long runs of rows are cut short below. To see every line:\n"
     );
     say!("    tail -F {}\n", files[0].display());
-    let board = Board::new(config);
-    let page = sbdshore_web::serve(board.clone()).context("cannot start the fleet page")?;
+    let shared = Shared::new(config);
+    let page = sbdshore_web::serve(shared.clone()).context("cannot start the fleet page")?;
     let shown = files.into_iter().map(|path| (path, 0)).collect();
     let mut screen = Screen { shown, sessions: 0, page };
     screen.show_page()?;
     let mut played = Ok(());
     let play = async { played = play(args.dives, fleet, &mailbox, &mut screen).await };
-    block_on(daemon::run(board, Mode::Watch, play))??;
+    block_on(daemon::run(shared, Mode::Watch, play))??;
     played?;
     say!(
         "\n{} of simulated data archived. The station stays in {}",

@@ -2,9 +2,9 @@ use std::path::PathBuf;
 
 use anyhow::{Result, ensure};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
-use sbdshore_mail::files;
+use sbdshore_gateway::files;
 use sbdshore_station::config::{Config, FromText, Moment};
-use sbdshore_station::{Office, Tally};
+use sbdshore_station::{Client, Tally};
 
 use super::{count, describe};
 
@@ -48,7 +48,7 @@ pub(super) fn run(config: &Config, args: &Args) -> Result<()> {
         !found.items.is_empty() || !found.others.iter().any(|path| meant(&path)),
         "no mail was found"
     );
-    let mut office = Office::open(config)?;
+    let mut client = Client::open(config)?;
 
     let mut order = Vec::with_capacity(found.items.len());
     for item in progress("reading", found.items.len())?.wrap_iter(found.items.iter()) {
@@ -69,12 +69,12 @@ pub(super) fn run(config: &Config, args: &Args) -> Result<()> {
         batch.push(email);
         if batch.len() == BATCH_EMAILS || bytes >= BATCH_BYTES || place + 1 == order.len() {
             bar.set_position(place as u64 + 1);
-            office.import(std::mem::take(&mut batch), &mut tally)?;
+            client.import(std::mem::take(&mut batch), &mut tally)?;
             bytes = 0;
         }
     }
     drop(bar);
-    office.finish_import()?;
+    client.finish_import()?;
     match found.others.len() {
         0 => say!("{}", describe(&tally)),
         others => say!("{}; {} passed over as not mail", describe(&tally), count(others, "file")),

@@ -1,6 +1,6 @@
 use anyhow::Result;
 use sbdshore_archive::Platform;
-use sbdshore_mail::Imei;
+use sbdshore_gateway::Imei;
 use sbdshore_station::config::{Config, FromText, Moment, NewMission};
 
 #[derive(Debug, clap::Subcommand)]

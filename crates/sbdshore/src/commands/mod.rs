@@ -15,18 +15,18 @@ pub(crate) mod import;
 mod init;
 mod manual;
 pub(crate) mod mission;
+mod position;
 mod run;
 pub(crate) mod show;
 mod status;
 pub(crate) mod upgrade;
 mod upkeep;
-mod whereabouts;
 
 use std::process::ExitCode;
 
 use anyhow::{Context, Result};
 use sbdshore_station::config::{Config, Vehicle};
-use sbdshore_station::{Office, Tally};
+use sbdshore_station::{Client, Tally};
 
 use crate::cli::{Alert, Cli, Command};
 
@@ -42,14 +42,14 @@ pub(crate) fn run(cli: Cli) -> Result<ExitCode> {
         Command::Note { vehicle, text } => {
             let config = config()?;
             let vehicle = vehicle.find(&config)?;
-            Office::open(&config)?.note(vehicle, &text.join(" "))?;
+            Client::open(&config)?.note(vehicle, &text.join(" "))?;
         }
         Command::Export(args) => return export::run(&cli, args),
         Command::Upgrade(args) => upgrade::run(args)?,
         Command::Status { json, check: true, .. } => return status::check(config(), *json),
         Command::Status { json, all, .. } => status::run(&config()?, *json, *all)?,
         Command::Show(args) => show::run(&config()?, args)?,
-        Command::Where(vehicle) => whereabouts::run(&config()?, vehicle)?,
+        Command::Where(vehicle) => position::run(&config()?, vehicle)?,
         Command::Mission(mission::Command::Add(args)) => mission::add(&config()?, args)?,
         Command::Ack { serial } => alerts::ack(&config()?, *serial)?,
         Command::Alert(Alert::Test) => return alerts::test(&config()?),

@@ -1,6 +1,6 @@
 use anyhow::{Context, Result};
 use sbdshore_station::config::Config;
-use sbdshore_station::daemon::{self, Board, Mode};
+use sbdshore_station::daemon::{self, Mode, Shared};
 
 use super::{block_on, describe};
 
@@ -11,12 +11,12 @@ pub(super) fn run(config: Config, once: bool) -> Result<()> {
             config.path.display()
         );
     }
-    let board = Board::new(config);
+    let shared = Shared::new(config);
     if !once {
-        sbdshore_web::serve(board.clone()).context("cannot start the fleet page")?;
+        sbdshore_web::serve(shared.clone()).context("cannot start the fleet page")?;
     }
     let tally = block_on(daemon::run(
-        board,
+        shared,
         if once { Mode::DrainOnce } else { Mode::Watch },
         std::future::pending(),
     ))??;

@@ -4,7 +4,7 @@ use anyhow::{Context, Result, anyhow};
 use sbdshore_archive::{Platform, Position, Record};
 use sbdshore_export::{Deployment, Dive, Sample};
 use sbdshore_station::config::Config;
-use sbdshore_station::words::degrees_and_minutes;
+use sbdshore_station::format::degrees_and_minutes;
 
 use super::{Which, count};
 
@@ -44,7 +44,7 @@ pub(super) fn run(config: &Config, args: &Args) -> Result<()> {
     let flags = flags(vehicle.platform, dive);
     say!("\nFlags: {}", if flags.is_empty() { "none".to_owned() } else { flags.join("; ") });
     for command in &dive.commands {
-        say!("Command echoed: {}", sbdshore_mail::printable(command));
+        say!("Command echoed: {}", sbdshore_gateway::printable(command));
     }
     if !dive.engineering.is_empty() {
         say!("");

@@ -6,8 +6,8 @@ use anyhow::Result;
 use chrono::{DateTime, Utc};
 use sbdshore_station::Inspector;
 use sbdshore_station::config::Config;
+use sbdshore_station::format::{age, degrees_and_minutes, momsn_range};
 use sbdshore_station::status::{Level, Status, VehicleStatus};
-use sbdshore_station::words::{age, degrees_and_minutes, momsn_range};
 
 use super::count;
 

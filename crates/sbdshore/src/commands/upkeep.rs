@@ -5,7 +5,7 @@ use std::process::ExitCode;
 
 use anyhow::Result;
 use sbdshore_station::config::Config;
-use sbdshore_station::{Finding, Inspector, Office};
+use sbdshore_station::{Client, Finding, Inspector};
 
 use super::{count, exit_code};
 
@@ -42,7 +42,7 @@ pub(super) fn dry_run(config: &Config) -> Result<()> {
 }
 
 pub(super) fn rebuild(config: &Config) -> Result<ExitCode> {
-    let (report, done) = Office::open(config)?.rebuild()?;
+    let (report, done) = Client::open(config)?.rebuild()?;
     say!("{}", if report.is_empty() { "there are no files to rebuild" } else { report.trim_end() });
     Ok(exit_code(done))
 }

@@ -1,11 +1,11 @@
 //! Tells people when a concern starts and when it clears.
 //!
-//! The ledger is saved before anything is sent, and again after each message, so a restart loses
+//! The state is saved before anything is sent, and again after each message, so a restart loses
 //! none and repeats at most one. If the store cannot be written, alerts go on from memory: a full
 //! disk is just when they are needed.
 
-mod courier;
-mod ledger;
+mod policy;
+mod send;
 
 use std::collections::BTreeMap;
 use std::time::{Duration, Instant};
@@ -14,17 +14,17 @@ use chrono::{DateTime, Utc};
 
 use crate::config::{Channel, Config};
 use crate::error::Result;
-use crate::now;
+use crate::os::now;
 use crate::status::{Faults, Level, Status};
 use crate::store::Store;
-pub(crate) use courier::heartbeat;
-use ledger::{Event, Ledger, Mail, Message};
+use policy::{AlertState, Event, Mail, Message};
+pub(crate) use send::heartbeat;
 
-const LEDGER: &str = "alerts";
+const STATE_KEY: &str = "alerts";
 const LONGEST_RETRY: Duration = Duration::from_secs(300);
 
 pub(crate) fn unsent(store: &Store) -> Result<usize> {
-    Ok(store.json_setting::<Ledger>(LEDGER)?.unsent.len())
+    Ok(store.json_setting::<AlertState>(STATE_KEY)?.unsent.len())
 }
 
 /// Sends a test over each channel, and one heartbeat. Returns what was tried, and how it went.
@@ -38,7 +38,7 @@ pub fn test(config: &Config) -> Vec<(String, Result<(), String>)> {
     let channels = config
         .all_channels()
         .into_iter()
-        .map(|channel| (channel.to_string(), courier::carry(config, channel, &message)));
+        .map(|channel| (channel.to_string(), send::message(config, channel, &message)));
     channels
         .chain(
             config.alerts.heartbeat_url.iter().map(|url| ("heartbeat".to_owned(), heartbeat(url))),
@@ -54,16 +54,16 @@ struct Setback {
 
 pub(crate) struct Alerter {
     store: Store,
-    ledger: Ledger,
-    saved: Ledger,
+    state: AlertState,
+    saved: AlertState,
     setbacks: BTreeMap<Channel, Setback>,
 }
 
 impl Alerter {
     pub(crate) fn open(config: &Config) -> Result<Self> {
         let store = Store::open(&config.data_dir)?;
-        let ledger: Ledger = store.json_setting(LEDGER)?;
-        Ok(Self { store, saved: ledger.clone(), ledger, setbacks: BTreeMap::new() })
+        let state: AlertState = store.json_setting(STATE_KEY)?;
+        Ok(Self { store, saved: state.clone(), state, setbacks: BTreeMap::new() })
     }
 
     /// Queues the alerts that are due. Returns when time alone may next call for one.
@@ -89,7 +89,7 @@ impl Alerter {
             }
             () => Mail::UpToDate,
         };
-        let next_repeat = self.ledger.review(&status, config, mail);
+        let next_repeat = self.state.review(&status, config, mail);
         self.save();
         // A condition that comes back wants a new acknowledgement.
         for key in acknowledged.iter().filter(|&key| {
@@ -101,28 +101,28 @@ impl Alerter {
     }
 
     fn save(&mut self) {
-        if self.ledger != self.saved && self.store.set_json_setting(LEDGER, &self.ledger).is_ok() {
-            self.saved = self.ledger.clone();
+        if self.state != self.saved && self.store.set_json_setting(STATE_KEY, &self.state).is_ok() {
+            self.saved = self.state.clone();
         }
     }
 
     /// Sends what waits, each channel in order, for as long as `go_on` says.
     pub(crate) fn send(&mut self, config: &Config, go_on: impl Fn() -> bool) {
-        if self.ledger.unsent.is_empty() {
+        if self.state.unsent.is_empty() {
             return;
         }
         let channels = config.all_channels();
-        self.ledger.unsent.retain(|unsent| channels.contains(&unsent.channel));
+        self.state.unsent.retain(|unsent| channels.contains(&unsent.channel));
         let mut place = 0;
-        while let Some(unsent) = self.ledger.unsent.get(place).filter(|_| go_on()) {
+        while let Some(unsent) = self.state.unsent.get(place).filter(|_| go_on()) {
             let setback = self.setbacks.get(&unsent.channel);
             if setback.is_some_and(|setback| Instant::now() < setback.until) {
                 place += 1;
                 continue;
             }
-            match courier::carry(config, &unsent.channel, &unsent.message) {
+            match send::message(config, &unsent.channel, &unsent.message) {
                 Ok(()) => {
-                    self.setbacks.remove(&self.ledger.unsent.remove(place).channel);
+                    self.setbacks.remove(&self.state.unsent.remove(place).channel);
                     self.save();
                 }
                 Err(cause) => {
@@ -146,6 +146,6 @@ impl Alerter {
     }
 
     pub(crate) fn has_unsent(&self) -> bool {
-        !self.ledger.unsent.is_empty()
+        !self.state.unsent.is_empty()
     }
 }

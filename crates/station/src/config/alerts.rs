@@ -6,7 +6,7 @@ use std::time::Duration;
 use chrono::TimeDelta;
 use lettre::message::Mailbox as Address;
 use sbdshore_archive::Platform;
-use sbdshore_mail::imap::{self, SecretSource, Security};
+use sbdshore_gateway::imap::{self, SecretSource, Security};
 use serde::{Deserialize, Serialize};
 
 use super::mailbox::password;

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::path::Path;
 
 use chrono::{DateTime, Utc};
-use sbdshore_mail::Imei;
+use sbdshore_gateway::Imei;
 
 use super::{ConfigError, Vehicle};
 

@@ -3,8 +3,8 @@
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use sbdshore_mail::Email;
-use sbdshore_mail::imap::{self, Credential, Grant, OAuth2, SecretSource, Security};
+use sbdshore_gateway::Receipt;
+use sbdshore_gateway::imap::{self, Credential, Grant, OAuth2, SecretSource, Security};
 use serde::Deserialize;
 use wildmatch::WildMatch;
 
@@ -24,7 +24,7 @@ pub struct Mailbox {
 
 impl Mailbox {
     /// Why `email` must be held, if it must.
-    pub(crate) fn objection(&self, email: &Email) -> Option<String> {
+    pub(crate) fn objection(&self, email: &Receipt) -> Option<String> {
         let sender = &email.sender;
         if !self.senders.iter().any(|pattern| pattern.matches(sender)) {
             return Some(format!("the sender <{sender}> is not in `senders`"));

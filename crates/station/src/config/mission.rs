@@ -6,7 +6,7 @@ use std::sync::Arc;
 use chrono::{DateTime, TimeDelta, Utc};
 use sbdshore_archive::{Dialect, Platform, Record, Settings, lines};
 use sbdshore_decode::join::Framing;
-use sbdshore_mail::Imei;
+use sbdshore_gateway::Imei;
 use serde::Deserialize;
 use toml::Spanned;
 
@@ -14,7 +14,7 @@ use super::alerts::{Command, MissionAlerts, MissionAlertsTable, Smtp, Thresholds
 use super::calibration::{CalibrationTable, DopplerTable};
 use super::source::{ConfigError, Source};
 use super::values::{Given, Moment, OneOrMore, Plain};
-use crate::FileKey;
+use crate::file_key::FileKey;
 
 /// Folders of the archive that no mission can have.
 const RESERVED_NAMES: [&str; 2] = [crate::file_key::UNASSIGNED, crate::file_key::CURRENT];

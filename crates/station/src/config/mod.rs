@@ -15,7 +15,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use sbdshore_archive::Platform;
-use sbdshore_mail::imap::{Credential, SecretSource};
+use sbdshore_gateway::imap::{Credential, SecretSource};
 use serde::Deserialize;
 use toml::Spanned;
 
@@ -29,7 +29,7 @@ use source::Source;
 pub use values::{FromText, Moment};
 use values::{Given, Plain};
 
-use crate::FileKey;
+use crate::file_key::FileKey;
 
 #[derive(Debug, Clone)]
 pub struct Config {
@@ -194,7 +194,11 @@ impl Config {
     }
 
     /// The vehicle that an operator means: on the mission of that name, or else on its latest.
-    pub fn find_vehicle(&self, serial: u32, mission: Option<&str>) -> crate::Result<&Vehicle> {
+    pub fn find_vehicle(
+        &self,
+        serial: u32,
+        mission: Option<&str>,
+    ) -> crate::error::Result<&Vehicle> {
         let is_meant = |own: &Mission| {
             mission.is_none_or(|name| {
                 own.key.eq_ignore_ascii_case(name) || own.name.eq_ignore_ascii_case(name)
@@ -205,12 +209,13 @@ impl Config {
             .with_serial(serial)
             .filter(|vehicle| vehicle.mission.as_deref().is_some_and(is_meant))
             .collect();
-        let has_begun = |vehicle: &Vehicle| vehicle.start.is_none_or(|start| start <= crate::now());
+        let has_begun =
+            |vehicle: &Vehicle| vehicle.start.is_none_or(|start| start <= crate::os::now());
         match found.iter().max_by_key(|vehicle| (has_begun(vehicle), vehicle.start)) {
             Some(latest) if found.iter().all(|other| other.platform == latest.platform) => {
                 Ok(latest)
             }
-            Some(_) => Err(crate::Error::Refused(format!(
+            Some(_) => Err(crate::error::Error::Refused(format!(
                 "vehicles of several platforms have the serial {serial}; name one with --mission"
             ))),
             None => {
@@ -218,7 +223,9 @@ impl Config {
                     || format!("any mission in {}", self.missions_dir.display()),
                     |name| format!("a mission named {name:?}"),
                 );
-                Err(crate::Error::Refused(format!("there is no vehicle {serial} on {place}")))
+                Err(crate::error::Error::Refused(format!(
+                    "there is no vehicle {serial} on {place}"
+                )))
             }
         }
     }

@@ -4,7 +4,7 @@ use std::io::Write;
 use std::path::PathBuf;
 
 use sbdshore_archive::Platform;
-use sbdshore_mail::Imei;
+use sbdshore_gateway::Imei;
 
 use super::source::Source;
 use super::{Config, Moment};
@@ -25,7 +25,7 @@ pub struct NewMission {
 impl NewMission {
     fn text(&self) -> String {
         let start = self.start.map(|start| {
-            format!("start = {}\n", crate::stamp(start.start()).replace("T00:00:00Z", ""))
+            format!("start = {}\n", crate::format::stamp(start.start()).replace("T00:00:00Z", ""))
         });
         let imei = self.imei.map(|imei| format!("imei = \"{imei}\"\n"));
         let framing = self.framing.as_ref().map(|framing| format!("framing = {framing:?}\n"));

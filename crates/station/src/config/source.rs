@@ -4,7 +4,7 @@ use std::fmt;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use sbdshore_mail::printable;
+use sbdshore_gateway::printable;
 use serde::de::DeserializeOwned;
 
 /// A fault in a configuration file. It never quotes a line, which might hold a password.

@@ -5,8 +5,8 @@ use std::time::Duration;
 use chrono::{DateTime, NaiveDate, NaiveDateTime, NaiveTime, TimeDelta, Utc};
 use sbdshore_archive::{Dialect, Platform};
 use sbdshore_decode::join::Framing;
-use sbdshore_mail::imap::Security;
-use sbdshore_mail::{Imei, printable};
+use sbdshore_gateway::imap::Security;
+use sbdshore_gateway::{Imei, printable};
 use serde::de::Error;
 use serde::{Deserialize, Deserializer};
 
@@ -121,7 +121,7 @@ impl FromText for std::net::SocketAddr {
 
 impl FromText for Imei {
     fn from_text(text: &str) -> Result<Self, String> {
-        text.parse().map_err(|error: sbdshore_mail::BadImei| error.to_string())
+        text.parse().map_err(|error: sbdshore_gateway::BadImei| error.to_string())
     }
 }
 

@@ -3,10 +3,10 @@
 use std::collections::HashMap;
 use std::time::{Duration, Instant};
 
-use sbdshore_mail::imap;
+use sbdshore_gateway::imap;
 
 use crate::error::Result;
-use crate::now;
+use crate::os::now;
 use crate::store::Store;
 
 const SAVE_CONTACT_EVERY: Duration = Duration::from_secs(60);

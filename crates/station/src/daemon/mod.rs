@@ -3,25 +3,25 @@
 //! The mailbox watchers and the signals share the calling thread. The writer has a thread of its
 //! own, behind a short queue: when it is slow or the disk is full, mail stays on the server.
 
-mod desk;
-mod lookout;
+mod alert_loop;
 mod mailboxes;
 mod systemd;
+mod writer_loop;
 
 use std::collections::HashMap;
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 use std::time::Duration;
 
-pub use sbdshore_mail::imap::Mode;
-use sbdshore_mail::imap::{self, Event, Watcher};
+pub use sbdshore_gateway::imap::Mode;
+use sbdshore_gateway::imap::{self, Event, Watcher};
 use tokio::signal::unix::{SignalKind, signal};
 use tokio::task::{AbortHandle, JoinSet};
 
-pub use lookout::Board;
+pub use alert_loop::Shared;
 
 use crate::error::{At, Error, Result};
-use crate::lock::Lock;
+use crate::os::lock::Lock;
 use crate::store::Tally;
 use crate::writer::{SyncReport, Writer};
 
@@ -48,8 +48,8 @@ enum Output {
 }
 
 /// Runs until `stop` or SIGTERM, or under [`Mode::DrainOnce`] until the mailboxes are drained.
-pub async fn run(board: Arc<Board>, mode: Mode, stop: impl Future<Output = ()>) -> Result<Tally> {
-    let config = board.config();
+pub async fn run(shared: Arc<Shared>, mode: Mode, stop: impl Future<Output = ()>) -> Result<Tally> {
+    let config = shared.config();
     let listen = |kind| signal(kind).at("listen for signals to", &config.path);
     let (mut terminate, mut interrupt, mut hang_up) = (
         listen(SignalKind::terminate())?,
@@ -60,11 +60,12 @@ pub async fn run(board: Arc<Board>, mode: Mode, stop: impl Future<Output = ()>) 
     let (inputs, inbox) = flume::bounded(QUEUE_EVENTS);
     let (outbox, outputs) = flume::unbounded();
     drop(config);
-    tokio::spawn(systemd::feed_watchdog(board.clone()));
-    let channels = desk::Channels { inbox, inputs: inputs.clone(), outbox, board: board.clone() };
+    tokio::spawn(systemd::feed_watchdog(shared.clone()));
+    let channels =
+        writer_loop::Channels { inbox, inputs: inputs.clone(), outbox, shared: shared.clone() };
     std::thread::spawn(move || {
         let outbox = channels.outbox.clone();
-        let _ = outbox.send(Output::Ended(desk::serve(mode, channels)));
+        let _ = outbox.send(Output::Ended(writer_loop::serve(mode, channels)));
     });
 
     let mut watchers =
@@ -97,7 +98,7 @@ pub async fn run(board: Arc<Board>, mode: Mode, stop: impl Future<Output = ()>) 
     }
     watchers.tasks.abort_all();
     systemd::stopping();
-    board.stopping.store(true, Ordering::Relaxed);
+    shared.stopping.store(true, Ordering::Relaxed);
     let _ = inputs.try_send(Input::Wake);
     let ended = async {
         while let Ok(output) = outputs.recv_async().await {
@@ -146,10 +147,10 @@ impl Watchers {
 }
 
 /// Waits while a command such as `import` is the writer.
-fn become_writer(board: &Board) -> Result<Option<Writer>> {
+fn become_writer(shared: &Shared) -> Result<Option<Writer>> {
     for attempt in 0.. {
-        let writer = Writer::try_open(&board.config())?;
-        if writer.is_some() || board.is_stopping() {
+        let writer = Writer::try_open(&shared.config())?;
+        if writer.is_some() || shared.is_stopping() {
             return Ok(writer);
         }
         if attempt == 10 {

@@ -5,7 +5,7 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use sd_notify::NotifyState;
 
-use super::Board;
+use super::Shared;
 
 fn tell(states: &[NotifyState<'_>]) {
     if let Err(error) = sd_notify::notify(states) {
@@ -28,11 +28,11 @@ pub(super) fn stopping() {
 
 /// It runs beside the watchers and feeds only while the writer's loop turns, so either thread's
 /// hang starves the watchdog, and a mail outage does not.
-pub(super) async fn feed_watchdog(board: Arc<Board>) {
+pub(super) async fn feed_watchdog(shared: Arc<Shared>) {
     let Some(limit) = sd_notify::watchdog_enabled() else { return };
     let mut turns = 0;
     loop {
-        if std::mem::replace(&mut turns, board.turns.load(Relaxed)) != turns {
+        if std::mem::replace(&mut turns, shared.turns.load(Relaxed)) != turns {
             tell(&[NotifyState::Watchdog]);
         }
         tokio::time::sleep(limit / 4).await;

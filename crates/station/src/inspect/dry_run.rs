@@ -6,10 +6,10 @@ use std::io::BufRead;
 use std::path::Path;
 
 use super::{Finding, Inspector};
-use crate::FileKey;
-use crate::disk::{Disk, Measured, RealDisk};
 use crate::error::{At, Result};
-use crate::replay::{self, Replay};
+use crate::file_key::FileKey;
+use crate::os::disk::{Disk, Measured, RealDisk};
+use crate::writer::replay::{self, Replay};
 
 impl Inspector<'_> {
     pub fn dry_run(&self) -> Result<Vec<Finding>> {

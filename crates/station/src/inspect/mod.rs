@@ -6,7 +6,7 @@ mod verify;
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use sbdshore_mail::Email;
+use sbdshore_gateway::Receipt;
 
 use crate::config::Config;
 use crate::error::{At, Error, Result};
@@ -40,10 +40,11 @@ impl<'a> Inspector<'a> {
     }
 
     pub fn status(&self) -> Result<Status> {
-        let (store, running) = (&self.store, crate::lock::daemon_is_running(&self.config.data_dir));
+        let (store, running) =
+            (&self.store, crate::os::lock::daemon_is_running(&self.config.data_dir));
         store.snapshot(|| {
             let faults = running.then(|| store.json_setting(FAULTS)).transpose()?;
-            Status::read(store, self.config, faults.as_ref(), crate::now())
+            Status::read(store, self.config, faults.as_ref(), crate::os::now())
         })
     }
 
@@ -51,7 +52,7 @@ impl<'a> Inspector<'a> {
     pub fn back_up(&self, path: &Path) -> Result<PathBuf> {
         let mut path = std::path::absolute(path).at("write", path)?;
         if path.is_dir() {
-            path.push(crate::now().format("sbdshore-%Y%m%dT%H%M%SZ.sqlite").to_string());
+            path.push(crate::os::now().format("sbdshore-%Y%m%dT%H%M%SZ.sqlite").to_string());
         }
         if path.symlink_metadata().is_ok() {
             return Err(Error::Refused(format!(
@@ -76,7 +77,7 @@ impl<'a> Inspector<'a> {
             let time = if mail.bare {
                 self.store.time_of_bare(mail.id)?
             } else {
-                Email::read(mail.raw.clone()).received
+                Receipt::read(mail.raw.clone()).received
             };
             let month = folder.join(time.unwrap_or(mail.stored_at).format("%Y-%m").to_string());
             fs::create_dir_all(&month).at("make the folder", &month)?;

@@ -3,9 +3,9 @@
 use std::time::Duration;
 
 use super::{Finding, Inspector};
-use crate::disk::{Disk, Measured, RealDisk};
 use crate::error::{At, Result};
-use crate::lock::writer_is_running;
+use crate::os::disk::{Disk, Measured, RealDisk};
+use crate::os::lock::writer_is_running;
 use crate::store::FileRow;
 
 impl Inspector<'_> {

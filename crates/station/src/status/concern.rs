@@ -3,7 +3,7 @@
 use chrono::{DateTime, TimeDelta, Utc};
 use serde::{Deserialize, Serialize};
 
-use crate::FileKey;
+use crate::file_key::FileKey;
 
 /// How long a past event, which nothing can undo, stays a concern.
 const EVENT_LAPSES_AFTER: TimeDelta = TimeDelta::days(7);

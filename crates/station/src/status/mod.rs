@@ -11,17 +11,17 @@ use std::path::PathBuf;
 
 use chrono::{DateTime, Utc};
 use sbdshore_archive::Position;
-use sbdshore_mail::Imei;
+use sbdshore_gateway::Imei;
 use serde::{Deserialize, Serialize};
 
 pub use concern::{Concern, Kind, Level};
 
-use crate::FileKey;
 use crate::config::{Config, Vehicle};
-use crate::counter::Gap;
 use crate::error::Result;
+use crate::file_key::FileKey;
+use crate::pipeline::momsn::Gap;
+use crate::pipeline::{Dated, Summary};
 use crate::store::{FileRow, Oddity, Stale, Store};
-use crate::track::{Dated, Summary};
 
 /// Where the daemon leaves its [`Faults`] for other processes.
 pub(crate) const FAULTS: &str = "faults";

@@ -2,10 +2,10 @@
 
 use super::{Concern, Kind, Status};
 use crate::config::Vehicle;
-use crate::counter::Gap;
-use crate::track::{Dated, Summary};
-use crate::words::momsn_range;
-use crate::{FileKey, stamp};
+use crate::file_key::FileKey;
+use crate::format::{momsn_range, stamp};
+use crate::pipeline::momsn::Gap;
+use crate::pipeline::{Dated, Summary};
 
 /// With no threshold given, these shares of the mission's best reading are the least.
 const BATTERY_SHARE: f64 = 0.8;

@@ -7,11 +7,11 @@ use rusqlite::{Row, params};
 
 use super::Store;
 use super::sql::{self, Json, Seconds, row_id, words};
-use crate::FileKey;
 use crate::config::Config;
-use crate::disk::Measured;
 use crate::error::Result;
-use crate::track::{Printed, Summary};
+use crate::file_key::FileKey;
+use crate::os::disk::Measured;
+use crate::pipeline::{Printed, Summary};
 
 row_id!(FileId);
 

@@ -3,7 +3,7 @@
 
 use chrono::{DateTime, Datelike, Timelike, Utc};
 use rusqlite::params;
-use sbdshore_mail::{Imei, Session};
+use sbdshore_gateway::{Imei, Session};
 
 use super::sql::Seconds;
 use super::{FileId, Store};

@@ -2,7 +2,7 @@
 
 use chrono::{DateTime, Utc};
 use rusqlite::params;
-use sbdshore_mail::{Email, ProblemKind};
+use sbdshore_gateway::{ProblemKind, Receipt};
 use sha2::{Digest, Sha256};
 
 use super::Store;
@@ -75,7 +75,7 @@ impl Store {
     /// Stores an email and its sessions, unless this very email is stored already.
     pub(crate) fn add_mail(
         &self,
-        email: &Email,
+        email: &Receipt,
         origin: &Origin<'_>,
         now: DateTime<Utc>,
         tally: &mut Tally,
@@ -133,7 +133,7 @@ impl Store {
     /// `mail_id` is called for each session that is worth a row.
     fn add_sessions(
         &self,
-        email: &Email,
+        email: &Receipt,
         origin: &Origin<'_>,
         stored_at: DateTime<Utc>,
         tally: &mut Tally,
@@ -184,13 +184,13 @@ impl Store {
     /// Reads unrecognised and damaged emails again, since today's reader may know them better.
     pub(crate) fn read_again(
         &self,
-        objection: impl Fn(&StoredMail, &Email) -> Option<String>,
+        objection: impl Fn(&StoredMail, &Receipt) -> Option<String>,
     ) -> Result<()> {
         let doubtful = "SELECT id FROM mail WHERE problem = 'unrecognised'
                         UNION SELECT mail_id FROM session WHERE damage IS NOT NULL AND outcome = 'archived'";
         for id in self.all(doubtful, [], |row| row.get(0))? {
             let Some(mut mail) = self.mail(id)? else { continue };
-            let mut email = Email::read(std::mem::take(&mut mail.raw));
+            let mut email = Receipt::read(std::mem::take(&mut mail.raw));
             email.sessions.retain(|session| session.damage.is_none());
             let origin = Origin { mailbox: None, objection: objection(&mail, &email) };
             self.add_sessions(&email, &origin, mail.stored_at, &mut Tally::default(), || Ok(id))?;
@@ -205,8 +205,8 @@ impl Store {
     }
 }
 
-fn log_problem(email: &Email, problem: Problem) {
-    let Email { sender, subject, .. } = email;
+fn log_problem(email: &Receipt, problem: Problem) {
+    let Receipt { sender, subject, .. } = email;
     let reason = email.problem.as_ref().map_or("", |problem| &problem.reason);
     match problem {
         Problem::Notice | Problem::Other => {

@@ -2,7 +2,7 @@
 
 use chrono::{DateTime, Utc};
 use rusqlite::params;
-use sbdshore_mail::imap::{self, Cursor};
+use sbdshore_gateway::imap::{self, Cursor};
 
 use super::Store;
 use super::sql::{Json, Seconds};

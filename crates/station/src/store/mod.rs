@@ -27,8 +27,8 @@ pub(crate) use reports::Oddity;
 pub(crate) use requests::{Note, Stage};
 pub(crate) use sessions::{Outcome, SessionId, Stored};
 
-use crate::disk::{Disk, RealDisk, folder_of, hand_over};
 use crate::error::{At, Error, Result};
+use crate::os::disk::{Disk, RealDisk, folder_of, hand_over};
 
 const FILE_NAME: &str = "store.sqlite";
 /// Each takes the schema one version on. A released one is never changed.

@@ -2,7 +2,7 @@
 
 use chrono::{DateTime, TimeDelta, Utc};
 use rusqlite::params;
-use sbdshore_mail::Session;
+use sbdshore_gateway::Session;
 
 use super::sessions::{Arrival, day_of};
 use super::sql;

@@ -4,14 +4,14 @@ use std::collections::HashMap;
 
 use chrono::{DateTime, Utc};
 use rusqlite::params;
-use sbdshore_mail::Imei;
+use sbdshore_gateway::Imei;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use super::sql::{self, Json, Seconds};
 use super::{FileId, Store};
-use crate::counter::{Counter, Gap};
 use crate::error::Result;
+use crate::pipeline::momsn::{Counter, Gap};
 use crate::status::OddMail;
 
 /// Mail that wants an operator's eye.

@@ -6,8 +6,8 @@ use rusqlite::{Row, params};
 use super::files::file_key;
 use super::sql::{self, Seconds, row_id, words};
 use super::{SessionId, Store};
-use crate::FileKey;
 use crate::error::Result;
+use crate::file_key::FileKey;
 
 row_id!(NoteId);
 row_id!(RequestId);
@@ -34,7 +34,7 @@ pub(crate) struct Note {
 
 impl Note {
     pub(crate) fn record(&self) -> sbdshore_archive::Record {
-        sbdshore_archive::Record::note(format!("{} {}", crate::stamp(self.time), self.text))
+        sbdshore_archive::Record::note(format!("{} {}", crate::format::stamp(self.time), self.text))
     }
 }
 

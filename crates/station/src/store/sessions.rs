@@ -2,7 +2,7 @@
 
 use chrono::{DateTime, TimeDelta, Utc};
 use rusqlite::{Row, params};
-use sbdshore_mail::{Estimate, Session};
+use sbdshore_gateway::{Estimate, Session};
 
 use super::sql::{self, Seconds, row_id, words};
 use super::{FileId, MailId, Store};

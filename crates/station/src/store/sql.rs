@@ -82,7 +82,7 @@ pub(super) fn time(row: &Row<'_>, column: usize) -> rusqlite::Result<DateTime<Ut
     row.get(column).map(|Seconds(time)| time)
 }
 
-pub(super) fn imei(row: &Row<'_>, column: usize) -> rusqlite::Result<sbdshore_mail::Imei> {
+pub(super) fn imei(row: &Row<'_>, column: usize) -> rusqlite::Result<sbdshore_gateway::Imei> {
     let number: i64 = row.get(column)?;
     number.try_into().map_err(|_| rusqlite::Error::IntegralValueOutOfRange(column, number))
 }

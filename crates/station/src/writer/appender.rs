@@ -11,8 +11,8 @@ use std::time::Instant;
 
 use super::batch::Addition;
 use super::{Parts, recovery};
-use crate::disk::{Disk, folder_of};
 use crate::error::{At, Result};
+use crate::os::disk::{Disk, folder_of};
 use crate::store::{FileId, FileRow};
 
 const SWEEP_ABOVE_FILES: usize = 100;

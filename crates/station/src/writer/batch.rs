@@ -8,18 +8,18 @@ use std::path::Path;
 
 use chrono::{DateTime, Utc};
 use sbdshore_archive::Record;
-use sbdshore_mail::Imei;
+use sbdshore_gateway::Imei;
 
 use super::Parts;
-use crate::FileKey;
 use crate::config::Vehicle;
-use crate::counter::{Counter, Seen};
 use crate::error::{At, Error, Result};
+use crate::file_key::FileKey;
 use crate::file_key::UNASSIGNED;
-use crate::replay::{self, Inheritance, next_lines};
-use crate::routing::route;
+use crate::pipeline::Assembler;
+use crate::pipeline::momsn::{Counter, Seen};
+use crate::pipeline::routing::route;
 use crate::store::{FileRow, Outcome, Stale, Stored};
-use crate::track::Track;
+use crate::writer::replay::{self, Inheritance, next_lines};
 
 /// Lines that are committed, and now due in their file.
 pub(super) struct Addition {
@@ -31,7 +31,7 @@ pub(super) struct Addition {
 
 pub(super) struct OpenFile<'a> {
     pub(super) row: FileRow,
-    pub(super) track: Track<'a>,
+    pub(super) assembler: Assembler<'a>,
     pub(super) text: String,
     inherited: bool,
     is_new: bool,
@@ -78,12 +78,12 @@ impl<'a> Batch<'a> {
             counter.see(Seen { momsn: session.momsn, time: stored.counts_at, bare: stored.bare });
         }
         let file = self.open(&key)?;
-        let summary = file.track.summary();
+        let summary = file.assembler.summary();
         if summary.last_session.as_ref().is_some_and(|last| stored.counts_at < last.at) {
             file.row.stale.get_or_insert(Stale::Order);
         }
         if let Some(own) = file
-            .track
+            .assembler
             .vehicle()
             .imei
             .filter(|&own| own != session.imei && !summary.modems.contains(&session.imei))
@@ -95,8 +95,12 @@ impl<'a> Batch<'a> {
         }
         let in_file = file.inherited && store.is_inherited(file.row.id, session)?
             || file.row.diverged && store.take_session_ahead(file.row.id, session)?;
-        let cause =
-            replay::take(config, &mut file.track, stored, (!in_file).then_some(&mut file.text))?;
+        let cause = replay::take(
+            config,
+            &mut file.assembler,
+            stored,
+            (!in_file).then_some(&mut file.text),
+        )?;
         if let Some(fault) = cause.as_ref().or(session.damage.as_ref()) {
             tracing::warn!("{key}: {} is not decoded: {fault}", label());
         }
@@ -141,7 +145,7 @@ impl<'a> Batch<'a> {
         };
         row.own_folder = vehicle.mission.as_ref().and_then(|mission| mission.archive_dir.clone());
         Ok(OpenFile {
-            track: Track::resume(store, vehicle, row.id)?,
+            assembler: Assembler::resume(store, vehicle, row.id)?,
             inherited: store.has_inherited(row.id)?,
             row,
             text,
@@ -198,7 +202,7 @@ impl<'a> Batch<'a> {
         tracing::info!("{} has a new calibration", row.key);
         Record::note(format!(
             "{} new calibration, for the lines that follow",
-            crate::stamp(self.now)
+            crate::format::stamp(self.now)
         ))
         .to_string()
             + &block
@@ -207,11 +211,11 @@ impl<'a> Batch<'a> {
     pub(super) fn save(self) -> Result<Vec<Addition>> {
         let store = &self.parts.store;
         self.counters.iter().try_for_each(|(&imei, counter)| store.save_counter(imei, counter))?;
-        let save = |OpenFile { mut row, track, text, is_new, .. }: OpenFile<'_>| {
+        let save = |OpenFile { mut row, assembler, text, is_new, .. }: OpenFile<'_>| {
             let start = row.content.length;
             store.add_tail(&mut row, text.as_bytes())?;
             store.save_file(&row)?;
-            track.save(row.id)?;
+            assembler.save(row.id)?;
             Ok(Addition { row, start, text, is_new_file: is_new })
         };
         self.files.into_values().map(save).collect()

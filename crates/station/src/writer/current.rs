@@ -5,9 +5,9 @@ use std::path::Path;
 use std::{fs, io};
 
 use super::Parts;
-use crate::disk::hand_over;
 use crate::error::Result;
 use crate::file_key::CURRENT;
+use crate::os::disk::hand_over;
 
 pub(super) fn link(Parts { store, config, .. }: &Parts, serial: u32) -> Result<()> {
     let mut deployments: Vec<_> = config.claims.with_serial(serial).collect();
@@ -30,7 +30,7 @@ pub(super) fn link(Parts { store, config, .. }: &Parts, serial: u32) -> Result<(
     let link = config
         .archive_dir
         .join(CURRENT)
-        .join(crate::FileKey::Vehicle { mission: String::new(), serial }.file_name());
+        .join(crate::file_key::FileKey::Vehicle { mission: String::new(), serial }.file_name());
     if link.is_symlink() && !link.exists() {
         let _ = fs::remove_file(link);
     }

@@ -9,26 +9,28 @@ mod current;
 mod rebuild;
 mod reconfigure;
 mod recovery;
+pub(crate) mod replay;
 
 use std::collections::{BTreeSet, HashMap};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use chrono::{DateTime, Utc};
-use sbdshore_mail::Email;
-use sbdshore_mail::imap::Cursor;
+use sbdshore_gateway::Receipt;
+use sbdshore_gateway::imap::Cursor;
 
 use appender::Appender;
 pub(crate) use appender::{SyncJob, SyncReport};
 use batch::Batch;
 
 use crate::config::Config;
-use crate::disk::{Disk, RealDisk};
 use crate::error::{At, Error, Result};
+use crate::file_key::FileKey;
 use crate::hooks::Hooks;
-use crate::lock::Lock;
+use crate::os::disk::{Disk, RealDisk};
+use crate::os::lock::Lock;
+use crate::os::now;
 use crate::store::{FileId, Note, Origin, Outcome, SessionId, Stage, Store, Tally};
-use crate::{FileKey, now, replay};
 
 /// The most sessions in one transaction, which bounds the lines that are held in memory.
 pub(crate) const BATCH_SESSIONS: u32 = 1024;
@@ -36,7 +38,7 @@ pub(crate) const BATCH_SESSIONS: u32 = 1024;
 /// Emails, and the mailbox and cursor that they came with, unless they are imported.
 #[derive(Debug)]
 pub(crate) struct Delivery {
-    pub(crate) emails: Vec<Email>,
+    pub(crate) emails: Vec<Receipt>,
     pub(crate) from: Option<(String, Cursor)>,
 }
 
@@ -227,7 +229,7 @@ impl Writer {
         self.commit(now, |_, batch| {
             due.iter().try_for_each(|row| {
                 let file = batch.open(&row.key)?;
-                replay::write(&file.track.settle_by_wall_clock(now)?, &mut file.text);
+                replay::write(&file.assembler.settle_by_wall_clock(now)?, &mut file.text);
                 Ok(())
             })
         })

@@ -6,11 +6,12 @@
 use std::path::{Path, PathBuf};
 
 use super::{Parts, Writer};
-use crate::disk::{Measured, folder_of};
 use crate::error::{At, Error, Result};
-use crate::replay::{self, Replay, rebuild_stamp};
+use crate::file_key::FileKey;
+use crate::os::disk::{Measured, folder_of};
+use crate::os::now;
 use crate::store::{FileId, FileRow, Outcome, Stage};
-use crate::{FileKey, now};
+use crate::writer::replay::{self, Replay, rebuild_stamp};
 
 impl Writer {
     /// Moves each session to the file where it now belongs, and queues every file.

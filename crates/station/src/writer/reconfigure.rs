@@ -2,13 +2,14 @@
 
 use std::collections::{BTreeSet, HashSet};
 
-use sbdshore_mail::Email;
+use sbdshore_gateway::Receipt;
 
-use super::{BATCH_SESSIONS, Parts, Writer};
+use super::{BATCH_SESSIONS, Parts, Writer, replay};
 use crate::config::Config;
 use crate::error::Result;
+use crate::file_key::FileKey;
+use crate::os::now;
 use crate::store::{FileRow, Outcome, SessionId, Stale, Store, Stored};
-use crate::{FileKey, now, replay};
 
 const ROUTING: &str = "routing";
 
@@ -16,7 +17,7 @@ const ROUTING: &str = "routing";
 pub(super) fn objection<'a>(
     config: &'a Config,
     mailbox: Option<&str>,
-) -> impl Fn(&Email) -> Option<String> + 'a {
+) -> impl Fn(&Receipt) -> Option<String> + 'a {
     let mailbox = mailbox.map(|name| config.mailbox(name));
     move |email| match mailbox? {
         Some(mailbox) => mailbox.objection(email),
@@ -90,7 +91,7 @@ fn each_unfiled(
 fn admit_held(store: &Store, config: &Config) -> Result<()> {
     each_unfiled(store, Outcome::Held, |held| {
         let Some(mail) = store.mail(held.mail)? else { return Ok(()) };
-        if objection(config, mail.mailbox.as_deref())(&Email::read(mail.raw)).is_none() {
+        if objection(config, mail.mailbox.as_deref())(&Receipt::read(mail.raw)).is_none() {
             store.admit(held)
         } else {
             Ok(())

@@ -11,10 +11,10 @@ use std::io::Read;
 use std::path::Path;
 
 use super::{Parts, rebuild};
-use crate::disk::{Measured, folder_of};
 use crate::error::{At, Error, Result};
-use crate::replay::{Inheritance, Replay, next_lines, rebuild_stamp};
+use crate::os::disk::{Measured, folder_of};
 use crate::store::FileRow;
+use crate::writer::replay::{Inheritance, Replay, next_lines, rebuild_stamp};
 
 /// `written` is how far this process knows that it has written the file. Returns the row as it
 /// stands afterwards.

@@ -3,8 +3,8 @@
 use std::cmp::Reverse;
 
 use maud::{Markup, html};
+use sbdshore_station::format::degrees_and_minutes;
 use sbdshore_station::status::{Level, Status, VehicleStatus};
-use sbdshore_station::words::degrees_and_minutes;
 use serde::{Deserialize, Serialize};
 
 use super::{

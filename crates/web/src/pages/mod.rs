@@ -8,8 +8,8 @@ pub(crate) mod vehicle;
 use chrono::{DateTime, Utc};
 use maud::{DOCTYPE, Markup, html};
 use sbdshore_archive::Platform;
+use sbdshore_station::format::{self, stamp};
 use sbdshore_station::status::{Concern, Level, Status, VehicleStatus};
-use sbdshore_station::{stamp, words};
 
 use crate::plots::Place;
 
@@ -99,7 +99,7 @@ fn with_code(text: &str) -> Markup {
 }
 
 fn ago(status: &Status, time: DateTime<Utc>) -> Markup {
-    html! { time title=(stamp(time)) { (words::age(status.time - time)) " ago" } }
+    html! { time title=(stamp(time)) { (format::age(status.time - time)) " ago" } }
 }
 
 fn or_dash(value: Option<impl maud::Render>) -> Markup {

@@ -4,8 +4,8 @@ use std::io;
 
 use maud::{Markup, html};
 use sbdshore_station::config::Vehicle;
+use sbdshore_station::format::{Drift, degrees_and_minutes};
 use sbdshore_station::status::{Level, Status, VehicleStatus};
-use sbdshore_station::words::{Drift, degrees_and_minutes};
 
 use super::{Data, ago, badge, concerns, dive_of, layout, reading, state_of, url_of};
 use crate::download::DOWNLOADS;

@@ -11,9 +11,9 @@ use anyhow::{Context, Result, ensure};
 use chrono::{DateTime, SubsecRound, Utc};
 use sbdshore_archive::{Dialect, Platform, Record};
 use sbdshore_decode::join::Framing;
-use sbdshore_mail::files::{self, Item};
-use sbdshore_mail::{Email, Imei, MAX_EMAIL_BYTES, Session};
-use sbdshore_station::Standalone;
+use sbdshore_gateway::files::{self, Item};
+use sbdshore_gateway::{Imei, MAX_EMAIL_BYTES, Receipt, Session};
+use sbdshore_station::OfflineDecoder;
 use sbdshore_station::config::{FromText, Moment, Vehicle};
 
 use super::exit_code;
@@ -68,12 +68,12 @@ impl FromText for Cut {
 pub(super) fn run(args: &Args) -> Result<ExitCode> {
     let mut vehicle = Vehicle::stand_in(args.platform);
     vehicle.settings.dialect = args.dialect;
-    let (standalone, mut printer) = (Standalone::new()?, Printer::new(args.json));
+    let (decoder, mut printer) = (OfflineDecoder::new()?, Printer::new(args.json));
     let mut failures = 0;
     match args.framing {
         Cut::Iridium(framing) => {
             vehicle.framing = framing;
-            failures += add_files(args, &standalone, &mut printer)?;
+            failures += add_files(args, &decoder, &mut printer)?;
         }
         Cut::Argos if args.platform != Platform::Xbt => {
             tracing::error!("only --platform xbt has --framing argos");
@@ -83,18 +83,18 @@ pub(super) fn run(args: &Args) -> Result<ExitCode> {
             let joined = argos::join(args)?;
             failures += joined.failures;
             for (message, place) in joined.messages.into_iter().zip(places()) {
-                standalone.add(&message.into_email(place)?)?;
+                decoder.add(&message.into_email(place)?)?;
             }
         }
     }
-    let outcome = standalone.decode(&vehicle)?;
+    let outcome = decoder.decode(&vehicle)?;
     outcome.records.iter().try_for_each(|record| printer.print(record))?;
     printer.out.flush()?;
     Ok(exit_code(failures + outcome.failures == 0))
 }
 
 /// Returns how many files or emails held nothing. A PD0 file needs no joining, and prints at once.
-fn add_files(args: &Args, standalone: &Standalone, printer: &mut Printer) -> Result<usize> {
+fn add_files(args: &Args, decoder: &OfflineDecoder, printer: &mut Printer) -> Result<usize> {
     let streams = args.platform == Platform::Pd0 && args.framing == Cut::Iridium(Framing::Single);
     let mut failures = 0;
     for (path, place) in args.files.iter().zip(places()) {
@@ -104,12 +104,12 @@ fn add_files(args: &Args, standalone: &Standalone, printer: &mut Printer) -> Res
             failures += usize::from(!pd0::stream(path, printer)?);
         } else if items.is_empty() {
             let payload = Payload::read(path, args.time()).with_context(unreadable)?;
-            standalone.add(&payload.into_email(place)?)?;
+            decoder.add(&payload.into_email(place)?)?;
         }
         for item in items {
             let email = item.read(args.time())?;
             failures += usize::from(email.sessions.is_empty());
-            standalone.add(&email)?;
+            decoder.add(&email)?;
         }
     }
     Ok(failures)
@@ -146,8 +146,8 @@ impl Payload {
         Ok(Self { bytes, time: time.unwrap_or(modified) })
     }
 
-    fn into_email(self, momsn: u16) -> Result<Email> {
-        Ok(Email::of_bare(Session::bare(Imei::try_from(0)?, momsn, self.time, self.bytes)))
+    fn into_email(self, momsn: u16) -> Result<Receipt> {
+        Ok(Receipt::of_bare(Session::bare(Imei::try_from(0)?, momsn, self.time, self.bytes)))
     }
 }
 

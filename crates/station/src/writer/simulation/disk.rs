@@ -5,7 +5,7 @@ use std::io::{self, BufRead};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use crate::disk::Disk;
+use crate::os::disk::Disk;
 
 /// Small, so that a line is often torn.
 const SECTOR_BYTES: usize = 32;

@@ -10,8 +10,8 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use chrono::{DateTime, TimeDelta};
-use sbdshore_mail::imap::Cursor;
-use sbdshore_mail::{Email, Session};
+use sbdshore_gateway::imap::Cursor;
+use sbdshore_gateway::{Receipt, Session};
 
 use super::{Delivery, Parts, Step, SyncJob, SyncReport, Writer};
 use crate::config::Config;
@@ -57,7 +57,7 @@ struct World<'a> {
     writer: Writer,
     job: Option<SyncJob>,
     report: Option<SyncReport>,
-    mailbox: Vec<Email>,
+    mailbox: Vec<Receipt>,
     /// The model: each vehicle's lines after the header.
     expected: Vec<String>,
 }
@@ -80,7 +80,7 @@ impl World<'_> {
             payload.len()
         );
         let session = Session::bare(imei.try_into().unwrap(), momsn, time, payload);
-        self.mailbox.push(Email { sessions: vec![session], ..Email::default() });
+        self.mailbox.push(Receipt { sessions: vec![session], ..Receipt::default() });
     }
 
     /// Hands over what lies past the stored cursor, as the watcher does.
@@ -157,7 +157,7 @@ impl World<'_> {
             self.expected.iter().zip(0..).filter(|(expected, _)| !expected.is_empty())
         {
             let found = state.content(&self.path(serial)).unwrap_or_default();
-            let stamps = [String::new(), crate::replay::rebuild_stamp()];
+            let stamps = [String::new(), crate::writer::replay::rebuild_stamp()];
             let mut forms = stamps.iter().flat_map(|stamp| {
                 ["one", "another"]
                     .map(|text| format!("{stamp}MD 00/00:00 m        {text}\r\n{expected}"))

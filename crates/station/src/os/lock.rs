@@ -7,8 +7,8 @@ use std::fs::{File, TryLockError};
 use std::path::Path;
 use std::time::Duration;
 
-use crate::disk::{Disk, RealDisk, hand_over};
 use crate::error::{At, Error, Result};
+use crate::os::disk::{Disk, RealDisk, hand_over};
 
 const WRITER: &str = "writer.lock";
 const DAEMON: &str = "daemon.lock";

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 
 use chrono::{DateTime, Utc};
 use sbdshore_archive::Position;
-use sbdshore_mail::Imei;
+use sbdshore_gateway::Imei;
 use serde::{Deserialize, Serialize};
 
 use super::groups::Groups;

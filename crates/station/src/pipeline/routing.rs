@@ -3,10 +3,10 @@
 
 use sbdshore_archive::Identity;
 use sbdshore_decode::join::Framing;
-use sbdshore_mail::Session;
+use sbdshore_gateway::Session;
 
-use crate::FileKey;
 use crate::config::{Config, Vehicle};
+use crate::file_key::FileKey;
 
 pub(crate) fn route(config: &Config, session: &Session) -> FileKey {
     let serial = frame_serial(session);

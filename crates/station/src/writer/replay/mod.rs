@@ -9,12 +9,12 @@ use sbdshore_archive::{Record, lines};
 
 pub(crate) use inheritance::{Inheritance, next_lines};
 
-use crate::FileKey;
 use crate::config::{Config, Vehicle};
 use crate::error::Result;
-use crate::routing;
+use crate::file_key::FileKey;
+use crate::pipeline::Assembler;
+use crate::pipeline::routing;
 use crate::store::{FileId, SessionId, Store, Stored};
-use crate::track::Track;
 
 pub(crate) const CHUNK_BYTES: usize = 256 << 10;
 
@@ -55,7 +55,7 @@ pub(crate) struct Replay<'a> {
 }
 
 pub(crate) struct Replayed<'a> {
-    track: Track<'a>,
+    assembler: Assembler<'a>,
     causes: Vec<(SessionId, String)>,
 }
 
@@ -63,7 +63,7 @@ impl Replayed<'_> {
     /// Makes the store go on from the replay.
     pub(crate) fn save(self, store: &Store, file: FileId) -> Result<()> {
         store.replace_causes(file, &self.causes)?;
-        self.track.save(file)
+        self.assembler.save(file)
     }
 }
 
@@ -112,7 +112,8 @@ impl<'a> Replay<'a> {
             .map(|file| store.summary(file))
             .transpose()?
             .and_then(|summary| summary.settled_until);
-        let mut replayed = Replayed { track: Track::new(store, self.vehicle), causes: Vec::new() };
+        let mut replayed =
+            Replayed { assembler: Assembler::new(store, self.vehicle), causes: Vec::new() };
         let mut text = inheritance.opening(self.vehicle);
         // A note follows the last of the sessions that were there when it was written.
         let mut notes = HashMap::<usize, Vec<_>>::new();
@@ -125,7 +126,7 @@ impl<'a> Replay<'a> {
             for note in notes.remove(&place).unwrap_or_default() {
                 if let Some(until) = settled_until {
                     write(
-                        &replayed.track.settle(
+                        &replayed.assembler.settle(
                             until.min(next.map_or(note.time, |&(time, _)| time.min(note.time))),
                         )?,
                         &mut text,
@@ -137,8 +138,12 @@ impl<'a> Replay<'a> {
             let stored = store.session(id)?;
             let in_file =
                 inherited.map_or(Ok(false), |file| store.is_inherited(file, &stored.session))?;
-            let cause =
-                take(self.config, &mut replayed.track, &stored, (!in_file).then_some(&mut text))?;
+            let cause = take(
+                self.config,
+                &mut replayed.assembler,
+                &stored,
+                (!in_file).then_some(&mut text),
+            )?;
             replayed.causes.extend(cause.map(|cause| (id, cause)));
             if text.len() >= CHUNK_BYTES {
                 sink(Chunk::Lines(text.as_bytes()))?;
@@ -146,7 +151,7 @@ impl<'a> Replay<'a> {
             }
         }
         if let Some(until) = settled_until {
-            write(&replayed.track.settle_by_wall_clock(until)?, &mut text);
+            write(&replayed.assembler.settle_by_wall_clock(until)?, &mut text);
         }
         sink(Chunk::Lines(text.as_bytes()))?;
         Ok(replayed)
@@ -157,12 +162,12 @@ impl<'a> Replay<'a> {
 /// message could not be decoded.
 pub(crate) fn take(
     config: &Config,
-    track: &mut Track<'_>,
+    assembler: &mut Assembler<'_>,
     stored: &Stored,
     text: Option<&mut String>,
 ) -> Result<Option<String>> {
-    let vehicle = track.vehicle();
-    let taken = track.take(
+    let vehicle = assembler.vehicle();
+    let taken = assembler.take(
         stored,
         if vehicle.mission.is_some() {
             vehicle

@@ -12,7 +12,7 @@ use std::sync::Arc;
 use chrono::{DateTime, SubsecRound, Utc};
 
 use crate::session::parse_file_name;
-use crate::{Email, Imei, MAX_EMAIL_BYTES, Session};
+use crate::{Imei, MAX_EMAIL_BYTES, Receipt, Session};
 
 #[derive(Debug, thiserror::Error)]
 #[error("cannot read {path:?}: {cause}")]
@@ -42,7 +42,7 @@ impl Item {
     }
 
     /// A bare attachment gets `bare_time` as its session time, or else its file's.
-    pub fn read(&self, bare_time: Option<DateTime<Utc>>) -> Result<Email, FileError> {
+    pub fn read(&self, bare_time: Option<DateTime<Utc>>) -> Result<Receipt, FileError> {
         let length = (self.span.end - self.span.start).min(MAX_EMAIL_BYTES as u64 + 1);
         let mut raw = Vec::with_capacity(length as usize);
         let read = File::open(&self.path).and_then(|mut file| {
@@ -52,9 +52,9 @@ impl Item {
         read.map_err(|cause| FileError { path: self.path.to_path_buf(), cause })?;
         Ok(match self.bare {
             Some(BareName { imei, momsn, modified }) if raw.len() <= MAX_EMAIL_BYTES => {
-                Email::of_bare(Session::bare(imei, momsn, bare_time.unwrap_or(modified), raw))
+                Receipt::of_bare(Session::bare(imei, momsn, bare_time.unwrap_or(modified), raw))
             }
-            _ => Email::read(raw),
+            _ => Receipt::read(raw),
         })
     }
 }

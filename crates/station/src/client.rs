@@ -6,15 +6,16 @@
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use sbdshore_mail::Email;
+use sbdshore_gateway::Receipt;
 
 use crate::config::{Config, Vehicle};
 use crate::error::{Error, Result};
 use crate::hooks::Hooks;
+use crate::inspect::Inspector;
+use crate::os::now;
 use crate::status::{Concern, Kind};
 use crate::store::{Stage, Store, Tally};
 use crate::writer::{Delivery, Writer};
-use crate::{Inspector, now};
 
 const POLL: Duration = Duration::from_millis(50);
 
@@ -26,12 +27,12 @@ enum Role {
     Guest(Store),
 }
 
-pub struct Office {
+pub struct Client {
     config: Arc<Config>,
     role: Role,
 }
 
-impl Office {
+impl Client {
     pub fn open(config: &Config) -> Result<Self> {
         let config = Arc::new(config.clone());
         let role = match Writer::try_open(&config)? {
@@ -49,7 +50,7 @@ impl Office {
     }
 
     /// Adds trusted emails, in one transaction.
-    pub fn import(&mut self, emails: Vec<Email>, tally: &mut Tally) -> Result<()> {
+    pub fn import(&mut self, emails: Vec<Receipt>, tally: &mut Tally) -> Result<()> {
         let delivery = Delivery { emails, from: None };
         match &mut self.role {
             Role::Writer(writer) => writer.ingest(&[delivery], tally),

@@ -4,12 +4,12 @@ use std::collections::BTreeMap;
 
 use chrono::{DateTime, TimeDelta, Utc};
 use sbdshore_archive::Record;
-use sbdshore_mail::Email;
+use sbdshore_gateway::Receipt;
 
 use crate::config::Vehicle;
 use crate::error::Result;
+use crate::pipeline::Assembler;
 use crate::store::{self, Origin, SessionId, Store, Tally};
-use crate::track::Track;
 
 /// What some emails gave.
 #[derive(Debug, Default)]
@@ -20,16 +20,16 @@ pub struct Outcome {
     pub failures: usize,
 }
 
-pub struct Standalone {
+pub struct OfflineDecoder {
     store: Store,
 }
 
-impl Standalone {
+impl OfflineDecoder {
     pub fn new() -> Result<Self> {
         Ok(Self { store: Store::in_memory()? })
     }
 
-    pub fn add(&self, email: &Email) -> Result<()> {
+    pub fn add(&self, email: &Receipt) -> Result<()> {
         // No time is too late here, so every session counts at its own.
         let stored_at = email.sessions.iter().map(|session| session.time).max().unwrap_or_default();
         self.store.add_mail(email, &Origin::default(), stored_at, &mut Tally::default())
@@ -40,20 +40,22 @@ impl Standalone {
         let mut sessions =
             self.store.unfiled(store::Outcome::Pending, SessionId::default(), u32::MAX)?;
         sessions.sort_by_key(|stored| stored.counts_at);
-        let (mut outcome, mut tracks) = (Outcome::default(), BTreeMap::new());
+        let (mut outcome, mut assemblers) = (Outcome::default(), BTreeMap::new());
         for stored in &sessions {
-            let track = tracks
+            let assembler = assemblers
                 .entry(stored.session.imei)
-                .or_insert_with(|| Track::new(&self.store, vehicle));
-            let taken = track.take(stored, vehicle)?;
+                .or_insert_with(|| Assembler::new(&self.store, vehicle));
+            let taken = assembler.take(stored, vehicle)?;
             outcome.failures +=
                 usize::from(taken.cause.is_some() || stored.session.damage.is_some());
             outcome.records.extend(taken.settled.into_iter().chain(taken.records));
         }
-        for track in tracks.values_mut() {
-            outcome.records.extend(track.settle(DateTime::<Utc>::MAX_UTC - TimeDelta::days(1))?);
+        for assembler in assemblers.values_mut() {
+            outcome
+                .records
+                .extend(assembler.settle(DateTime::<Utc>::MAX_UTC - TimeDelta::days(1))?);
             // Each packet of a dive stands by itself, so a dive that lacks some is no failure.
-            outcome.failures += track.incomplete().len();
+            outcome.failures += assembler.incomplete().len();
         }
         outcome
             .records

@@ -38,7 +38,7 @@ pub(super) fn notes(stored: &Stored, vehicle: &Vehicle) -> Vec<Record> {
     let early = (stored.counts_at != session.time).then(|| {
         format!(
             "the session is dated {}, over a day after it was stored; it counts as of then",
-            crate::stamp(session.time)
+            crate::format::stamp(session.time)
         )
     });
     let swapped = vehicle.imei.filter(|&own| own != session.imei).map(|own| {

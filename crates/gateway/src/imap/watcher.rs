@@ -13,7 +13,7 @@ use tokio::time::Instant;
 
 use super::session::Session;
 use super::{Error, Mailbox};
-use crate::Email;
+use crate::Receipt;
 
 const UIDS_PER_FETCH: usize = 2000;
 const EMAILS_PER_EVENT: usize = 256;
@@ -39,7 +39,7 @@ pub struct Cursor {
 #[derive(Debug)]
 pub enum Event {
     Mail {
-        emails: Vec<Email>,
+        emails: Vec<Receipt>,
         cursor: Cursor,
     },
     /// The server has nothing more to give for now.
@@ -176,7 +176,7 @@ impl<F: Fn(Event) -> Sent, Sent: Future<Output = ()>> Watcher<F> {
             match session.next_body(&fetch).await {
                 Ok(Some((uid, raw))) if owed.remove(&uid) => {
                     bytes += raw.len();
-                    emails.push(Email::read(raw));
+                    emails.push(Receipt::read(raw));
                     if emails.len() >= EMAILS_PER_EVENT || bytes >= BYTES_PER_EVENT {
                         self.deliver(std::mem::take(&mut emails), uids, &owed).await;
                         bytes = 0;
@@ -214,7 +214,7 @@ impl<F: Fn(Event) -> Sent, Sent: Future<Output = ()>> Watcher<F> {
     }
 
     /// Sends `emails`, with the cursor just before the first of `uids` that is still `owed`.
-    async fn deliver(&mut self, emails: Vec<Email>, uids: &[u32], owed: &BTreeSet<u32>) {
+    async fn deliver(&mut self, emails: Vec<Receipt>, uids: &[u32], owed: &BTreeSet<u32>) {
         let done = uids.partition_point(|uid| owed.first().is_none_or(|first| uid < first));
         let uid = uids[..done].last().map_or(self.cursor.uid, |&uid| uid.max(self.cursor.uid));
         if uid > self.cursor.uid {
@@ -261,7 +261,7 @@ impl<F: Fn(Event) -> Sent, Sent: Future<Output = ()>> Watcher<F> {
 }
 
 enum Single {
-    Here(Box<Email>),
+    Here(Box<Receipt>),
     Gone,
     Withheld,
 }
@@ -274,7 +274,7 @@ async fn fetch_alone(session: &mut Session<'_>, wanted: u32) -> Result<Single, E
     loop {
         match session.next_body(&fetch).await {
             Ok(Some((uid, raw))) if uid == wanted => {
-                found = Single::Here(Box::new(Email::read(raw)))
+                found = Single::Here(Box::new(Receipt::read(raw)))
             }
             Ok(Some(_)) => {}
             Ok(None) | Err(Error::Refused(..)) => return Ok(found),

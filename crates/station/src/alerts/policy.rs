@@ -6,8 +6,8 @@ use chrono::{DateTime, TimeDelta, Utc};
 use serde::{Deserialize, Serialize};
 
 use crate::config::{Channel, Config};
+use crate::format::degrees_and_minutes;
 use crate::status::{Concern, Kind, Level, Status};
-use crate::words::degrees_and_minutes;
 
 /// Older mail is the past, unless the station has been out of touch for longer.
 const NEWS_FOR: TimeDelta = TimeDelta::hours(24);
@@ -63,7 +63,7 @@ pub(super) enum Mail {
 
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(default)]
-pub(super) struct Ledger {
+pub(super) struct AlertState {
     told: BTreeMap<String, Told>,
     /// The time of the last fix sent, for each vehicle whose fixes are wanted.
     fixes_sent: BTreeMap<String, DateTime<Utc>>,
@@ -75,7 +75,7 @@ pub(super) struct Ledger {
 /// A message, and the mission whose people get it. `None` is the station's.
 type Addressed = (Option<String>, Message);
 
-impl Ledger {
+impl AlertState {
     /// Queues what has changed since the last review. Returns when the next repeat is due.
     pub(super) fn review(
         &mut self,
@@ -218,7 +218,7 @@ impl Ledger {
 fn announcement(concern: &Concern, event: Event) -> Message {
     let Concern { level, summary, advice, serial, as_of, key, .. } = concern;
     let mut body = format!("{summary}.\n");
-    body.extend(as_of.map(|time| format!("As of {}.\n", crate::stamp(time))));
+    body.extend(as_of.map(|time| format!("As of {}.\n", crate::format::stamp(time))));
     body += &format!("\n{advice}\n");
     if *level == Level::Critical {
         body += &format!(

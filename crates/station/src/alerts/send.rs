@@ -6,19 +6,19 @@ use lettre::Transport;
 use lettre::message::header::ContentType;
 use lettre::transport::smtp::authentication::Credentials;
 use lettre::transport::smtp::client::{Certificate, Tls, TlsParameters};
-use sbdshore_mail::imap::{Secret, Security};
-use sbdshore_mail::printable;
+use sbdshore_gateway::imap::{Secret, Security};
+use sbdshore_gateway::printable;
 use ureq::tls::{RootCerts, TlsConfig};
 
-use super::ledger::Message;
-use crate::child::Child;
+use super::policy::Message;
 use crate::config::{Channel, Config, Smtp};
+use crate::os::child::Child;
 
 const NETWORK_TIMEOUT: Duration = Duration::from_secs(20);
 const COMMAND_TIMEOUT: Duration = Duration::from_secs(60);
 
 /// The error is in words for the operator.
-pub(super) fn carry(config: &Config, channel: &Channel, message: &Message) -> Result<(), String> {
+pub(super) fn message(config: &Config, channel: &Channel, message: &Message) -> Result<(), String> {
     match channel {
         Channel::Email(to) => {
             email(config.smtp.as_ref().ok_or("the station file has no [smtp]")?, to, message)

@@ -4,15 +4,15 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::{Duration, Instant};
 
-use sbdshore_mail::imap::Event;
+use sbdshore_gateway::imap::Event;
 
 use super::mailboxes::Mailboxes;
-use super::{Board, Input, Mode, Output, become_writer, lookout, systemd};
+use super::{Input, Mode, Output, Shared, alert_loop, become_writer, systemd};
 use crate::alerts::Alerter;
 use crate::config::Config;
 use crate::error::{Error, Result};
 use crate::hooks::Hooks;
-use crate::now;
+use crate::os::now;
 use crate::status::{FAULTS, Faults};
 use crate::store::{Stage, Tally};
 use crate::writer::{BATCH_SESSIONS, Delivery, Step, Writer};
@@ -32,7 +32,7 @@ pub(super) struct Channels {
     pub(super) inbox: flume::Receiver<Input>,
     pub(super) inputs: flume::Sender<Input>,
     pub(super) outbox: flume::Sender<Output>,
-    pub(super) board: Arc<Board>,
+    pub(super) shared: Arc<Shared>,
 }
 
 #[derive(Default)]
@@ -47,12 +47,12 @@ struct State {
     last_hooks: Option<Instant>,
     store_fault: Option<String>,
     reload_fault: Option<String>,
-    /// Whether the lookout has something new to review.
+    /// Whether the alert loop has something new to review.
     has_news: bool,
     status_line: String,
 }
 
-struct Desk {
+struct WriterLoop {
     writer: Writer,
     mode: Mode,
     channels: Channels,
@@ -66,39 +66,39 @@ fn is_due(last: &mut Option<Instant>, every: Duration) -> bool {
 }
 
 pub(super) fn serve(mode: Mode, channels: Channels) -> Result<Tally> {
-    let board = channels.board.clone();
-    let Some(writer) = become_writer(&board)? else { return Ok(Tally::default()) };
+    let shared = channels.shared.clone();
+    let Some(writer) = become_writer(&shared)? else { return Ok(Tally::default()) };
     writer.store().set_json_setting(FAULTS, &Faults::default())?;
     let (nudges, nudged) = flume::bounded(1);
     let hooks = Hooks::resume(writer.store())?;
-    let mut desk = Desk {
+    let mut writer_loop = WriterLoop {
         writer,
         mode,
         channels,
         nudges,
         state: State { hooks, has_work: true, ..State::default() },
     };
-    desk.watch_mailboxes()?;
-    desk.publish();
+    writer_loop.watch_mailboxes()?;
+    writer_loop.publish();
     if mode == Mode::Watch {
-        let (alerter, board) = (Alerter::open(desk.writer.config())?, board.clone());
-        std::thread::spawn(move || lookout::keep_watch(alerter, &board, &nudged));
+        let (alerter, shared) = (Alerter::open(writer_loop.writer.config())?, shared.clone());
+        std::thread::spawn(move || alert_loop::keep_watch(alerter, &shared, &nudged));
     }
     systemd::ready();
     let mut finishing = false;
-    while !board.is_stopping() {
-        finishing |= desk.take_inputs()?;
-        if finishing && !desk.state.syncing {
-            return desk.finish();
+    while !shared.is_stopping() {
+        finishing |= writer_loop.take_inputs()?;
+        if finishing && !writer_loop.state.syncing {
+            return writer_loop.finish();
         }
-        let outcome = desk.chores();
-        desk.survive(outcome)?;
-        desk.publish();
+        let outcome = writer_loop.chores();
+        writer_loop.survive(outcome)?;
+        writer_loop.publish();
     }
-    desk.stop()
+    writer_loop.stop()
 }
 
-impl Desk {
+impl WriterLoop {
     /// A daemon outlasts a failing store, and says so once. Returns whether all went well.
     fn survive(&mut self, outcome: Result<()>) -> Result<bool> {
         match outcome {
@@ -114,20 +114,20 @@ impl Desk {
         Ok(false)
     }
 
-    /// Lets the lookout, `status` and systemd know how things stand.
+    /// Lets the alert loop, `status` and systemd know how things stand.
     fn publish(&mut self) {
-        let (state, board) = (&mut self.state, &self.channels.board);
-        board.turns.fetch_add(1, Relaxed);
+        let (state, shared) = (&mut self.state, &self.channels.shared);
+        shared.turns.fetch_add(1, Relaxed);
         let mut faults =
             Faults { writes: self.writer.troubles(), reload: state.reload_fault.clone() };
         faults.writes.extend(state.store_fault.clone());
-        let faults_changed = board.set_faults(&faults);
+        let faults_changed = shared.set_faults(&faults);
         if faults_changed {
             // If the store is what fails, the log and the alerts still tell of it.
             let _ = self.writer.store().set_json_setting(FAULTS, &faults);
         }
         let in_backlog = state.has_work || !state.mailboxes.are_at_rest();
-        board.in_backlog.store(in_backlog, Relaxed);
+        shared.in_backlog.store(in_backlog, Relaxed);
         if faults_changed || !in_backlog && std::mem::take(&mut state.has_news) {
             let _ = self.nudges.try_send(());
         }
@@ -175,8 +175,8 @@ impl Desk {
             }
         }
         // Later mail must never pass these, or its cursor would skip them.
-        while !deliveries.is_empty() && !self.channels.board.is_stopping() {
-            self.channels.board.in_backlog.store(true, Relaxed);
+        while !deliveries.is_empty() && !self.channels.shared.is_stopping() {
+            self.channels.shared.in_backlog.store(true, Relaxed);
             let outcome = self.writer.ingest(&deliveries, &mut self.state.tally);
             if self.survive(outcome)? {
                 tracing::debug!("stored {count} email(s)");
@@ -219,8 +219,8 @@ impl Desk {
             return Ok(());
         }
         (self.state.has_work, self.state.has_news, self.state.reload_fault) = (true, true, None);
-        self.channels.board.in_backlog.store(true, Relaxed);
-        self.channels.board.set_config(self.writer.config().clone());
+        self.channels.shared.in_backlog.store(true, Relaxed);
+        self.channels.shared.set_config(self.writer.config().clone());
         self.watch_mailboxes()?;
         tracing::info!("the configuration is reloaded");
         loaded
@@ -256,9 +256,10 @@ impl Desk {
             writer.retry_blocked()?;
             if let Some(fault) = &state.store_fault {
                 // Only a write shows that the store takes them again.
-                writer
-                    .store()
-                    .set_setting("last fault", &format!("{} {fault}", crate::stamp(now())))?;
+                writer.store().set_setting(
+                    "last fault",
+                    &format!("{} {fault}", crate::format::stamp(now())),
+                )?;
                 state.store_fault = None;
             }
         }
@@ -266,10 +267,10 @@ impl Desk {
             && writer.unsynced_since().is_some_and(|since| since.elapsed() >= SYNC_AFTER)
         {
             state.syncing = true;
-            let (job, inputs, board) =
-                (writer.sync_job(), self.channels.inputs.clone(), self.channels.board.clone());
+            let (job, inputs, shared) =
+                (writer.sync_job(), self.channels.inputs.clone(), self.channels.shared.clone());
             std::thread::spawn(move || {
-                drop(inputs.send(Input::Synced(job.run(|| !board.is_stopping()))))
+                drop(inputs.send(Input::Synced(job.run(|| !shared.is_stopping()))))
             });
         }
         let at_rest = !state.has_work && state.mailboxes.are_at_rest();
@@ -291,7 +292,7 @@ impl Desk {
     fn finish(mut self) -> Result<Tally> {
         let written = self.writer.finish(true);
         self.publish();
-        lookout::look_once(&self.channels.board)?;
+        alert_loop::look_once(&self.channels.shared)?;
         self.writer.close(self.state.hooks);
         written.map(|()| self.state.tally)
     }

@@ -33,8 +33,8 @@ fn expected() -> Session {
     }
 }
 
-fn read(text: &str) -> Email {
-    Email::read(text.into())
+fn read(text: &str) -> Receipt {
+    Receipt::read(text.into())
 }
 
 #[test]

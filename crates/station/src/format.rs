@@ -1,7 +1,12 @@
-//! Places, spans of time and gaps, as a pilot reads them.
+//! Times, places, spans of time and gaps, as a pilot reads them.
 
-use chrono::TimeDelta;
+use chrono::{DateTime, SecondsFormat, TimeDelta, Utc};
 use sbdshore_archive::Position;
+
+/// A time as the station writes it for people: `2026-01-15T08:30:00Z`.
+pub fn stamp(time: DateTime<Utc>) -> String {
+    time.to_rfc3339_opts(SecondsFormat::Secs, true)
+}
 
 /// Degrees and minutes, as a boat's plotter takes them: `32 48.00N 117 24.00W`.
 pub fn degrees_and_minutes(place: &Position) -> String {

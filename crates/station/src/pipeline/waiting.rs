@@ -1,4 +1,4 @@
-//! What a track waits for, and what it prints when it has waited long enough.
+//! What an assembler waits for, and what it prints when it has waited long enough.
 
 use std::collections::BTreeSet;
 
@@ -6,10 +6,10 @@ use chrono::{DateTime, Utc};
 use sbdshore_archive::Record;
 use sbdshore_decode::join::Incomplete;
 
-use super::{Track, Waiting, context, guarded, session_id};
+use super::{Assembler, Waiting, context, guarded, session_id};
 use crate::error::Result;
 
-impl Track<'_> {
+impl Assembler<'_> {
     /// The messages that lack pieces. Groups that lack messages are not among them.
     pub(crate) fn incomplete(&self) -> Vec<Incomplete> {
         self.joiners.values().flat_map(|joiner| joiner.incomplete(&self.vehicle.platform)).collect()

@@ -5,12 +5,12 @@ use sbdshore_decode::join::Whole;
 
 use super::group::Message;
 use super::groups::Arrival;
-use super::{Printed, Taken, Track, context, guarded};
+use super::{Assembler, Printed, Taken, context, guarded};
 use crate::config::Vehicle;
 use crate::error::Result;
 use crate::store::Stored;
 
-impl Track<'_> {
+impl Assembler<'_> {
     pub(super) fn message(
         &mut self,
         whole: &Whole,

@@ -1,27 +1,17 @@
 //! One file's sessions, turned into its lines.
 //!
-//! A track reads the store and has no clock, so the same sessions in the same order give the same
+//! An assembler reads the store and has no clock, so the same sessions in the same order give the same
 //! lines, whether they are arriving, being rebuilt or being decoded with no station.
-
-mod envelope;
-mod group;
-mod groups;
-mod health;
-mod message;
-mod summary;
-mod waiting;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use sbdshore_archive::{Context, Identity, Platform, Position, Record};
 use sbdshore_decode::join::{Framing, Joined, Joiner, MAX_WAITING_PIECES, Piece};
-use sbdshore_mail::Imei;
+use sbdshore_gateway::Imei;
 use sha2::{Digest, Sha256};
 
-pub(crate) use health::{Dated, Health};
-pub(crate) use summary::{Claim, Summary, Waiting};
-
+use super::{Claim, Summary, envelope, health};
 use crate::config::Vehicle;
 use crate::error::Result;
 use crate::store::{FileId, SessionId, Store, Stored};
@@ -34,7 +24,7 @@ pub(crate) struct Printed {
 }
 
 impl Printed {
-    fn of(dive: i32, message: &[u8]) -> Self {
+    pub(super) fn of(dive: i32, message: &[u8]) -> Self {
         let mut digest = [0; 16];
         digest.copy_from_slice(&Sha256::digest(message)[..16]);
         Self { dive, digest }
@@ -50,27 +40,27 @@ pub(crate) struct Taken {
     /// Why its message could not be decoded.
     pub(crate) cause: Option<String>,
     /// The message that it completed.
-    identity: Option<Identity>,
+    pub(super) identity: Option<Identity>,
 }
 
 impl Taken {
-    fn refuse(&mut self, cause: String, message: &[u8]) {
+    pub(super) fn refuse(&mut self, cause: String, message: &[u8]) {
         self.records.extend([Record::note(format!("not decoded: {cause}")), Record::raw(message)]);
         self.cause = Some(cause);
     }
 }
 
-pub(crate) struct Track<'a> {
-    store: &'a Store,
-    vehicle: &'a Vehicle,
+pub(crate) struct Assembler<'a> {
+    pub(super) store: &'a Store,
+    pub(super) vehicle: &'a Vehicle,
     /// The file whose earlier messages count as printed. `None` when starting afresh.
-    resumed: Option<FileId>,
-    summary: Summary,
-    joiners: BTreeMap<Imei, Joiner>,
-    printed: BTreeSet<Printed>,
+    pub(super) resumed: Option<FileId>,
+    pub(super) summary: Summary,
+    pub(super) joiners: BTreeMap<Imei, Joiner>,
+    pub(super) printed: BTreeSet<Printed>,
 }
 
-impl<'a> Track<'a> {
+impl<'a> Assembler<'a> {
     pub(crate) fn new(store: &'a Store, vehicle: &'a Vehicle) -> Self {
         Self {
             store,
@@ -84,18 +74,18 @@ impl<'a> Track<'a> {
 
     /// Goes on from where the store has `file`.
     pub(crate) fn resume(store: &'a Store, vehicle: &'a Vehicle, file: FileId) -> Result<Self> {
-        let mut track = Self {
+        let mut assembler = Self {
             resumed: Some(file),
             summary: store.summary(file)?,
             ..Self::new(store, vehicle)
         };
-        for id in std::mem::take(&mut track.summary.pieces) {
-            track.join(&store.session(id)?);
+        for id in std::mem::take(&mut assembler.summary.pieces) {
+            assembler.join(&store.session(id)?);
         }
-        Ok(track)
+        Ok(assembler)
     }
 
-    /// Makes this track the one that the store has for `file`.
+    /// Makes this assembler the one that the store has for `file`.
     pub(crate) fn save(mut self, file: FileId) -> Result<()> {
         if self.resumed.is_none() {
             self.store.clear_printed(file)?;
@@ -114,7 +104,7 @@ impl<'a> Track<'a> {
         &self.summary
     }
 
-    /// `reader` is the track's own vehicle, or for unassigned mail the stand-in that suits it.
+    /// `reader` is the assembler's own vehicle, or for unassigned mail the stand-in that suits it.
     pub(crate) fn take(&mut self, stored: &Stored, reader: &Vehicle) -> Result<Taken> {
         let mut taken = Taken {
             settled: self.settle(stored.counts_at)?,
@@ -191,7 +181,7 @@ impl<'a> Track<'a> {
     }
 }
 
-fn session_id(piece: u64) -> SessionId {
+pub(super) fn session_id(piece: u64) -> SessionId {
     SessionId(piece.cast_signed())
 }
 
@@ -204,14 +194,16 @@ fn estimate(stored: &Stored) -> Option<Position> {
     })
 }
 
-fn context<'a>(vehicle: &'a Vehicle, stored: &Stored) -> Context<'a> {
+pub(super) fn context<'a>(vehicle: &'a Vehicle, stored: &Stored) -> Context<'a> {
     let mut context = Context::new(&vehicle.settings, stored.session.time);
     context.near = estimate(stored);
     context
 }
 
 /// No decoder should panic. If one does, its message must not stop the station at every start.
-fn guarded<T>(decode: impl FnOnce() -> Result<T, sbdshore_decode::Error>) -> Result<T, String> {
+pub(super) fn guarded<T>(
+    decode: impl FnOnce() -> Result<T, sbdshore_decode::Error>,
+) -> Result<T, String> {
     match catch_unwind(AssertUnwindSafe(decode)) {
         Ok(outcome) => outcome.map_err(|error| error.to_string()),
         Err(_) => Err("the decoder failed, which is a fault in sbdshore".to_owned()),

@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use crate::alerts::{self, Alerter};
 use crate::config::Config;
 use crate::error::Result;
-use crate::now;
+use crate::os::now;
 use crate::status::Faults;
 
 /// For what changes with no event, such as a disk's free space.
@@ -15,7 +15,7 @@ const REVIEW_EVERY: Duration = Duration::from_secs(300);
 
 /// What the writer's thread lets the others see.
 #[derive(Debug)]
-pub struct Board {
+pub struct Shared {
     config: Mutex<Arc<Config>>,
     faults: Mutex<Faults>,
     pub(super) in_backlog: AtomicBool,
@@ -24,7 +24,7 @@ pub struct Board {
     pub(super) turns: AtomicU64,
 }
 
-impl Board {
+impl Shared {
     pub fn new(config: Config) -> Arc<Self> {
         let config = Mutex::new(Arc::new(config));
         Arc::new(Self {
@@ -63,23 +63,23 @@ impl Board {
 }
 
 /// One review, for `run --once`.
-pub(super) fn look_once(board: &Board) -> Result<()> {
-    let config = board.config();
+pub(super) fn look_once(shared: &Shared) -> Result<()> {
+    let config = shared.config();
     let mut alerter = Alerter::open(&config)?;
-    alerter.review(&config, &board.faults(), || false)?;
-    alerter.send(&config, || !board.is_stopping());
+    alerter.review(&config, &shared.faults(), || false)?;
+    alerter.send(&config, || !shared.is_stopping());
     Ok(())
 }
 
 /// Reviews the station at each of `nudges`, and whenever time calls for it, until they end.
-pub(super) fn keep_watch(mut alerter: Alerter, board: &Board, nudges: &flume::Receiver<()>) {
+pub(super) fn keep_watch(mut alerter: Alerter, shared: &Shared, nudges: &flume::Receiver<()>) {
     let (mut next_review, mut next_heartbeat, mut turns, mut heartbeat_fails) =
         (Instant::now(), Instant::now(), 0, false);
-    while !board.is_stopping() {
-        let config = board.config();
+    while !shared.is_stopping() {
+        let config = shared.config();
         if Instant::now() >= next_review {
             let began = Instant::now();
-            let due = alerter.review(&config, &board.faults(), || board.in_backlog.load(Relaxed));
+            let due = alerter.review(&config, &shared.faults(), || shared.in_backlog.load(Relaxed));
             let due = due
                 .inspect_err(|error| tracing::error!("cannot review the alerts: {error}"))
                 .ok()
@@ -89,16 +89,16 @@ pub(super) fn keep_watch(mut alerter: Alerter, board: &Board, nudges: &flume::Re
                     (due - now()).to_std().unwrap_or_default().min(REVIEW_EVERY)
                 });
             let rest = Duration::from_millis(100).max(began.elapsed() * 20);
-            alerter.send(&config, || !board.is_stopping());
+            alerter.send(&config, || !shared.is_stopping());
             // A large fleet's reviews must not take the time that ingest needs.
             std::thread::sleep(rest);
         }
-        alerter.send(&config, || !board.is_stopping());
+        alerter.send(&config, || !shared.is_stopping());
         let mut wake = next_review;
         if let Some(url) = &config.alerts.heartbeat_url {
             // A writer that hangs must look as dead as a machine that is off.
             if Instant::now() >= next_heartbeat
-                && std::mem::replace(&mut turns, board.turns.load(Relaxed)) != turns
+                && std::mem::replace(&mut turns, shared.turns.load(Relaxed)) != turns
             {
                 next_heartbeat = Instant::now() + config.alerts.heartbeat_every;
                 let outcome = alerts::heartbeat(url);

@@ -17,7 +17,7 @@ const MAX_SESSIONS: usize = 1000;
 
 /// An email, or a bare attachment, and what it holds.
 #[derive(Debug, Clone, Default, PartialEq)]
-pub struct Email {
+pub struct Receipt {
     pub raw: Vec<u8>,
     /// Whether `raw` is an attachment alone. `subject` is then its file's name.
     pub bare: bool,
@@ -46,7 +46,7 @@ pub enum ProblemKind {
     Refused,
 }
 
-impl Email {
+impl Receipt {
     /// Reads an email. Nothing is an error: what cannot be read is in `problem`.
     pub fn read(raw: Vec<u8>) -> Self {
         let outer = mime::Entity::parse(mime::without_postmark(&raw));

@@ -8,7 +8,7 @@ pub mod files;
 pub mod imap;
 mod session;
 
-pub use email::{Email, MAX_EMAIL_BYTES, Problem, ProblemKind};
+pub use email::{MAX_EMAIL_BYTES, Problem, ProblemKind, Receipt};
 pub use session::{BadImei, Estimate, Imei, Session};
 
 #[allow(deprecated, reason = "ring lacks post-quantum key exchange, but needs only a C compiler")]

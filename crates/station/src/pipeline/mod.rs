@@ -1,0 +1,17 @@
+//! From sessions to lines: routing, joining, groups, health and MOMSN gaps. It does no I/O.
+
+mod assembler;
+mod envelope;
+mod group;
+mod groups;
+mod health;
+mod message;
+pub(crate) mod momsn;
+pub(crate) mod routing;
+mod summary;
+mod waiting;
+
+pub(crate) use assembler::{Assembler, Printed};
+use assembler::{Taken, context, guarded, session_id};
+pub(crate) use health::{Dated, Health};
+pub(crate) use summary::{Claim, Summary, Waiting};
