@@ -30,7 +30,8 @@ mod text;
 
 pub use fact::{Fact, Position};
 pub use platform::{
-    Context, Decoded, Identity, Membership, Platform, Progress, Role, UnknownPlatform,
+    Codec, Context, Decoded, Identity, Limits, Membership, Platform, Progress, Role,
+    UnknownPlatform,
 };
 pub use reader::*;
 pub use record::Record;

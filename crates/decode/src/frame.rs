@@ -3,7 +3,7 @@
 //! Everything is walked by lengths, since `;` and `>` also occur in data and checksums.
 
 use crate::bytes::Cursor;
-use crate::join::Length;
+use crate::length::Length;
 use crate::{Error, Fault};
 
 const HEADER_BYTES: usize = 8;

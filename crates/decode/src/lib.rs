@@ -21,6 +21,7 @@ mod differences;
 mod error;
 pub mod frame;
 pub mod join;
+mod length;
 pub mod pd0;
 pub mod solo2;
 pub mod spray;

@@ -12,7 +12,7 @@ use std::sync::Arc;
 use chrono::{DateTime, SubsecRound, Utc};
 
 use crate::session::parse_file_name;
-use crate::{Imei, MAX_EMAIL_BYTES, Receipt, Session};
+use crate::{Imei, MAX_EMAIL_BYTES, Receipt, ReceiptKind};
 
 #[derive(Debug, thiserror::Error)]
 #[error("cannot read {path:?}: {cause}")]
@@ -50,12 +50,13 @@ impl Item {
             file.take(length).read_to_end(&mut raw)
         });
         read.map_err(|cause| FileError { path: self.path.to_path_buf(), cause })?;
-        Ok(match self.bare {
+        let kind = match self.bare {
             Some(BareName { imei, momsn, modified }) if raw.len() <= MAX_EMAIL_BYTES => {
-                Receipt::of_bare(Session::bare(imei, momsn, bare_time.unwrap_or(modified), raw))
+                ReceiptKind::Attachment { imei, momsn, time: bare_time.unwrap_or(modified) }
             }
-            _ => Receipt::read(raw),
-        })
+            _ => ReceiptKind::Email,
+        };
+        Ok(Receipt::read(kind, raw))
     }
 }
 

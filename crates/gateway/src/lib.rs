@@ -1,14 +1,19 @@
-//! Iridium's emails: reading one, finding them in files, and watching a mailbox for more.
+//! The ways to and from the outside: emails, mail in files, an IMAP mailbox and SMTP.
 //!
 //! This crate is a part of the `sbdshore` program. Its interface may change in any release.
 
 mod authentication;
+mod delivery;
 mod email;
 pub mod files;
 pub mod imap;
+mod receipt;
 mod session;
+pub mod smtp;
 
-pub use email::{MAX_EMAIL_BYTES, Problem, ProblemKind, Receipt};
+pub use delivery::{Checkpoint, Delivery, Mode, SourceEvent, Trouble};
+pub use email::MAX_EMAIL_BYTES;
+pub use receipt::{Problem, ProblemKind, Receipt, ReceiptKind};
 pub use session::{BadImei, Estimate, Imei, Session};
 
 #[allow(deprecated, reason = "ring lacks post-quantum key exchange, but needs only a C compiler")]

@@ -1,10 +1,11 @@
 use std::path::{Path, PathBuf};
+use std::process::ExitCode;
 
 use anyhow::{Result, bail};
 use clap::{Parser, Subcommand};
 use sbdshore_station::config::Config;
 
-use crate::commands;
+use crate::commands::*;
 
 /// A shore station for ocean instruments that report by Iridium SBD.
 ///
@@ -26,7 +27,7 @@ pub(crate) struct Cli {
 #[derive(Debug, Subcommand)]
 pub(crate) enum Command {
     /// Run a station against a practice mailbox and a simulated fleet
-    Demo(commands::demo::Args),
+    Demo(demo::Args),
     /// Write a commented station and mission to edit
     Init {
         /// Where to put them
@@ -57,12 +58,12 @@ pub(crate) enum Command {
         all: bool,
     },
     /// Show a dive in physical units, with its flags in words
-    Show(commands::show::Args),
+    Show(show::Args),
     /// Show a vehicle's latest fixes, their age and its drift
-    Where(commands::Which),
+    Where(Which),
     /// Work with mission files
     #[command(subcommand)]
-    Mission(commands::mission::Command),
+    Mission(mission::Command),
     /// Acknowledge what is wrong now, so that its alerts do not repeat
     Ack {
         /// Only this vehicle's
@@ -75,17 +76,17 @@ pub(crate) enum Command {
     #[command(hide = true)]
     Manual { dir: PathBuf },
     /// Take in emails, mbox files, Maildirs and bare IMEI_MOMSN.sbd files, oldest session first
-    Import(commands::import::Args),
+    Import(import::Args),
     /// Print the data lines of messages or emails, with no station
-    Decode(commands::decode::Args),
+    Decode(decode::Args),
     /// Write a vehicle, a mission or a file as CSV, netCDF, a track or an XBT format
-    Export(commands::export::Args),
+    Export(export::Args),
     /// Write an older archive as a new file in today's line forms
-    Upgrade(commands::upgrade::Args),
+    Upgrade(upgrade::Args),
     /// Add a # line to a vehicle's file, which a rebuild keeps
     Note {
         #[command(flatten)]
-        vehicle: commands::Which,
+        vehicle: Which,
         /// What to note
         #[arg(required = true)]
         text: Vec<String>,
@@ -117,6 +118,35 @@ pub(crate) enum Alert {
 }
 
 impl Cli {
+    pub(crate) fn run(&self) -> Result<ExitCode> {
+        let config = || self.load_config();
+        match &self.command {
+            Command::Demo(args) => demo::run(args)?,
+            Command::Init { dir } => init::run(dir)?,
+            Command::Check { connect } => return check::run(&config()?, *connect),
+            Command::Run { once } => run::run(config()?, *once)?,
+            Command::Import(args) => import::run(&config()?, args)?,
+            Command::Decode(args) => return decode::run(args),
+            Command::Note { vehicle, text } => note::run(&config()?, vehicle, text)?,
+            Command::Export(args) => return export(self, args),
+            Command::Upgrade(args) => upgrade(args)?,
+            Command::Status { json, check: true, .. } => return status::check(config(), *json),
+            Command::Status { json, all, .. } => status::run(&config()?, *json, *all)?,
+            Command::Show(args) => show(&config()?, args)?,
+            Command::Where(vehicle) => position::run(&config()?, vehicle)?,
+            Command::Mission(mission::Command::Add(args)) => mission::add(&config()?, args)?,
+            Command::Ack { serial } => alerts::ack(&config()?, *serial)?,
+            Command::Alert(Alert::Test) => return alerts::test(&config()?),
+            Command::Manual { dir } => manual::write(dir)?,
+            Command::Verify => return verify::run(&config()?),
+            Command::Rebuild { dry_run: true } => rebuild::dry_run(&config()?)?,
+            Command::Rebuild { dry_run: false } => return rebuild::run(&config()?),
+            Command::Backup { path } => backup::run(&config()?, path)?,
+            Command::DumpMail { dir } => dump_mail::run(&config()?, dir)?,
+        }
+        Ok(ExitCode::SUCCESS)
+    }
+
     pub(crate) fn load_config(&self) -> Result<Config> {
         let usual = ["station.toml", "/etc/sbdshore/station.toml"].map(Path::new);
         let path = match self.config.as_deref().or(usual.into_iter().find(|path| path.exists())) {

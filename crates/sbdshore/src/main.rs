@@ -12,7 +12,7 @@ fn main() -> ExitCode {
     let cli = cli::Cli::parse();
     logging::init(cli.verbose, matches!(cli.command, cli::Command::Run { .. }));
     sbdshore_gateway::install_crypto();
-    commands::run(cli).unwrap_or_else(|error| {
+    cli.run().unwrap_or_else(|error| {
         // Whoever reads our output, such as `head`, has seen enough.
         if error
             .downcast_ref::<std::io::Error>()

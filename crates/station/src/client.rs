@@ -6,7 +6,7 @@
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use sbdshore_gateway::Receipt;
+use sbdshore_gateway::{Delivery, Receipt};
 
 use crate::config::{Config, Vehicle};
 use crate::error::{Error, Result};
@@ -15,7 +15,7 @@ use crate::inspect::Inspector;
 use crate::os::now;
 use crate::status::{Concern, Kind};
 use crate::store::{Stage, Store, Tally};
-use crate::writer::{Delivery, Writer};
+use crate::writer::{Writer, store_delivery};
 
 const POLL: Duration = Duration::from_millis(50);
 
@@ -50,11 +50,13 @@ impl Client {
     }
 
     /// Adds trusted emails, in one transaction.
-    pub fn import(&mut self, emails: Vec<Receipt>, tally: &mut Tally) -> Result<()> {
-        let delivery = Delivery { emails, from: None };
+    pub fn import(&mut self, receipts: Vec<Receipt>, tally: &mut Tally) -> Result<()> {
+        let delivery = Delivery { receipts, ..Delivery::default() };
         match &mut self.role {
             Role::Writer(writer) => writer.ingest(&[delivery], tally),
-            Role::Guest(store) => store.write(|| delivery.store(store, &self.config, now(), tally)),
+            Role::Guest(store) => {
+                store.write(|| store_delivery(store, &self.config, &delivery, now(), tally))
+            }
         }
     }
 
@@ -104,7 +106,7 @@ impl Client {
 
     fn close(self) {
         if let Role::Writer(writer) = self.role {
-            writer.close(Hooks::default());
+            Hooks::default().finish(*writer);
         }
     }
 

@@ -1,7 +1,5 @@
-use std::io;
 use std::path::{Path, PathBuf};
-
-use crate::config::ConfigError;
+use std::{fmt, io};
 
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
@@ -17,6 +15,8 @@ pub enum Error {
     OpenStore { path: PathBuf, cause: rusqlite::Error },
     #[error("the store {} has schema version {found}, and this sbdshore knows only up to {known}; install the newer sbdshore that wrote it", path.display())]
     NewerStore { path: PathBuf, found: u32, known: u32 },
+    #[error("the store {} has schema version {found}, and an older sbdshore is at work on it; restart the daemon, which brings the store to version {known}", path.display())]
+    OlderStore { path: PathBuf, found: u32, known: u32 },
     #[error("there is no store in {} yet; it is made by the first `run` or `import`", .0.display())]
     NoStore(PathBuf),
     #[error("another sbdshore is already running on the store in {}; stop it first, or give this one its own `data_dir`", .0.display())]
@@ -26,6 +26,28 @@ pub enum Error {
     /// A request that cannot be met, in words for the operator.
     #[error("{0}")]
     Refused(String),
+}
+
+/// A fault in a configuration file. It never quotes a line, which might hold a password.
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+pub struct ConfigError {
+    path: PathBuf,
+    line: Option<usize>,
+    message: String,
+}
+
+impl ConfigError {
+    pub(crate) fn new(path: &Path, line: Option<usize>, message: impl Into<String>) -> Self {
+        Self { path: path.to_owned(), line, message: message.into() }
+    }
+}
+
+impl fmt::Display for ConfigError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}", self.path.display())?;
+        self.line.iter().try_for_each(|line| write!(f, ", line {line}"))?;
+        write!(f, ": {}", self.message)
+    }
 }
 
 impl From<rusqlite::Error> for Error {

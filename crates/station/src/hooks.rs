@@ -13,6 +13,7 @@ use crate::error::Result;
 use crate::file_key::FileKey;
 use crate::os::child::{self, Child};
 use crate::store::Store;
+use crate::writer::Writer;
 
 const TIME_LIMIT: Duration = Duration::from_secs(30 * 60);
 const MOST_AT_ONCE: usize = 8;
@@ -88,7 +89,8 @@ impl Hooks {
                     ("SERIAL", serial.as_ref()),
                     ("MISSION", file.folder().as_ref()),
                 ];
-                match Child::spawn(config, command, path.as_os_str(), values, TIME_LIMIT) {
+                let secrets = config.secret_variables();
+                match Child::spawn(command, path.as_os_str(), values, secrets, TIME_LIMIT) {
                     Ok(child) => {
                         drop(self.running.insert(file.folder().to_owned(), (file.clone(), child)))
                     }
@@ -106,8 +108,12 @@ impl Hooks {
         });
     }
 
-    /// For a command that ends, and has no mail left to delay.
-    pub(crate) fn finish(mut self, config: &Config) {
+    /// Frees the station for others, and then sees every call through. It is for a command that
+    /// ends, and has no mail left to delay.
+    pub(crate) fn finish(mut self, mut writer: Writer) {
+        let config = &writer.config().clone();
+        self.add(config, writer.take_grown());
+        drop(writer);
         while self.tend(config) {
             std::thread::sleep(child::POLL);
         }

@@ -20,7 +20,7 @@ mod store;
 mod writer;
 
 pub use client::{Client, acknowledge};
-pub use error::{Error, Result};
+pub use error::{ConfigError, Error, Result};
 pub use file_key::FileKey;
 pub use inspect::{Finding, Inspector};
 pub use offline::{OfflineDecoder, Outcome};

@@ -1,6 +1,7 @@
 //! Decoding with no station: the same joining and decoding, over a store that is never saved.
 
 use std::collections::BTreeMap;
+use std::collections::btree_map::Entry;
 
 use chrono::{DateTime, TimeDelta, Utc};
 use sbdshore_archive::Record;
@@ -8,8 +9,8 @@ use sbdshore_gateway::Receipt;
 
 use crate::config::Vehicle;
 use crate::error::Result;
-use crate::pipeline::Assembler;
-use crate::store::{self, Origin, SessionId, Store, Tally};
+use crate::pipeline::SessionId;
+use crate::store::{self, Origin, SessionRow, Store, Tally};
 
 /// What some emails gave.
 #[derive(Debug, Default)]
@@ -37,14 +38,16 @@ impl OfflineDecoder {
 
     /// Decodes all that was added as `vehicle`'s, oldest session first, each modem by itself.
     pub fn decode(self, vehicle: &Vehicle) -> Result<Outcome> {
-        let mut sessions =
+        let mut rows =
             self.store.unfiled(store::Outcome::Pending, SessionId::default(), u32::MAX)?;
-        sessions.sort_by_key(|stored| stored.counts_at);
-        let (mut outcome, mut assemblers) = (Outcome::default(), BTreeMap::new());
-        for stored in &sessions {
-            let assembler = assemblers
-                .entry(stored.session.imei)
-                .or_insert_with(|| Assembler::new(&self.store, vehicle));
+        rows.sort_by_key(|row| row.stored.counts_at);
+        let mut outcome = Outcome::default();
+        let mut assemblers = BTreeMap::new();
+        for SessionRow { stored, .. } in &rows {
+            let assembler = match assemblers.entry(stored.session.imei) {
+                Entry::Occupied(entry) => entry.into_mut(),
+                Entry::Vacant(entry) => entry.insert(self.store.new_assembler(vehicle)?),
+            };
             let taken = assembler.take(stored, vehicle)?;
             outcome.failures +=
                 usize::from(taken.cause.is_some() || stored.session.damage.is_some());

@@ -3,7 +3,7 @@
 use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::Index;
-use sbdshore_gateway::Receipt;
+use sbdshore_gateway::{Receipt, ReceiptKind};
 use sbdshore_sim::frame::{block, frame};
 use sbdshore_sim::gateway::Modem;
 use sbdshore_station::OfflineDecoder;
@@ -31,7 +31,12 @@ fn printed(packets: &[(&Vec<u8>, i64)]) -> Vec<Vec<Row>> {
         (OfflineDecoder::new().unwrap(), Modem::new(300_000_000_000_010), 0);
     for &(packet, pause) in packets {
         hours += pause;
-        station.add(&Receipt::read(modem.send(hour(hours), packet.clone()).email())).unwrap();
+        station
+            .add(&Receipt::read(
+                ReceiptKind::Email,
+                modem.send(hour(hours), packet.clone()).email(),
+            ))
+            .unwrap();
     }
     let outcome = station.decode(&Vehicle::stand_in(Platform::Solo2)).unwrap();
     assert_eq!(outcome.failures, 0);

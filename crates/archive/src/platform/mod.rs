@@ -1,7 +1,9 @@
 //! The kinds of vehicle, and what a station may ask of each.
 //!
-//! To add one, implement [`Decoder`] in a module here and list it in [`Platform`].
+//! To add one, implement [`Decoder`] in a module here and list it in `platforms!`.
 
+mod codec;
+mod decoder;
 mod group;
 mod pd0;
 mod raw;
@@ -17,6 +19,8 @@ use sbdshore_decode::Error;
 use sbdshore_decode::frame::{Frame, UndecodedBlock};
 use sbdshore_decode::join::{Incomplete, Length, Measure};
 
+pub use codec::{Codec, Limits};
+use decoder::{Decoder, Registration};
 pub use group::{Membership, Progress, Role};
 
 use crate::{Fact, Position, Record, Settings};
@@ -74,82 +78,72 @@ pub struct Decoded {
     pub facts: Vec<Fact>,
 }
 
-trait Decoder {
-    fn measure(&self) -> &dyn Measure;
-    fn identify(&self, message: &[u8]) -> Option<Identity>;
-    fn decode(&self, message: &[u8], context: &Context<'_>) -> Result<Decoded, Error>;
+/// Defines [`Platform`] from one line for each: its variant, and its module's `REGISTRATION`.
+macro_rules! platforms {
+    ($($(#[$meta:meta])* $variant:ident in $module:ident,)*) => {
+        /// A kind of vehicle. It displays, and parses in any letter case, as its name in a
+        /// mission file.
+        #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+        #[non_exhaustive]
+        pub enum Platform {
+            $($(#[$meta])* $variant,)*
+        }
 
-    fn flags(&self, _record: &Record) -> Vec<String> {
-        Vec::new()
-    }
+        impl Platform {
+            /// Every platform.
+            pub const ALL: &'static [Self] = &[$(Self::$variant),*];
 
-    fn sends_x_frames(&self) -> bool {
-        false
-    }
-
-    fn header(&self, _settings: &Settings) -> Vec<Record> {
-        Vec::new()
-    }
-
-    fn salvage(&self, _pieces: &Incomplete, _context: &Context<'_>) -> Decoded {
-        Decoded::default()
-    }
-
-    fn role(&self, _message: &[u8]) -> Role {
-        Role::Alone
-    }
-
-    fn progress(&self, _group: &[&[u8]]) -> Progress {
-        Progress::Whole
-    }
-
-    fn assemble(&self, _group: &[&[u8]], _printed: usize) -> Vec<Record> {
-        Vec::new()
-    }
+            fn registration(self) -> &'static Registration {
+                match self {
+                    $(Self::$variant => &$module::REGISTRATION,)*
+                }
+            }
+        }
+    };
 }
 
-/// A kind of vehicle. It displays, and parses in any letter case, as its name in a mission file.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Platform {
+// A new platform goes last, since a program may have kept these as numbers.
+platforms! {
     /// The Spray glider.
-    Spray,
+    Spray in spray,
     /// The SOLO-II float and its relatives.
-    Solo2,
+    Solo2 in solo2,
     /// A Turo XBT launcher.
-    Xbt,
+    Xbt in xbt,
     /// An RDI ADCP that sends PD0.
-    Pd0,
+    Pd0 in pd0,
     /// Anything else: each payload is kept as hex.
-    Raw,
+    Raw in raw,
 }
 
 impl Platform {
-    /// Every platform.
-    pub const ALL: &'static [Self] = &[Self::Spray, Self::Solo2, Self::Xbt, Self::Pd0, Self::Raw];
-
-    fn registration(self) -> (&'static str, &'static dyn Decoder) {
-        match self {
-            Self::Spray => ("spray", &spray::Spray),
-            Self::Solo2 => ("solo2", &solo2::Solo2),
-            Self::Xbt => ("xbt", &xbt::Xbt),
-            Self::Pd0 => ("pd0", &pd0::Pd0),
-            Self::Raw => ("raw", &raw::Raw),
-        }
-    }
-
     fn decoder(self) -> &'static dyn Decoder {
-        self.registration().1
+        self.registration().decoder
     }
 
     /// Its name in a mission file.
     pub fn name(self) -> &'static str {
-        self.registration().0
+        self.registration().name
+    }
+
+    /// What people call one, as in `Spray 12`.
+    pub fn display_name(self) -> &'static str {
+        self.registration().display_name
+    }
+
+    /// Whether its vehicles dive, and count their dives.
+    pub fn dives(self) -> bool {
+        self.registration().dives
+    }
+
+    /// Whether its counts are scaled by the calibration in [`Settings`].
+    pub fn takes_calibration(self) -> bool {
+        self.registration().takes_calibration
     }
 
     /// Whether its messages are X frames, and so name their vehicle's serial number.
     pub fn sends_x_frames(self) -> bool {
-        self.decoder().sends_x_frames()
+        self.registration().sends_x_frames
     }
 
     /// Whose `message` is, or `None` if it is too damaged to say.

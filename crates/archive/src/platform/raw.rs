@@ -3,10 +3,19 @@
 use sbdshore_decode::Error;
 use sbdshore_decode::join::{Length, Measure};
 
-use super::{Context, Decoded, Decoder, Identity};
+use super::{Context, Decoded, Decoder, Identity, Registration};
 use crate::Record;
 
-pub(super) struct Raw;
+pub(super) const REGISTRATION: Registration = Registration {
+    name: "raw",
+    display_name: "Vehicle",
+    dives: false,
+    sends_x_frames: false,
+    takes_calibration: false,
+    decoder: &Raw,
+};
+
+struct Raw;
 
 impl Measure for Raw {
     fn length(&self, prefix: &[u8]) -> Length {

@@ -24,6 +24,7 @@ use chrono::{DateTime, TimeDelta, Utc};
 
 use crate::Error;
 use crate::frame::{self, Frame};
+pub use crate::length::Length;
 
 /// The most pieces that wait for one modem. The longest parcelled message has 255.
 pub const MAX_WAITING_PIECES: usize = 2048;
@@ -57,18 +58,6 @@ impl Piece {
     pub fn new(id: u64, momsn: u16, session_time: DateTime<Utc>, bytes: Vec<u8>) -> Self {
         Self { id, momsn, time: session_time, bytes }
     }
-}
-
-/// How long a message is, judged from its first bytes.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Length {
-    /// The whole message has this many bytes.
-    Exactly(usize),
-    /// More bytes are needed to tell.
-    NeedsMore,
-    /// No message starts like this.
-    NotAStart,
 }
 
 /// What joining needs to know of a platform's messages.

@@ -17,7 +17,7 @@ use std::collections::VecDeque;
 use std::fmt;
 
 use super::tx_data::stated_length;
-use crate::join::Length;
+use crate::length::Length;
 use crate::{Error, Fault};
 
 /// The length of every packet.

@@ -4,7 +4,7 @@ use chrono::{DateTime, Datelike, NaiveDate, NaiveTime, TimeDelta, Utc};
 
 use crate::Error;
 use crate::bytes::Cursor;
-use crate::join::Length;
+use crate::length::Length;
 
 const COUNTS_PER_DEGREE: i32 = 2900;
 const POINT_BYTES: usize = 3;

@@ -5,9 +5,7 @@ mod mime;
 mod report;
 mod rockblock;
 
-use chrono::{DateTime, Utc};
-
-use crate::{Session, printable};
+use crate::{Problem, ProblemKind, Receipt, printable};
 use report::Report;
 
 /// A gateway's email has 1 to 15 kB. This leaves room for hundreds of them forwarded in one.
@@ -15,71 +13,28 @@ pub const MAX_EMAIL_BYTES: usize = 4 << 20;
 
 const MAX_SESSIONS: usize = 1000;
 
-/// An email, or a bare attachment, and what it holds.
-#[derive(Debug, Clone, Default, PartialEq)]
-pub struct Receipt {
-    pub raw: Vec<u8>,
-    /// Whether `raw` is an attachment alone. `subject` is then its file's name.
-    pub bare: bool,
-    /// The outermost From address, in lower case.
-    pub sender: String,
-    pub subject: String,
-    /// The topmost `Received` stamp, or else the `Date`.
-    pub received: Option<DateTime<Utc>>,
-    pub sessions: Vec<Session>,
-    /// Why there is no session, or why some of the email is in none.
-    pub problem: Option<Problem>,
-}
-
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub struct Problem {
-    pub kind: ProblemKind,
-    pub reason: String,
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum ProblemKind {
-    /// The gateway says that it has queued a message for a vehicle.
-    QueueNotice,
-    Unrecognised,
-    /// The email is past a limit, and was not looked into.
-    Refused,
+/// Nothing is an error: what cannot be read is in the receipt's `problem`.
+pub(crate) fn read(raw: Vec<u8>) -> Receipt {
+    let outer = mime::Entity::parse(mime::without_postmark(&raw));
+    let mut receipt = Receipt {
+        sender: printable(&outer.sender().to_lowercase()),
+        subject: printable(outer.subject()),
+        received: outer.received(),
+        ..Receipt::default()
+    };
+    let letters =
+        if raw.len() > MAX_EMAIL_BYTES { Err(mime::Limit::Size) } else { outer.letters() };
+    match letters {
+        Ok(letters) => receipt.read_letters(&letters),
+        Err(limit) => {
+            receipt.problem =
+                Some(Problem { kind: ProblemKind::Refused, reason: limit.to_string() })
+        }
+    }
+    Receipt { raw, ..receipt }
 }
 
 impl Receipt {
-    /// Reads an email. Nothing is an error: what cannot be read is in `problem`.
-    pub fn read(raw: Vec<u8>) -> Self {
-        let outer = mime::Entity::parse(mime::without_postmark(&raw));
-        let mut email = Self {
-            sender: printable(&outer.sender().to_lowercase()),
-            subject: printable(outer.subject()),
-            received: outer.received(),
-            ..Self::default()
-        };
-        let letters =
-            if raw.len() > MAX_EMAIL_BYTES { Err(mime::Limit::Size) } else { outer.letters() };
-        match letters {
-            Ok(letters) => email.read_letters(&letters),
-            Err(limit) => {
-                email.problem =
-                    Some(Problem { kind: ProblemKind::Refused, reason: limit.to_string() })
-            }
-        }
-        Self { raw, ..email }
-    }
-
-    /// Stands for the email that a bare attachment came in.
-    pub fn of_bare(session: Session) -> Self {
-        let subject = format!("{}_{:06}.sbd", session.imei, session.momsn);
-        Self {
-            raw: session.payload.clone(),
-            bare: true,
-            subject,
-            sessions: vec![session],
-            ..Self::default()
-        }
-    }
-
     /// Whether the mail server named `authserv_id` vouches for the From address.
     pub fn is_authenticated_by(&self, authserv_id: &str) -> bool {
         let outer = mime::Entity::parse(mime::without_postmark(&self.raw));

@@ -1,4 +1,5 @@
 use super::*;
+use crate::Session;
 
 const IMEI: &str = "300124010600070";
 const REPORT: &str = "MOMSN: 7\nMTMSN: 3\nTime of Session (UTC): Fri Jul  3 05:45:00 2026\n\
@@ -34,7 +35,7 @@ fn expected() -> Session {
 }
 
 fn read(text: &str) -> Receipt {
-    Receipt::read(text.into())
+    super::read(text.into())
 }
 
 #[test]

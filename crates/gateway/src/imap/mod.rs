@@ -18,7 +18,9 @@ use chrono::NaiveDate;
 
 pub use credential::{Credential, Secret, SecretSource};
 pub use oauth::{Grant, OAuth2};
-pub use watcher::{Cursor, Event, Mode, Watcher};
+pub use watcher::Watcher;
+
+use crate::Trouble;
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub enum Security {
@@ -105,8 +107,12 @@ pub enum Error {
 
 impl Error {
     /// Whether trying again soon is of no use, and might lock the account.
-    pub fn is_login(&self) -> bool {
+    fn is_login(&self) -> bool {
         matches!(self, Self::LoginRefused(_) | Self::Credential(_))
+    }
+
+    fn trouble(&self) -> Trouble {
+        Trouble { cause: self.to_string(), login_refused: self.is_login() }
     }
 }
 

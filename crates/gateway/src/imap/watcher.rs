@@ -1,8 +1,8 @@
 //! Drains a mailbox, waits for more, and reconnects for ever.
 //!
-//! The cursor passes a UID only when its email is in the same or an earlier [`Event::Mail`], when
+//! The cursor passes a UID only when its email is in the same or an earlier [`Delivery`], when
 //! the server has confirmed it gone, or when it is set aside to be asked for again. The receiver
-//! commits each event's emails and cursor together, so a crash can repeat mail but not lose it.
+//! commits each delivery's emails and cursor together, so a crash can repeat mail but not lose it.
 
 use std::collections::BTreeSet;
 use std::time::Duration;
@@ -13,7 +13,7 @@ use tokio::time::Instant;
 
 use super::session::Session;
 use super::{Error, Mailbox};
-use crate::Receipt;
+use crate::{Checkpoint, Delivery, Mode, Receipt, ReceiptKind, SourceEvent};
 
 const UIDS_PER_FETCH: usize = 2000;
 const EMAILS_PER_EVENT: usize = 256;
@@ -27,30 +27,13 @@ const FAILURES_PER_DRAIN: u32 = BREAKS_PER_EMAIL + 2;
 
 /// How far a mailbox has been read.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Cursor {
-    pub uid_validity: u32,
-    pub uid: u32,
+struct Cursor {
+    uid_validity: u32,
+    uid: u32,
     /// UIDs at or below `uid` that the server lists but has not handed over.
-    pub set_aside: BTreeSet<u32>,
+    set_aside: BTreeSet<u32>,
     /// The `since` under which it was read: an earlier one has more mail to give.
-    pub since: Option<NaiveDate>,
-}
-
-#[derive(Debug)]
-pub enum Event {
-    Mail {
-        emails: Vec<Receipt>,
-        cursor: Cursor,
-    },
-    /// The server has nothing more to give for now.
-    Drained,
-    Failed(Error),
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Mode {
-    DrainOnce,
-    Watch,
+    since: Option<NaiveDate>,
 }
 
 /// `send` waits while the receiver is behind, which leaves the mail queued on the server.
@@ -64,11 +47,13 @@ pub struct Watcher<F> {
     next_retry_of_set_aside: Instant,
 }
 
-impl<F: Fn(Event) -> Sent, Sent: Future<Output = ()>> Watcher<F> {
-    pub fn new(mailbox: Mailbox, cursor: Cursor, send: F) -> Self {
+impl<F: Fn(SourceEvent) -> Sent, Sent: Future<Output = ()>> Watcher<F> {
+    /// With no checkpoint that can be read, all mail is read again, and the station drops repeats.
+    pub fn new(mailbox: Mailbox, checkpoint: Option<Checkpoint>, send: F) -> Self {
+        let cursor = checkpoint.and_then(|Checkpoint(json)| serde_json::from_str(&json).ok());
         Self {
             mailbox,
-            cursor,
+            cursor: cursor.unwrap_or_default(),
             send,
             failures: 0,
             stuck: None,
@@ -88,7 +73,7 @@ impl<F: Fn(Event) -> Sent, Sent: Future<Output = ()>> Watcher<F> {
             // Servers end sessions as a matter of routine, so one broken link is no news.
             let give_up = mode == Mode::DrainOnce && (!passing || self.failures >= allowed);
             if give_up || mode == Mode::Watch && (!passing || self.failures > 1) {
-                (self.send)(Event::Failed(error.clone())).await;
+                (self.send)(SourceEvent::Failed(error.trouble())).await;
             } else {
                 tracing::debug!("mailbox {mailbox}: {error}; connecting again");
             }
@@ -126,8 +111,8 @@ impl<F: Fn(Event) -> Sent, Sent: Future<Output = ()>> Watcher<F> {
             });
             match (mode, withheld) {
                 (Mode::DrainOnce, Some(error)) => return Err(error),
-                (_, Some(error)) => (self.send)(Event::Failed(error)).await,
-                (_, None) => (self.send)(Event::Drained).await,
+                (_, Some(error)) => (self.send)(SourceEvent::Failed(error.trouble())).await,
+                (_, None) => (self.send)(SourceEvent::Drained).await,
             }
             if mode == Mode::DrainOnce {
                 session.log_out().await;
@@ -176,7 +161,7 @@ impl<F: Fn(Event) -> Sent, Sent: Future<Output = ()>> Watcher<F> {
             match session.next_body(&fetch).await {
                 Ok(Some((uid, raw))) if owed.remove(&uid) => {
                     bytes += raw.len();
-                    emails.push(Receipt::read(raw));
+                    emails.push(Receipt::read(ReceiptKind::Email, raw));
                     if emails.len() >= EMAILS_PER_EVENT || bytes >= BYTES_PER_EVENT {
                         self.deliver(std::mem::take(&mut emails), uids, &owed).await;
                         bytes = 0;
@@ -223,7 +208,13 @@ impl<F: Fn(Event) -> Sent, Sent: Future<Output = ()>> Watcher<F> {
             return;
         }
         self.cursor.uid = uid;
-        (self.send)(Event::Mail { emails, cursor: self.cursor.clone() }).await;
+        self.hand_over(emails).await;
+    }
+
+    async fn hand_over(&mut self, receipts: Vec<Receipt>) {
+        let checkpoint = serde_json::to_string(&self.cursor).ok().map(Checkpoint);
+        let source = Some(self.mailbox.to_string());
+        (self.send)(SourceEvent::Delivered(Delivery { source, receipts, checkpoint })).await;
     }
 
     async fn set_aside(&mut self, uid: u32) -> Result<(), Error> {
@@ -236,7 +227,7 @@ impl<F: Fn(Event) -> Sent, Sent: Future<Output = ()>> Watcher<F> {
         }
         self.cursor.set_aside.insert(uid);
         self.cursor.uid = self.cursor.uid.max(uid);
-        (self.send)(Event::Mail { emails: Vec::new(), cursor: self.cursor.clone() }).await;
+        self.hand_over(Vec::new()).await;
         Ok(())
     }
 
@@ -254,7 +245,7 @@ impl<F: Fn(Event) -> Sent, Sent: Future<Output = ()>> Watcher<F> {
                 Single::Withheld => continue,
             };
             self.cursor.set_aside.remove(&uid);
-            (self.send)(Event::Mail { emails, cursor: self.cursor.clone() }).await;
+            self.hand_over(emails).await;
         }
         Ok(())
     }
@@ -274,7 +265,7 @@ async fn fetch_alone(session: &mut Session<'_>, wanted: u32) -> Result<Single, E
     loop {
         match session.next_body(&fetch).await {
             Ok(Some((uid, raw))) if uid == wanted => {
-                found = Single::Here(Box::new(Receipt::read(raw)))
+                found = Single::Here(Box::new(Receipt::read(ReceiptKind::Email, raw)))
             }
             Ok(Some(_)) => {}
             Ok(None) | Err(Error::Refused(..)) => return Ok(found),

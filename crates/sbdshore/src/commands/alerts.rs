@@ -7,7 +7,7 @@ use sbdshore_station::config::Config;
 
 use super::exit_code;
 
-pub(super) fn ack(config: &Config, serial: Option<u32>) -> Result<()> {
+pub(crate) fn ack(config: &Config, serial: Option<u32>) -> Result<()> {
     let concerns = sbdshore_station::acknowledge(config, serial)?;
     for concern in &concerns {
         say!("acknowledged: {}", concern.summary);
@@ -18,7 +18,7 @@ pub(super) fn ack(config: &Config, serial: Option<u32>) -> Result<()> {
     Ok(())
 }
 
-pub(super) fn test(config: &Config) -> Result<ExitCode> {
+pub(crate) fn test(config: &Config) -> Result<ExitCode> {
     let outcomes = sbdshore_station::alerts::test(config);
     ensure!(
         !outcomes.is_empty(),

@@ -7,7 +7,7 @@ use sbdshore_station::config::Config;
 
 use super::{block_on, count, exit_code};
 
-pub(super) fn run(config: &Config, connect: bool) -> Result<ExitCode> {
+pub(crate) fn run(config: &Config, connect: bool) -> Result<ExitCode> {
     let mut faults = Vec::new();
     let own_folders = config.missions.iter().filter_map(|mission| mission.archive_dir.as_ref());
     for folder in [&config.data_dir, &config.archive_dir].into_iter().chain(own_folders) {

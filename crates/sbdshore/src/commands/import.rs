@@ -30,7 +30,7 @@ fn progress(stage: &'static str, length: usize) -> Result<ProgressBar> {
         .with_finish(ProgressFinish::AndClear))
 }
 
-pub(super) fn run(config: &Config, args: &Args) -> Result<()> {
+pub(crate) fn run(config: &Config, args: &Args) -> Result<()> {
     let (found, time) = (files::find(&args.paths)?, args.time.map(Moment::start));
     // A folder holds all sorts of things, but these were surely meant.
     let meant = |path: &&PathBuf| {
@@ -55,7 +55,7 @@ pub(super) fn run(config: &Config, args: &Args) -> Result<()> {
         let email = item.read(time)?;
         // In one second, a session's email goes before its bare copy, which is then its repeat.
         order.push((
-            email.sessions.first().map(|session| (session.time, email.bare, email.received)),
+            email.sessions.first().map(|session| (session.time, email.is_bare(), email.received)),
             item,
         ));
     }

@@ -8,7 +8,7 @@ const FILES: [(&str, &str); 2] = [
     ("missions/line90.toml", include_str!("../../../../config/missions/line90.toml")),
 ];
 
-pub(super) fn run(dir: &Path) -> Result<()> {
+pub(crate) fn run(dir: &Path) -> Result<()> {
     for (name, _) in FILES {
         ensure!(
             !dir.join(name).exists(),

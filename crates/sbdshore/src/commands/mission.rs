@@ -30,7 +30,7 @@ pub(crate) struct Args {
     start: Option<Moment>,
 }
 
-pub(super) fn add(config: &Config, args: &Args) -> Result<()> {
+pub(crate) fn add(config: &Config, args: &Args) -> Result<()> {
     let &Args { serial, platform, imei, start, .. } = args;
     let path = NewMission {
         name: args.name.clone(),

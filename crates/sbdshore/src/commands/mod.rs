@@ -6,61 +6,42 @@ macro_rules! say {
     }};
 }
 
-mod alerts;
-mod check;
+pub(crate) mod alerts;
+pub(crate) mod backup;
+pub(crate) mod check;
 pub(crate) mod decode;
 pub(crate) mod demo;
+pub(crate) mod dump_mail;
 pub(crate) mod export;
 pub(crate) mod import;
-mod init;
-mod manual;
+pub(crate) mod init;
+pub(crate) mod manual;
 pub(crate) mod mission;
-mod position;
-mod run;
+pub(crate) mod note;
+pub(crate) mod position;
+pub(crate) mod rebuild;
+pub(crate) mod run;
 pub(crate) mod show;
-mod status;
+pub(crate) mod status;
 pub(crate) mod upgrade;
-mod upkeep;
+pub(crate) mod verify;
 
 use std::process::ExitCode;
 
 use anyhow::{Context, Result};
+use sbdshore_station::Tally;
 use sbdshore_station::config::{Config, Vehicle};
-use sbdshore_station::{Client, Tally};
 
-use crate::cli::{Alert, Cli, Command};
+pub(crate) fn export(cli: &crate::cli::Cli, args: &export::Args) -> Result<ExitCode> {
+    export::run(cli, args)
+}
 
-pub(crate) fn run(cli: Cli) -> Result<ExitCode> {
-    let config = || cli.load_config();
-    match &cli.command {
-        Command::Demo(args) => demo::run(args)?,
-        Command::Init { dir } => init::run(dir)?,
-        Command::Check { connect } => return check::run(&config()?, *connect),
-        Command::Run { once } => run::run(config()?, *once)?,
-        Command::Import(args) => import::run(&config()?, args)?,
-        Command::Decode(args) => return decode::run(args),
-        Command::Note { vehicle, text } => {
-            let config = config()?;
-            let vehicle = vehicle.find(&config)?;
-            Client::open(&config)?.note(vehicle, &text.join(" "))?;
-        }
-        Command::Export(args) => return export::run(&cli, args),
-        Command::Upgrade(args) => upgrade::run(args)?,
-        Command::Status { json, check: true, .. } => return status::check(config(), *json),
-        Command::Status { json, all, .. } => status::run(&config()?, *json, *all)?,
-        Command::Show(args) => show::run(&config()?, args)?,
-        Command::Where(vehicle) => position::run(&config()?, vehicle)?,
-        Command::Mission(mission::Command::Add(args)) => mission::add(&config()?, args)?,
-        Command::Ack { serial } => alerts::ack(&config()?, *serial)?,
-        Command::Alert(Alert::Test) => return alerts::test(&config()?),
-        Command::Manual { dir } => manual::write(dir)?,
-        Command::Verify => return upkeep::verify(&config()?),
-        Command::Rebuild { dry_run: true } => upkeep::dry_run(&config()?)?,
-        Command::Rebuild { dry_run: false } => return upkeep::rebuild(&config()?),
-        Command::Backup { path } => upkeep::backup(&config()?, path)?,
-        Command::DumpMail { dir } => upkeep::dump_mail(&config()?, dir)?,
-    }
-    Ok(ExitCode::SUCCESS)
+pub(crate) fn upgrade(args: &upgrade::Args) -> Result<()> {
+    upgrade::run(args)
+}
+
+pub(crate) fn show(config: &Config, args: &show::Args) -> Result<()> {
+    show::run(config, args)
 }
 
 fn block_on<T>(task: impl Future<Output = T>) -> Result<T> {

@@ -8,7 +8,7 @@ use sbdshore_station::format::{Drift, age, degrees_and_minutes};
 
 use super::Which;
 
-pub(super) fn run(config: &Config, which: &Which) -> Result<()> {
+pub(crate) fn run(config: &Config, which: &Which) -> Result<()> {
     let path = which.find(config)?.file().map(|file| config.path_of(&file));
     let status = Inspector::open_or_empty(config)?.status()?;
     let vehicle = status

@@ -4,7 +4,7 @@ use sbdshore_station::daemon::{self, Mode, Shared};
 
 use super::{block_on, describe};
 
-pub(super) fn run(config: Config, once: bool) -> Result<()> {
+pub(crate) fn run(config: Config, once: bool) -> Result<()> {
     if config.mailboxes.is_empty() {
         tracing::warn!(
             "{} has no [[mailbox]], so mail comes only by `import`",

@@ -18,7 +18,7 @@ fn read(config: &Config) -> Result<Status> {
     Ok(Inspector::open_or_empty(config)?.status()?)
 }
 
-pub(super) fn check(config: Result<Config>, json: bool) -> Result<ExitCode> {
+pub(crate) fn check(config: Result<Config>, json: bool) -> Result<ExitCode> {
     let status = match config.and_then(|config| read(&config)) {
         Ok(status) => status,
         Err(error) => {
@@ -38,7 +38,7 @@ pub(super) fn check(config: Result<Config>, json: bool) -> Result<ExitCode> {
     Ok((status.level as u8).into())
 }
 
-pub(super) fn run(config: &Config, json: bool, all: bool) -> Result<()> {
+pub(crate) fn run(config: &Config, json: bool, all: bool) -> Result<()> {
     let status = read(config)?;
     if json {
         say!("{}", serde_json::to_string_pretty(&status)?);

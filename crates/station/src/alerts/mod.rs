@@ -16,16 +16,11 @@ use crate::config::{Channel, Config};
 use crate::error::Result;
 use crate::os::now;
 use crate::status::{Faults, Level, Status};
-use crate::store::Store;
+use crate::store::{ALERT_STATE, Store};
 use policy::{AlertState, Event, Mail, Message};
 pub(crate) use send::heartbeat;
 
-const STATE_KEY: &str = "alerts";
 const LONGEST_RETRY: Duration = Duration::from_secs(300);
-
-pub(crate) fn unsent(store: &Store) -> Result<usize> {
-    Ok(store.json_setting::<AlertState>(STATE_KEY)?.unsent.len())
-}
 
 /// Sends a test over each channel, and one heartbeat. Returns what was tried, and how it went.
 pub fn test(config: &Config) -> Vec<(String, Result<(), String>)> {
@@ -62,7 +57,7 @@ pub(crate) struct Alerter {
 impl Alerter {
     pub(crate) fn open(config: &Config) -> Result<Self> {
         let store = Store::open(&config.data_dir)?;
-        let state: AlertState = store.json_setting(STATE_KEY)?;
+        let state: AlertState = store.json_setting(ALERT_STATE)?;
         Ok(Self { store, saved: state.clone(), state, setbacks: BTreeMap::new() })
     }
 
@@ -101,7 +96,8 @@ impl Alerter {
     }
 
     fn save(&mut self) {
-        if self.state != self.saved && self.store.set_json_setting(STATE_KEY, &self.state).is_ok() {
+        if self.state != self.saved && self.store.set_json_setting(ALERT_STATE, &self.state).is_ok()
+        {
             self.saved = self.state.clone();
         }
     }

@@ -4,30 +4,21 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use chrono::TimeDelta;
-use lettre::message::Mailbox as Address;
-use sbdshore_archive::Platform;
-use sbdshore_gateway::imap::{self, SecretSource, Security};
+use sbdshore_archive::Limits;
+use sbdshore_gateway::imap::{self, Security};
+use sbdshore_gateway::smtp::{self, Address};
 use serde::{Deserialize, Serialize};
 
 use super::mailbox::password;
 use super::source::Source;
 use super::values::{Given, OneOrMore, Plain};
+use crate::os::child::Command;
 
-/// A program of the operator's. No shell runs it.
-#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-pub struct Command {
-    pub(crate) program: String,
-    pub(crate) arguments: Vec<String>,
-    pub(crate) folder: PathBuf,
-}
-
-impl Command {
-    pub(super) fn build(key: &str, given: OneOrMore, source: &Source) -> Result<Self, String> {
-        let (program, arguments) = given
-            .into_command()
-            .ok_or_else(|| format!("`{key}` names no program, or has an open quote"))?;
-        Ok(Self { program, arguments, folder: source.folder() })
-    }
+pub(super) fn command(key: &str, given: OneOrMore, source: &Source) -> Result<Command, String> {
+    let (program, arguments) = given
+        .into_command()
+        .ok_or_else(|| format!("`{key}` names no program, or has an open quote"))?;
+    Ok(Command { program, arguments, folder: source.folder() })
 }
 
 /// One way to reach someone.
@@ -52,7 +43,7 @@ fn address(key: &str, text: &str) -> Result<Address, String> {
 
 fn channels(
     email: Option<OneOrMore>,
-    command: Option<OneOrMore>,
+    program: Option<OneOrMore>,
     source: &Source,
 ) -> Result<Vec<Channel>, String> {
     let emails = email
@@ -60,9 +51,7 @@ fn channels(
         .flat_map(OneOrMore::into_list)
         .map(|text| Ok(Channel::Email(address("email", &text)?.to_string())));
     emails
-        .chain(
-            command.map(|command| Command::build("command", command, source).map(Channel::Command)),
-        )
+        .chain(program.map(|given| command("command", given, source).map(Channel::Command)))
         .collect()
 }
 
@@ -76,16 +65,6 @@ fn at_least_a_second(
         }
         period => Ok(period),
     }
-}
-
-#[derive(Debug, Clone, PartialEq)]
-pub struct Smtp {
-    pub(crate) host: String,
-    pub(crate) port: u16,
-    pub(crate) security: Security,
-    pub(crate) ca_file: Option<PathBuf>,
-    pub(crate) login: Option<(String, SecretSource)>,
-    pub(crate) from: Address,
 }
 
 #[derive(Deserialize)]
@@ -103,7 +82,7 @@ pub(super) struct SmtpTable {
 }
 
 impl SmtpTable {
-    pub(super) fn build(self, source: &Source) -> Result<Smtp, String> {
+    pub(super) fn build(self, source: &Source) -> Result<smtp::Server, String> {
         let (host, security) = (self.host.0, self.security.or_use(Security::StartTls));
         let login = match (
             self.user.get(),
@@ -113,7 +92,7 @@ impl SmtpTable {
             (Some(_), Some(_)) if security == Security::Plain && !imap::is_loopback(&host) => {
                 return Err("security = \"plain\" would send the password in the clear; use \"starttls\" or \"tls\"".to_owned());
             }
-            (Some(user), Some(password)) => Some((user, password)),
+            (Some(user), Some(password)) => Some(smtp::Login { user, password }),
             _ => return Err("[smtp] takes both a `user` and a password, or neither".to_owned()),
         };
         let port = self.port.or_use(match security {
@@ -121,7 +100,7 @@ impl SmtpTable {
             Security::StartTls => 587,
             Security::Plain => 25,
         });
-        Ok(Smtp {
+        Ok(smtp::Server {
             host,
             port,
             security,
@@ -186,17 +165,15 @@ pub(crate) struct Thresholds {
 }
 
 impl Thresholds {
-    /// What these leave open comes from the `mission`, and then from the platform's usual cycle.
-    pub(super) fn or(self, mission: Self, platform: Platform) -> Self {
-        let usual_silence = match platform {
-            Platform::Spray => Some(TimeDelta::hours(12)),
-            Platform::Solo2 => Some(TimeDelta::days(12)),
-            _ => None,
-        };
+    /// What these leave open comes from the `mission`, and then from what is `usual` on the platform.
+    pub(super) fn or(self, mission: Self, usual: Limits) -> Self {
         Self {
-            silent_after: self.silent_after.or(mission.silent_after).or(usual_silence),
+            silent_after: self.silent_after.or(mission.silent_after).or(usual.silence),
             min_battery_v: self.min_battery_v.or(mission.min_battery_v),
-            min_vacuum_inhg: self.min_vacuum_inhg.or(mission.min_vacuum_inhg),
+            min_vacuum_inhg: self
+                .min_vacuum_inhg
+                .or(mission.min_vacuum_inhg)
+                .or(usual.min_vacuum_inhg),
         }
     }
 }
@@ -233,7 +210,10 @@ impl MissionAlertsTable {
     }
 }
 
-pub(super) fn require_smtp(channels: &[Channel], smtp: Option<&Smtp>) -> Result<(), String> {
+pub(super) fn require_smtp(
+    channels: &[Channel],
+    smtp: Option<&smtp::Server>,
+) -> Result<(), String> {
     match channels.iter().any(|channel| matches!(channel, Channel::Email(_))) && smtp.is_none() {
         true => Err("alerts by `email` need an [smtp] table in the station file".to_owned()),
         false => Ok(()),

@@ -6,7 +6,8 @@ use std::path::Path;
 use chrono::{DateTime, Utc};
 use sbdshore_gateway::Imei;
 
-use super::{ConfigError, Vehicle};
+use super::Vehicle;
+use crate::error::ConfigError;
 
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Claims {

@@ -23,6 +23,11 @@ pub struct Mailbox {
 }
 
 impl Mailbox {
+    /// Its name in logs and in the store.
+    pub fn name(&self) -> String {
+        self.imap.to_string()
+    }
+
     /// Why `email` must be held, if it must.
     pub(crate) fn objection(&self, email: &Receipt) -> Option<String> {
         let sender = &email.sender;

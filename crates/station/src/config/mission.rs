@@ -4,17 +4,19 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use chrono::{DateTime, TimeDelta, Utc};
-use sbdshore_archive::{Dialect, Platform, Record, Settings, lines};
+use sbdshore_archive::{Codec, Dialect, Platform, Record, Settings, lines};
 use sbdshore_decode::join::Framing;
-use sbdshore_gateway::Imei;
+use sbdshore_gateway::{Imei, smtp};
 use serde::Deserialize;
 use toml::Spanned;
 
-use super::alerts::{Command, MissionAlerts, MissionAlertsTable, Smtp, Thresholds, require_smtp};
+use super::alerts::{MissionAlerts, MissionAlertsTable, Thresholds, command, require_smtp};
 use super::calibration::{CalibrationTable, DopplerTable};
-use super::source::{ConfigError, Source};
+use super::source::Source;
 use super::values::{Given, Moment, OneOrMore, Plain};
+use crate::error::ConfigError;
 use crate::file_key::FileKey;
+use crate::os::child::Command;
 
 /// Folders of the archive that no mission can have.
 const RESERVED_NAMES: [&str; 2] = [crate::file_key::UNASSIGNED, crate::file_key::CURRENT];
@@ -76,6 +78,10 @@ impl Vehicle {
         self.settings.serial
     }
 
+    pub fn codec(&self) -> Codec<'_> {
+        Codec::new(self.platform, &self.settings)
+    }
+
     pub fn file(&self) -> Option<FileKey> {
         self.mission
             .as_ref()
@@ -101,21 +107,9 @@ impl Vehicle {
     pub(crate) fn calibration_block(&self) -> String {
         self.mission
             .iter()
-            .flat_map(|_| self.platform.header(&self.settings))
+            .flat_map(|_| self.codec().header())
             .map(|record| record.to_string())
             .collect()
-    }
-
-    /// Changes whenever the same mail might give other lines.
-    pub(crate) fn fingerprint(&self) -> u32 {
-        let Self { platform, framing, join_within, settle, settings, .. } = self;
-        crc32fast::hash(
-            format!(
-                "{} {platform} {framing:?} {join_within} {settle} {settings:?}",
-                self.mission_line()
-            )
-            .as_bytes(),
-        )
     }
 }
 
@@ -159,7 +153,7 @@ struct VehicleTable {
 
 pub(super) fn read(
     source: &Source,
-    smtp: Option<&Smtp>,
+    smtp: Option<&smtp::Server>,
 ) -> Result<(Arc<Mission>, Vec<Vehicle>), ConfigError> {
     let file: MissionFile = source.parse()?;
     let key = source.path.file_stem().and_then(|stem| stem.to_str()).unwrap_or_default().to_owned();
@@ -191,7 +185,7 @@ pub(super) fn read(
             .unwrap_or_default(),
         on_append: file
             .on_append
-            .map(|given| source.build(given, |given| Command::build("on_append", given, source)))
+            .map(|given| source.build(given, |given| command("on_append", given, source)))
             .transpose()?,
         name: word(file.name, "name")?.unwrap_or_else(|| key.chars().take(8).collect()),
         id: word(file.id, "id")?,
@@ -202,8 +196,8 @@ pub(super) fn read(
     });
     let mut defaults = Vehicle::stand_in(Platform::Raw);
     defaults.mission = Some(mission.clone());
-    (defaults.start, defaults.end) =
-        (file.start.get().map(Moment::start), file.end.get().map(Moment::end));
+    defaults.start = file.start.get().map(Moment::start);
+    defaults.end = file.end.get().map(Moment::end);
     defaults.thresholds = mission.alerts.thresholds;
     defaults.settings.dialect = file.dialect.get().unwrap_or_default();
     let vehicles = file.vehicle.into_iter().map(|table| {
@@ -223,7 +217,7 @@ impl VehicleTable {
         settings.engineering_series = self.engineering_series.get();
         settings.doppler = self.doppler.map(DopplerTable::build);
         if let Some(table) = self.calibration {
-            if platform.header(&settings).is_empty() {
+            if !platform.takes_calibration() {
                 return Err(format!(
                     "platform {platform} takes no [vehicle.calibration]; remove it"
                 ));
@@ -234,7 +228,7 @@ impl VehicleTable {
             (self.silent_after.get(), self.min_battery_v.get(), self.min_vacuum_inhg.get());
         let vehicle = Vehicle {
             thresholds: Thresholds { silent_after, min_battery_v, min_vacuum_inhg }
-                .or(defaults.thresholds, platform),
+                .or(defaults.thresholds, Codec::new(platform, &settings).usual_limits()),
             recovery: self.recovery.or_use(false),
             platform,
             imei: self.imei.get(),

@@ -3,6 +3,7 @@
 mod alerts;
 mod calibration;
 mod claims;
+mod fingerprint;
 mod mailbox;
 mod mission;
 mod new_mission;
@@ -16,19 +17,20 @@ use std::sync::Arc;
 
 use sbdshore_archive::Platform;
 use sbdshore_gateway::imap::{Credential, SecretSource};
+use sbdshore_gateway::smtp;
 use serde::Deserialize;
 use toml::Spanned;
 
-pub use alerts::{Channel, Command, Smtp};
+pub use alerts::Channel;
 pub(crate) use claims::Claims;
 pub use mailbox::Mailbox;
 pub use mission::{Mission, Vehicle};
 pub use new_mission::NewMission;
-pub use source::ConfigError;
 use source::Source;
 pub use values::{FromText, Moment};
 use values::{Given, Plain};
 
+use crate::error::ConfigError;
 use crate::file_key::FileKey;
 
 #[derive(Debug, Clone)]
@@ -42,7 +44,7 @@ pub struct Config {
     pub max_unassigned_modems: u32,
     /// Where the fleet page listens, if there is one.
     pub web: Option<SocketAddr>,
-    pub(crate) smtp: Option<Smtp>,
+    pub(crate) smtp: Option<smtp::Server>,
     pub(crate) alerts: alerts::StationAlerts,
     /// What is not wrong, but may not be meant.
     pub warnings: Vec<String>,
@@ -86,7 +88,7 @@ impl Config {
         for table in file.mailbox {
             let span = table.span();
             let mailbox = source.build(table, |table| table.build(&source, &data_dir))?;
-            if mailboxes.iter().any(|other| other.imap.to_string() == mailbox.imap.to_string()) {
+            if mailboxes.iter().any(|other| other.name() == mailbox.name()) {
                 return Err(source.error(
                     span,
                     format!("the mailbox {} is listed twice; remove one", mailbox.imap),
@@ -278,7 +280,7 @@ impl Config {
                 Credential::OAuth2(_) => None,
             });
         let of_smtp =
-            self.smtp.iter().filter_map(|smtp| smtp.login.as_ref()).map(|(_, source)| source);
+            self.smtp.iter().filter_map(|smtp| smtp.login.as_ref()).map(|login| &login.password);
         of_mailboxes.chain(of_smtp).filter_map(|source| {
             if let SecretSource::Env(name) = source { Some(name.as_str()) } else { None }
         })
@@ -286,7 +288,7 @@ impl Config {
 
     /// The mailbox of that name.
     pub(crate) fn mailbox(&self, name: &str) -> Option<&Mailbox> {
-        self.mailboxes.iter().find(|mailbox| mailbox.imap.to_string() == name)
+        self.mailboxes.iter().find(|mailbox| mailbox.name() == name)
     }
 }
 

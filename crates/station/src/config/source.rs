@@ -1,33 +1,12 @@
 //! A TOML file as people save it, and errors that say where to look and what to write.
 
-use std::fmt;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use sbdshore_gateway::printable;
 use serde::de::DeserializeOwned;
 
-/// A fault in a configuration file. It never quotes a line, which might hold a password.
-#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
-pub struct ConfigError {
-    path: PathBuf,
-    line: Option<usize>,
-    message: String,
-}
-
-impl ConfigError {
-    pub(super) fn new(path: &Path, line: Option<usize>, message: impl Into<String>) -> Self {
-        Self { path: path.to_owned(), line, message: message.into() }
-    }
-}
-
-impl fmt::Display for ConfigError {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}", self.path.display())?;
-        self.line.iter().try_for_each(|line| write!(f, ", line {line}"))?;
-        write!(f, ": {}", self.message)
-    }
-}
+use crate::error::ConfigError;
 
 pub(super) struct Source {
     pub(super) path: PathBuf,

@@ -1,69 +1,18 @@
 //! The thread that raises alerts and sends the heartbeat, so that neither can delay ingest.
 
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
-use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
+use super::Shared;
 use crate::alerts::{self, Alerter};
 use crate::config::Config;
 use crate::error::Result;
 use crate::os::now;
-use crate::status::Faults;
 
 /// For what changes with no event, such as a disk's free space.
 const REVIEW_EVERY: Duration = Duration::from_secs(300);
 
-/// What the writer's thread lets the others see.
-#[derive(Debug)]
-pub struct Shared {
-    config: Mutex<Arc<Config>>,
-    faults: Mutex<Faults>,
-    pub(super) in_backlog: AtomicBool,
-    pub(super) stopping: AtomicBool,
-    /// Counts the turns of the writer's loop, which goes round whether or not there is mail.
-    pub(super) turns: AtomicU64,
-}
-
-impl Shared {
-    pub fn new(config: Config) -> Arc<Self> {
-        let config = Mutex::new(Arc::new(config));
-        Arc::new(Self {
-            config,
-            faults: Mutex::default(),
-            in_backlog: true.into(),
-            stopping: false.into(),
-            turns: 0.into(),
-        })
-    }
-
-    /// The configuration that is in force, which a reload replaces.
-    pub fn config(&self) -> Arc<Config> {
-        self.config.lock().unwrap_or_else(PoisonError::into_inner).clone()
-    }
-
-    pub(super) fn set_config(&self, config: Arc<Config>) {
-        *self.config.lock().unwrap_or_else(PoisonError::into_inner) = config;
-    }
-
-    fn faults(&self) -> Faults {
-        self.faults.lock().unwrap_or_else(PoisonError::into_inner).clone()
-    }
-
-    /// Returns whether they have changed.
-    pub(super) fn set_faults(&self, faults: &Faults) -> bool {
-        std::mem::replace(
-            &mut *self.faults.lock().unwrap_or_else(PoisonError::into_inner),
-            faults.clone(),
-        ) != *faults
-    }
-
-    pub(super) fn is_stopping(&self) -> bool {
-        self.stopping.load(Relaxed)
-    }
-}
-
 /// One review, for `run --once`.
-pub(super) fn look_once(shared: &Shared) -> Result<()> {
+pub(super) fn run_once(shared: &Shared) -> Result<()> {
     let config = shared.config();
     let mut alerter = Alerter::open(&config)?;
     alerter.review(&config, &shared.faults(), || false)?;
@@ -72,52 +21,69 @@ pub(super) fn look_once(shared: &Shared) -> Result<()> {
 }
 
 /// Reviews the station at each of `nudges`, and whenever time calls for it, until they end.
-pub(super) fn keep_watch(mut alerter: Alerter, shared: &Shared, nudges: &flume::Receiver<()>) {
-    let (mut next_review, mut next_heartbeat, mut turns, mut heartbeat_fails) =
-        (Instant::now(), Instant::now(), 0, false);
+pub(super) fn run(mut alerter: Alerter, shared: &Shared, nudges: &flume::Receiver<()>) {
+    let mut next_review = Instant::now();
+    let mut heartbeat = Heartbeat { next: Instant::now(), turns_seen: 0, is_failing: false };
     while !shared.is_stopping() {
         let config = shared.config();
         if Instant::now() >= next_review {
             let began = Instant::now();
-            let due = alerter.review(&config, &shared.faults(), || shared.in_backlog.load(Relaxed));
-            let due = due
-                .inspect_err(|error| tracing::error!("cannot review the alerts: {error}"))
-                .ok()
-                .flatten();
-            next_review = began
-                + due.map_or(REVIEW_EVERY, |due| {
-                    (due - now()).to_std().unwrap_or_default().min(REVIEW_EVERY)
-                });
+            next_review = began + review(&mut alerter, &config, shared);
+            // A large fleet's reviews must not take the time that ingest needs.
             let rest = Duration::from_millis(100).max(began.elapsed() * 20);
             alerter.send(&config, || !shared.is_stopping());
-            // A large fleet's reviews must not take the time that ingest needs.
             std::thread::sleep(rest);
         }
         alerter.send(&config, || !shared.is_stopping());
+
         let mut wake = next_review;
         if let Some(url) = &config.alerts.heartbeat_url {
-            // A writer that hangs must look as dead as a machine that is off.
-            if Instant::now() >= next_heartbeat
-                && std::mem::replace(&mut turns, shared.turns.load(Relaxed)) != turns
-            {
-                next_heartbeat = Instant::now() + config.alerts.heartbeat_every;
-                let outcome = alerts::heartbeat(url);
-                if let (false, Err(cause)) =
-                    (std::mem::replace(&mut heartbeat_fails, outcome.is_err()), outcome)
-                {
-                    tracing::warn!("cannot send the heartbeat: {cause}");
-                }
-            }
-            wake = wake.min(next_heartbeat.max(Instant::now() + Duration::from_millis(250)));
+            heartbeat.send_if_due(url, config.alerts.heartbeat_every, shared.turns());
+            wake = wake.min(heartbeat.next.max(Instant::now() + Duration::from_millis(250)));
         }
-        match nudges.recv_deadline(if alerter.has_unsent() {
-            wake.min(Instant::now() + Duration::from_secs(1))
-        } else {
-            wake
-        }) {
+        if alerter.has_unsent() {
+            wake = wake.min(Instant::now() + Duration::from_secs(1));
+        }
+        match nudges.recv_deadline(wake) {
             Ok(()) => next_review = Instant::now(),
             Err(flume::RecvTimeoutError::Timeout) => {}
             Err(flume::RecvTimeoutError::Disconnected) => return,
         }
+    }
+}
+
+/// Returns how long the next review can wait.
+fn review(alerter: &mut Alerter, config: &Config, shared: &Shared) -> Duration {
+    match alerter.review(config, &shared.faults(), || shared.is_in_backlog()) {
+        Ok(Some(due)) => (due - now()).to_std().unwrap_or_default().min(REVIEW_EVERY),
+        Ok(None) => REVIEW_EVERY,
+        Err(error) => {
+            tracing::error!("cannot review the alerts: {error}");
+            REVIEW_EVERY
+        }
+    }
+}
+
+struct Heartbeat {
+    next: Instant,
+    turns_seen: u64,
+    is_failing: bool,
+}
+
+impl Heartbeat {
+    fn send_if_due(&mut self, url: &str, every: Duration, writer_turns: u64) {
+        // A writer that hangs must look as dead as a machine that is off.
+        if Instant::now() < self.next || writer_turns == self.turns_seen {
+            return;
+        }
+        self.turns_seen = writer_turns;
+        self.next = Instant::now() + every;
+        let outcome = alerts::heartbeat(url);
+        if let Err(cause) = &outcome
+            && !self.is_failing
+        {
+            tracing::warn!("cannot send the heartbeat: {cause}");
+        }
+        self.is_failing = outcome.is_err();
     }
 }

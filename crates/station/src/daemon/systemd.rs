@@ -1,7 +1,6 @@
 //! What systemd is told. Without it, all of this does nothing.
 
 use std::sync::Arc;
-use std::sync::atomic::Ordering::Relaxed;
 
 use sd_notify::NotifyState;
 
@@ -18,8 +17,17 @@ pub(super) fn ready() {
     tell(&[NotifyState::Ready]);
 }
 
-pub(super) fn status(line: &str) {
-    tell(&[NotifyState::Status(line)]);
+/// The line that `systemctl status` shows.
+#[derive(Default)]
+pub(super) struct StatusLine(String);
+
+impl StatusLine {
+    pub(super) fn show(&mut self, line: String) {
+        if self.0 != line {
+            tell(&[NotifyState::Status(&line)]);
+            self.0 = line;
+        }
+    }
 }
 
 pub(super) fn stopping() {
@@ -30,11 +38,13 @@ pub(super) fn stopping() {
 /// hang starves the watchdog, and a mail outage does not.
 pub(super) async fn feed_watchdog(shared: Arc<Shared>) {
     let Some(limit) = sd_notify::watchdog_enabled() else { return };
-    let mut turns = 0;
+    let mut turns_seen = 0;
     loop {
-        if std::mem::replace(&mut turns, shared.turns.load(Relaxed)) != turns {
+        let turns = shared.turns();
+        if turns != turns_seen {
             tell(&[NotifyState::Watchdog]);
         }
+        turns_seen = turns;
         tokio::time::sleep(limit / 4).await;
     }
 }

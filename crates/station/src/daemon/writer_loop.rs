@@ -1,32 +1,30 @@
 //! The writer's thread: it commits whatever is queued as one batch, and does its chores between.
 
 use std::sync::Arc;
-use std::sync::atomic::Ordering::Relaxed;
 use std::time::{Duration, Instant};
 
-use sbdshore_gateway::imap::Event;
+use sbdshore_gateway::{Delivery, SourceEvent};
 
-use super::mailboxes::Mailboxes;
-use super::{Input, Mode, Output, Shared, alert_loop, become_writer, systemd};
+use super::fault_log::FaultLog;
+use super::hook_schedule::HookSchedule;
+use super::source_states::SourceStates;
+use super::sync_schedule::SyncSchedule;
+use super::{Input, Mode, Output, Shared, Source, alert_loop, systemd};
 use crate::alerts::Alerter;
 use crate::config::Config;
 use crate::error::{Error, Result};
-use crate::hooks::Hooks;
 use crate::os::now;
 use crate::status::{FAULTS, Faults};
 use crate::store::{Stage, Tally};
-use crate::writer::{BATCH_SESSIONS, Delivery, Step, Writer};
+use crate::writer::{BATCH_SESSIONS, Step, Writer};
 
 /// How often the store is asked whether a command has added to it.
 const TICK: Duration = Duration::from_millis(400);
-/// Leaves most of the promised 30 seconds for the sync itself.
-const SYNC_AFTER: Duration = Duration::from_secs(5);
-const RETRY_AFTER: Duration = Duration::from_secs(2);
 /// Delayed mail comes in bursts, and each of its pieces is overdue on arrival.
 const QUIET_BEFORE_SETTLING: Duration = Duration::from_secs(5);
-/// `on_append` waits for the end of a backlog, but no longer than this.
-const HOOKS_AT_LEAST_EVERY: Duration = Duration::from_secs(60);
+const BATCH_RECEIPTS: usize = BATCH_SESSIONS as usize * 3 / 4;
 const BATCH_BYTES: usize = 4 << 20;
+const SYNC_AT_STOP_WITHIN: Duration = Duration::from_secs(1);
 
 pub(super) struct Channels {
     pub(super) inbox: flume::Receiver<Input>,
@@ -35,21 +33,16 @@ pub(super) struct Channels {
     pub(super) shared: Arc<Shared>,
 }
 
-#[derive(Default)]
-struct State {
-    mailboxes: Mailboxes,
-    hooks: Hooks,
-    tally: Tally,
-    data_version: Option<i64>,
-    has_work: bool,
-    syncing: bool,
-    last_retry: Option<Instant>,
-    last_hooks: Option<Instant>,
-    store_fault: Option<String>,
-    reload_fault: Option<String>,
-    /// Whether the alert loop has something new to review.
-    has_news: bool,
-    status_line: String,
+/// What a change to the store or the configuration has left to do.
+struct Pending {
+    /// The writer may have sessions, notes or a rebuild to work on.
+    work: bool,
+    /// The alert loop has something new to review.
+    review: bool,
+}
+
+impl Pending {
+    const ALL: Self = Self { work: true, review: true };
 }
 
 struct WriterLoop {
@@ -57,234 +50,239 @@ struct WriterLoop {
     mode: Mode,
     channels: Channels,
     nudges: flume::Sender<()>,
-    state: State,
+    sources: SourceStates,
+    syncs: SyncSchedule,
+    hooks: HookSchedule,
+    faults: FaultLog,
+    status_line: systemd::StatusLine,
+    pending: Pending,
+    data_version: Option<i64>,
+    tally: Tally,
+    /// Set once every source has been drained, under [`Mode::DrainOnce`].
+    is_finishing: bool,
 }
 
-fn is_due(last: &mut Option<Instant>, every: Duration) -> bool {
-    last.take_if(|last| last.elapsed() >= every);
-    last.is_none() && last.replace(Instant::now()).is_none()
-}
-
-pub(super) fn serve(mode: Mode, channels: Channels) -> Result<Tally> {
+pub(super) fn run(mode: Mode, channels: Channels) -> Result<Tally> {
     let shared = channels.shared.clone();
     let Some(writer) = become_writer(&shared)? else { return Ok(Tally::default()) };
     writer.store().set_json_setting(FAULTS, &Faults::default())?;
     let (nudges, nudged) = flume::bounded(1);
-    let hooks = Hooks::resume(writer.store())?;
     let mut writer_loop = WriterLoop {
+        hooks: HookSchedule::resume(writer.store())?,
         writer,
         mode,
         channels,
         nudges,
-        state: State { hooks, has_work: true, ..State::default() },
+        sources: SourceStates::default(),
+        syncs: SyncSchedule::default(),
+        faults: FaultLog::default(),
+        status_line: systemd::StatusLine::default(),
+        pending: Pending::ALL,
+        data_version: None,
+        tally: Tally::default(),
+        is_finishing: false,
     };
-    writer_loop.watch_mailboxes()?;
+    writer_loop.start_sources()?;
     writer_loop.publish();
     if mode == Mode::Watch {
-        let (alerter, shared) = (Alerter::open(writer_loop.writer.config())?, shared.clone());
-        std::thread::spawn(move || alert_loop::keep_watch(alerter, &shared, &nudged));
+        let alerter = Alerter::open(writer_loop.writer.config())?;
+        std::thread::spawn(move || alert_loop::run(alerter, &shared, &nudged));
     }
     systemd::ready();
-    let mut finishing = false;
-    while !shared.is_stopping() {
-        finishing |= writer_loop.take_inputs()?;
-        if finishing && !writer_loop.state.syncing {
-            return writer_loop.finish();
+    writer_loop.run()
+}
+
+/// Waits while a command such as `import` is the writer.
+fn become_writer(shared: &Shared) -> Result<Option<Writer>> {
+    for attempt in 0.. {
+        let writer = Writer::try_open(&shared.config())?;
+        if writer.is_some() || shared.is_stopping() {
+            return Ok(writer);
         }
-        let outcome = writer_loop.chores();
-        writer_loop.survive(outcome)?;
-        writer_loop.publish();
+        if attempt == 10 {
+            tracing::info!("waiting for another sbdshore command to finish with the store");
+        }
+        std::thread::sleep(Duration::from_millis(100));
     }
-    writer_loop.stop()
+    Ok(None)
 }
 
 impl WriterLoop {
-    /// A daemon outlasts a failing store, and says so once. Returns whether all went well.
-    fn survive(&mut self, outcome: Result<()>) -> Result<bool> {
-        match outcome {
-            Ok(()) => return Ok(true),
-            Err(error) if self.mode == Mode::DrainOnce => return Err(error),
-            Err(error)
-                if self.state.store_fault.replace(error.to_string()) == Some(error.to_string()) => {
+    fn run(mut self) -> Result<Tally> {
+        while !self.channels.shared.is_stopping() {
+            let (deliveries, other) = self.receive();
+            self.ingest(&deliveries)?;
+            if let Some(input) = other {
+                self.take(input).or_else(|error| self.survive(error))?;
             }
-            Err(error) => tracing::error!("{error}"),
+            if self.is_finishing && !self.syncs.is_running() {
+                return self.finish();
+            }
+            self.do_chores().or_else(|error| self.survive(error))?;
+            self.publish();
         }
+        Ok(self.stop())
+    }
+
+    /// A daemon outlasts a failing store, and says so once.
+    fn survive(&mut self, error: Error) -> Result<()> {
+        if self.mode == Mode::DrainOnce {
+            return Err(error);
+        }
+        self.faults.note_store_fault(&error);
         self.publish();
         std::thread::sleep(TICK);
-        Ok(false)
+        Ok(())
     }
 
     /// Lets the alert loop, `status` and systemd know how things stand.
     fn publish(&mut self) {
-        let (state, shared) = (&mut self.state, &self.channels.shared);
-        shared.turns.fetch_add(1, Relaxed);
-        let mut faults =
-            Faults { writes: self.writer.troubles(), reload: state.reload_fault.clone() };
-        faults.writes.extend(state.store_fault.clone());
-        let faults_changed = shared.set_faults(&faults);
+        let shared = &self.channels.shared;
+        shared.count_turn();
+        let faults = self.faults.standing(&self.writer);
+        let faults_changed = faults != shared.faults();
         if faults_changed {
+            shared.set_faults(faults.clone());
             // If the store is what fails, the log and the alerts still tell of it.
             let _ = self.writer.store().set_json_setting(FAULTS, &faults);
         }
-        let in_backlog = state.has_work || !state.mailboxes.are_at_rest();
-        shared.in_backlog.store(in_backlog, Relaxed);
-        if faults_changed || !in_backlog && std::mem::take(&mut state.has_news) {
+        let at_rest = self.is_at_rest();
+        shared.set_in_backlog(!at_rest);
+        if faults_changed {
+            let _ = self.nudges.try_send(());
+        } else if at_rest && self.pending.review {
+            self.pending.review = false;
             let _ = self.nudges.try_send(());
         }
-        let line = match faults.writes.first() {
-            Some(fault) => fault.clone(),
-            None => format!(
-                "{}; {} new sessions since the start",
-                state.mailboxes.describe(),
-                state.tally.sessions
-            ),
-        };
-        if state.status_line != line {
-            systemd::status(&line);
-            state.status_line = line;
-        }
+        let line = faults.writes.into_iter().next().unwrap_or_else(|| {
+            let sources = self.sources.describe();
+            format!("{sources}; {} new sessions since the start", self.tally.sessions)
+        });
+        self.status_line.show(line);
     }
 
-    fn watch_mailboxes(&mut self) -> Result<()> {
-        let wanted = self.writer.config().mailboxes.iter().map(|mailbox| &mailbox.imap);
-        let cursors = wanted
-            .map(|imap| Ok((imap.clone(), self.writer.store().cursor(&imap.to_string())?)))
-            .collect::<Result<Vec<_>>>()?;
-        self.state.mailboxes.follow(cursors.iter().map(|(imap, _)| imap.to_string()));
-        let _ = self.channels.outbox.send(Output::Watch(cursors));
+    fn is_at_rest(&self) -> bool {
+        !self.pending.work && self.sources.are_at_rest()
+    }
+
+    fn start_sources(&mut self) -> Result<()> {
+        let sources = Source::all_of(self.writer.config(), self.writer.store())?;
+        self.sources.follow(sources.iter().map(|source| source.name.clone()));
+        let _ = self.channels.outbox.send(Output::Sources(sources));
         Ok(())
     }
 
-    /// Returns whether it is time to finish.
-    fn take_inputs(&mut self) -> Result<bool> {
-        let mut next = self
-            .channels
-            .inbox
-            .recv_timeout(if self.state.has_work { Duration::ZERO } else { TICK })
-            .ok();
-        let (mut deliveries, mut count, mut bytes) = (Vec::new(), 0, 0);
-        let is_mail = |input: &mut Input| matches!(input, Input::Mailbox(_, Event::Mail { .. }));
-        while let Some(Input::Mailbox(name, Event::Mail { emails, cursor })) = next.take_if(is_mail)
-        {
-            count += emails.len();
-            bytes += emails.iter().map(|email| email.raw.len()).sum::<usize>();
-            self.state.mailboxes.note_delivery(&name);
-            deliveries.push(Delivery { emails, from: Some((name, cursor)) });
-            if count < BATCH_SESSIONS as usize * 3 / 4 && bytes < BATCH_BYTES {
-                next = self.channels.inbox.try_recv().ok();
-            }
+    /// A batch of the deliveries that are queued, and the other input that ended it, if one did.
+    fn receive(&mut self) -> (Vec<Delivery>, Option<Input>) {
+        let inbox = &self.channels.inbox;
+        let patience = if self.pending.work { Duration::ZERO } else { TICK };
+        let mut next = inbox.recv_timeout(patience).ok();
+        let mut deliveries = Vec::new();
+        let (mut receipts, mut bytes) = (0, 0);
+        while let Some(Input::Source(name, SourceEvent::Delivered(delivery))) = next {
+            self.sources.note_delivery(&name);
+            receipts += delivery.receipts.len();
+            bytes += delivery.receipts.iter().map(|receipt| receipt.raw.len()).sum::<usize>();
+            deliveries.push(delivery);
+            let has_room = receipts < BATCH_RECEIPTS && bytes < BATCH_BYTES;
+            next = if has_room { inbox.try_recv().ok() } else { None };
         }
-        // Later mail must never pass these, or its cursor would skip them.
+        (deliveries, next)
+    }
+
+    /// Tries until they are stored. Later mail must never pass them, or its checkpoint would
+    /// skip them.
+    fn ingest(&mut self, deliveries: &[Delivery]) -> Result<()> {
         while !deliveries.is_empty() && !self.channels.shared.is_stopping() {
-            self.channels.shared.in_backlog.store(true, Relaxed);
-            let outcome = self.writer.ingest(&deliveries, &mut self.state.tally);
-            if self.survive(outcome)? {
-                tracing::debug!("stored {count} email(s)");
-                deliveries.clear();
-                (self.state.has_work, self.state.has_news, self.state.store_fault) =
-                    (true, true, None);
+            self.channels.shared.set_in_backlog(true);
+            let emails_before = self.tally.emails;
+            match self.writer.ingest(deliveries, &mut self.tally) {
+                Ok(()) => {
+                    tracing::debug!("stored {} email(s)", self.tally.emails - emails_before);
+                    self.pending = Pending::ALL;
+                    self.faults.note_store_works();
+                    break;
+                }
+                Err(error) => self.survive(error)?,
             }
         }
-        let (store, state) = (self.writer.store(), &mut self.state);
-        let before = state.mailboxes.describe();
-        let outcome = match next {
-            Some(Input::Finish) => return Ok(true),
-            Some(Input::Mailbox(name, Event::Failed(error))) => {
-                state.has_news = true;
-                state.mailboxes.note_contact(store, &name, Some(error))
+        Ok(())
+    }
+
+    fn take(&mut self, input: Input) -> Result<()> {
+        match input {
+            Input::Source(name, event) => {
+                let trouble =
+                    if let SourceEvent::Failed(trouble) = event { Some(trouble) } else { None };
+                self.pending.review |= trouble.is_some();
+                let before = self.sources.describe();
+                let saved = self.sources.note_contact(self.writer.store(), &name, trouble);
+                self.pending.review |= self.sources.describe() != before;
+                saved
             }
-            Some(Input::Mailbox(name, _)) => state.mailboxes.note_contact(store, &name, None),
-            Some(Input::Synced(report)) => {
-                state.syncing = false;
-                self.writer.finish_sync(report)
+            Input::Synced(report) => self.syncs.finish(&mut self.writer, report),
+            Input::Reload => self.reload(),
+            Input::Finish => {
+                self.is_finishing = true;
+                Ok(())
             }
-            Some(Input::Reload) => self.reload(),
-            Some(Input::Wake) | None => Ok(()),
-        };
-        self.state.has_news |= self.state.mailboxes.describe() != before;
-        self.survive(outcome).map(|_| false)
+            Input::Wake => Ok(()),
+        }
     }
 
     fn reload(&mut self) -> Result<()> {
-        let loaded =
-            Config::load(&self.writer.config().path).map_err(Error::from).and_then(|config| {
-                config.warnings.iter().for_each(|warning| tracing::warn!("{warning}"));
-                self.writer.reconfigure(Arc::new(config))
-            });
-        if let Err(error @ (Error::Config(_) | Error::Refused(_))) = loaded {
+        let loaded = Config::load(&self.writer.config().path).map_err(Error::from);
+        let followed = loaded.and_then(|config| {
+            config.warnings.iter().for_each(|warning| tracing::warn!("{warning}"));
+            self.writer.reconfigure(Arc::new(config))
+        });
+        if let Err(error @ (Error::Config(_) | Error::Refused(_))) = followed {
             tracing::error!(
                 "the configuration is not reloaded, and the old one stays in force: {error}"
             );
-            self.state.reload_fault = Some(error.to_string());
+            self.faults.reload = Some(error.to_string());
             return Ok(());
         }
-        (self.state.has_work, self.state.has_news, self.state.reload_fault) = (true, true, None);
-        self.channels.shared.in_backlog.store(true, Relaxed);
+        self.faults.reload = None;
+        self.pending = Pending::ALL;
+        self.channels.shared.set_in_backlog(true);
         self.channels.shared.set_config(self.writer.config().clone());
-        self.watch_mailboxes()?;
+        self.start_sources()?;
         tracing::info!("the configuration is reloaded");
-        loaded
+        followed
     }
 
     /// A rebuild goes by the configuration as it is on disk.
     fn begin_rebuild(&mut self) -> Result<()> {
         self.reload()?;
-        let (store, Some(fault)) = (self.writer.store(), &self.state.reload_fault) else {
-            return self.writer.begin_rebuild();
-        };
+        let Some(fault) = &self.faults.reload else { return self.writer.begin_rebuild() };
+        let store = self.writer.store();
         store.write(|| {
-            store
-                .report(Stage::Asked, fault)
-                .and_then(|()| store.advance_requests(Stage::Asked, Stage::Failed))
+            store.report(Stage::Asked, fault)?;
+            store.advance_requests(Stage::Asked, Stage::Failed)
         })
     }
 
-    fn chores(&mut self) -> Result<()> {
+    fn do_chores(&mut self) -> Result<()> {
         let data_version = Some(self.writer.store().data_version()?);
-        if std::mem::replace(&mut self.state.data_version, data_version) != data_version {
-            (self.state.has_work, self.state.has_news) = (true, true);
+        if self.data_version != data_version {
+            self.data_version = data_version;
+            self.pending = Pending::ALL;
         }
-        if self.state.has_work {
+        if self.pending.work {
             match self.writer.work()? {
-                Step::Idle => self.state.has_work = false,
+                Step::Idle => self.pending.work = false,
                 Step::Worked => {}
                 Step::RebuildAsked => self.begin_rebuild()?,
             }
         }
-        let (writer, state) = (&mut self.writer, &mut self.state);
-        if is_due(&mut state.last_retry, RETRY_AFTER) {
-            writer.retry_blocked()?;
-            if let Some(fault) = &state.store_fault {
-                // Only a write shows that the store takes them again.
-                writer.store().set_setting(
-                    "last fault",
-                    &format!("{} {fault}", crate::format::stamp(now())),
-                )?;
-                state.store_fault = None;
-            }
-        }
-        if !state.syncing
-            && writer.unsynced_since().is_some_and(|since| since.elapsed() >= SYNC_AFTER)
-        {
-            state.syncing = true;
-            let (job, inputs, shared) =
-                (writer.sync_job(), self.channels.inputs.clone(), self.channels.shared.clone());
-            std::thread::spawn(move || {
-                drop(inputs.send(Input::Synced(job.run(|| !shared.is_stopping()))))
-            });
-        }
-        let at_rest = !state.has_work && state.mailboxes.are_at_rest();
+        self.faults.retry_if_due(&mut self.writer)?;
+        self.syncs.start_if_due(&mut self.writer, &self.channels);
+        let at_rest = self.is_at_rest();
         if at_rest {
-            writer.settle(now(), QUIET_BEFORE_SETTLING)?;
-            state.last_hooks = None;
+            self.writer.settle(now(), QUIET_BEFORE_SETTLING)?;
         }
-        let began_waiting = *state.last_hooks.get_or_insert_with(Instant::now);
-        if at_rest || began_waiting.elapsed() >= HOOKS_AT_LEAST_EVERY {
-            state.last_hooks = None;
-            let grown = writer.take_grown();
-            state.hooks.add(writer.config(), grown);
-        }
-        state.hooks.tend(writer.config());
+        self.hooks.tend(&mut self.writer, at_rest);
         Ok(())
     }
 
@@ -292,32 +290,18 @@ impl WriterLoop {
     fn finish(mut self) -> Result<Tally> {
         let written = self.writer.finish(true);
         self.publish();
-        alert_loop::look_once(&self.channels.shared)?;
-        self.writer.close(self.state.hooks);
-        written.map(|()| self.state.tally)
+        alert_loop::run_once(&self.channels.shared)?;
+        self.hooks.finish(self.writer);
+        written.map(|()| self.tally)
     }
 
-    /// What is not synced in time stays in the store, and is written again at the next start.
-    fn stop(mut self) -> Result<Tally> {
-        let deadline = Instant::now() + Duration::from_secs(1);
-        let grown = self.writer.take_grown();
-        self.state.hooks.add(self.writer.config(), grown);
-        if let Err(error) = self.state.hooks.put_off(self.writer.store()) {
+    fn stop(mut self) -> Tally {
+        let deadline = Instant::now() + SYNC_AT_STOP_WITHIN;
+        let put_off = self.hooks.put_off(&mut self.writer);
+        let synced = self.syncs.sync_before(deadline, &mut self.writer, &self.channels.inbox);
+        for error in [put_off, synced].into_iter().filter_map(Result::err) {
             tracing::warn!("{error}");
         }
-        while self.state.syncing {
-            match self.channels.inbox.recv_deadline(deadline) {
-                Ok(Input::Synced(report)) => {
-                    (self.state.syncing, _) = (false, self.writer.finish_sync(report))
-                }
-                Ok(_) => {}
-                Err(_) => return Ok(self.state.tally),
-            }
-        }
-        let report = self.writer.sync_job().run(|| Instant::now() < deadline);
-        if let Err(error) = self.writer.finish_sync(report) {
-            tracing::warn!("{error}");
-        }
-        Ok(self.state.tally)
+        self.tally
     }
 }

@@ -6,7 +6,7 @@ mod verify;
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use sbdshore_gateway::Receipt;
+use sbdshore_gateway::ReceiptKind;
 
 use crate::config::Config;
 use crate::error::{At, Error, Result};
@@ -68,21 +68,18 @@ impl<'a> Inspector<'a> {
     pub fn write_mail(&self, folder: &Path) -> Result<u64> {
         let mut count = 0;
         self.store.each_mail(|mail| {
-            // Bare attachments may share a name, and it is all that tells their modem.
-            let name = if mail.bare {
-                format!("{:09}-{}", mail.id.0, mail.subject)
-            } else {
-                format!("{:09}.eml", mail.id.0)
-            };
-            let time = if mail.bare {
-                self.store.time_of_bare(mail.id)?
-            } else {
-                Receipt::read(mail.raw.clone()).received
+            let receipt = &mail.receipt;
+            let (name, time) = match receipt.kind {
+                ReceiptKind::Email => (format!("{:09}.eml", mail.id.0), receipt.received),
+                // Bare attachments may share a name, and it is all that tells their modem.
+                ReceiptKind::Attachment { time, .. } => {
+                    (format!("{:09}-{}", mail.id.0, receipt.subject), Some(time))
+                }
             };
             let month = folder.join(time.unwrap_or(mail.stored_at).format("%Y-%m").to_string());
             fs::create_dir_all(&month).at("make the folder", &month)?;
             let path = month.join(name);
-            fs::write(&path, &mail.raw).at("write", &path)?;
+            fs::write(&path, &receipt.raw).at("write", &path)?;
             if let Some(time) = time {
                 fs::File::options()
                     .write(true)

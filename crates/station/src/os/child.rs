@@ -2,14 +2,22 @@
 
 use std::ffi::OsStr;
 use std::os::unix::process::CommandExt;
+use std::path::PathBuf;
 use std::process::Stdio;
 use std::time::{Duration, Instant};
 
 use rustix::process::{Pid, Signal, kill_process_group};
-
-use crate::config::{Command, Config};
+use serde::{Deserialize, Serialize};
 
 pub(crate) const POLL: Duration = Duration::from_millis(20);
+
+/// A program of the operator's. No shell runs it.
+#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct Command {
+    pub(crate) program: String,
+    pub(crate) arguments: Vec<String>,
+    pub(crate) folder: PathBuf,
+}
 
 pub(crate) struct Child {
     process: std::process::Child,
@@ -18,18 +26,19 @@ pub(crate) struct Child {
 }
 
 impl Child {
-    /// The command gets one more argument, and each of `values` as `SBDSHORE_<name>`.
+    /// The command gets one more argument, and each of `values` as `SBDSHORE_<name>`. It does
+    /// not get the environment variables named in `secrets`.
     pub(crate) fn spawn<'a>(
-        config: &Config,
         command: &Command,
         last_argument: &OsStr,
         values: impl IntoIterator<Item = (&'a str, &'a OsStr)>,
+        secrets: impl Iterator<Item = &'a str>,
         limit: Duration,
     ) -> Result<Self, String> {
         let mut process = std::process::Command::new(&command.program);
         process.args(&command.arguments).arg(last_argument).current_dir(&command.folder);
         process.envs(values.into_iter().map(|(name, value)| (format!("SBDSHORE_{name}"), value)));
-        for name in config.secret_variables().chain(["NOTIFY_SOCKET"]) {
+        for name in secrets.chain(["NOTIFY_SOCKET"]) {
             process.env_remove(name);
         }
         // In a group of its own, so that a deadline also ends what it has started.

@@ -1,35 +1,19 @@
 //! One file's sessions, turned into its lines.
 //!
-//! An assembler reads the store and has no clock, so the same sessions in the same order give the same
+//! An assembler reads only its history and has no clock, so the same sessions in the same order give the same
 //! lines, whether they are arriving, being rebuilt or being decoded with no station.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use sbdshore_archive::{Context, Identity, Platform, Position, Record};
+use chrono::{DateTime, Utc};
+use sbdshore_archive::{Identity, Platform, Position, Record};
 use sbdshore_decode::join::{Framing, Joined, Joiner, MAX_WAITING_PIECES, Piece};
 use sbdshore_gateway::Imei;
-use sha2::{Digest, Sha256};
 
-use super::{Claim, Summary, envelope, health};
+use super::{Claim, History, Printed, SessionId, Stored, Summary, envelope, health};
 use crate::config::Vehicle;
 use crate::error::Result;
-use crate::store::{FileId, SessionId, Store, Stored};
-
-/// A whole message that a file holds.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct Printed {
-    pub(crate) dive: i32,
-    pub(crate) digest: [u8; 16],
-}
-
-impl Printed {
-    pub(super) fn of(dive: i32, message: &[u8]) -> Self {
-        let mut digest = [0; 16];
-        digest.copy_from_slice(&Sha256::digest(message)[..16]);
-        Self { dive, digest }
-    }
-}
 
 /// What a session gave.
 #[derive(Debug, Default)]
@@ -50,50 +34,44 @@ impl Taken {
     }
 }
 
+/// What an assembler leaves for the next one.
+pub(crate) struct Assembled {
+    pub(crate) summary: Summary,
+    /// When something will have waited long enough.
+    pub(crate) settle_at: Option<DateTime<Utc>>,
+    /// The messages that it has added to the file.
+    pub(crate) printed: BTreeSet<Printed>,
+}
+
 pub(crate) struct Assembler<'a> {
-    pub(super) store: &'a Store,
+    pub(super) history: Box<dyn History + 'a>,
     pub(super) vehicle: &'a Vehicle,
-    /// The file whose earlier messages count as printed. `None` when starting afresh.
-    pub(super) resumed: Option<FileId>,
     pub(super) summary: Summary,
     pub(super) joiners: BTreeMap<Imei, Joiner>,
     pub(super) printed: BTreeSet<Printed>,
 }
 
 impl<'a> Assembler<'a> {
-    pub(crate) fn new(store: &'a Store, vehicle: &'a Vehicle) -> Self {
-        Self {
-            store,
-            vehicle,
-            resumed: None,
-            summary: Summary::default(),
-            joiners: BTreeMap::new(),
-            printed: BTreeSet::new(),
-        }
-    }
-
-    /// Goes on from where the store has `file`.
-    pub(crate) fn resume(store: &'a Store, vehicle: &'a Vehicle, file: FileId) -> Result<Self> {
-        let mut assembler = Self {
-            resumed: Some(file),
-            summary: store.summary(file)?,
-            ..Self::new(store, vehicle)
-        };
-        for id in std::mem::take(&mut assembler.summary.pieces) {
-            assembler.join(&store.session(id)?);
+    /// Goes on from a file's `summary`.
+    pub(crate) fn resume(
+        history: Box<dyn History + 'a>,
+        vehicle: &'a Vehicle,
+        mut summary: Summary,
+    ) -> Result<Self> {
+        let pieces = std::mem::take(&mut summary.pieces);
+        let mut assembler =
+            Self { history, vehicle, summary, joiners: BTreeMap::new(), printed: BTreeSet::new() };
+        for id in pieces {
+            let stored = assembler.history.session(id)?;
+            assembler.join(&stored);
         }
         Ok(assembler)
     }
 
-    /// Makes this assembler the one that the store has for `file`.
-    pub(crate) fn save(mut self, file: FileId) -> Result<()> {
-        if self.resumed.is_none() {
-            self.store.clear_printed(file)?;
-        }
-        self.store.add_printed(file, &self.printed)?;
-        self.summary.pieces =
-            self.joiners.values().flat_map(Joiner::retained).map(session_id).collect();
-        self.store.save_summary(file, &self.summary, self.settle_at())
+    pub(crate) fn finish(mut self) -> Assembled {
+        let retained = self.joiners.values().flat_map(Joiner::retained);
+        self.summary.pieces = retained.map(SessionId::of_piece).collect();
+        Assembled { settle_at: self.settle_at(), summary: self.summary, printed: self.printed }
     }
 
     pub(crate) fn vehicle(&self) -> &'a Vehicle {
@@ -172,32 +150,22 @@ impl<'a> Assembler<'a> {
             .entry(session.imei)
             .or_insert_with(|| Joiner::new(framing, vehicle.join_within));
         let piece = Piece::new(
-            stored.id.0.cast_unsigned(),
+            stored.id.as_piece(),
             session.momsn,
             stored.counts_at,
             session.payload.clone(),
         );
-        joiner.push(piece, &vehicle.platform)
+        joiner.push(piece, &vehicle.codec())
     }
 }
 
-pub(super) fn session_id(piece: u64) -> SessionId {
-    SessionId(piece.cast_signed())
-}
-
-fn estimate(stored: &Stored) -> Option<Position> {
+pub(super) fn estimate(stored: &Stored) -> Option<Position> {
     let estimate = stored.session.estimate?;
     Some(Position {
         time: stored.counts_at,
         latitude_deg: estimate.latitude_deg,
         longitude_deg: estimate.longitude_deg,
     })
-}
-
-pub(super) fn context<'a>(vehicle: &'a Vehicle, stored: &Stored) -> Context<'a> {
-    let mut context = Context::new(&vehicle.settings, stored.session.time);
-    context.near = estimate(stored);
-    context
 }
 
 /// No decoder should panic. If one does, its message must not stop the station at every start.

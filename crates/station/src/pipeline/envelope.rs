@@ -2,8 +2,8 @@
 
 use sbdshore_archive::{Dialect, Record, lines};
 
+use super::Stored;
 use crate::config::Vehicle;
-use crate::store::Stored;
 
 /// `!dive` and `SBD`.
 pub(super) fn lines(

@@ -1,13 +1,12 @@
 //! One group of messages. Only the IDs of their sessions are kept, and the bytes stay in the store.
 
 use chrono::{DateTime, TimeDelta, Utc};
-use sbdshore_archive::{Membership, Platform, Progress, Record, Role};
+use sbdshore_archive::{Codec, Membership, Platform, Progress, Record, Role, Settings};
 use sbdshore_decode::join::Whole;
 use serde::{Deserialize, Serialize};
 
-use super::{Waiting, guarded, session_id};
+use super::{History, SessionId, Waiting, guarded};
 use crate::error::Result;
-use crate::store::{SessionId, Store};
 
 /// Where the store has a whole message: its sessions, and the header bytes that lead each. It has
 /// no field names, as a summary holds a hundred of these.
@@ -15,11 +14,11 @@ use crate::store::{SessionId, Store};
 struct Source(Vec<SessionId>, usize);
 
 impl Source {
-    fn load(&self, store: &Store) -> Result<Message> {
+    fn load(&self, history: &dyn History) -> Result<Message> {
         let Self(sessions, header_bytes) = self;
         let (mut bytes, mut at) = (Vec::new(), DateTime::<Utc>::MIN_UTC);
         for &id in sessions {
-            let stored = store.session(id)?;
+            let stored = history.session(id)?;
             bytes.extend(stored.session.payload.iter().skip(*header_bytes));
             at = at.max(stored.counts_at);
         }
@@ -35,17 +34,24 @@ pub(super) struct Message {
 }
 
 impl Message {
-    pub(super) fn of(store: &Store, whole: &Whole) -> Result<Self> {
-        Source(whole.pieces.iter().copied().map(session_id).collect(), whole.header_bytes)
-            .load(store)
+    pub(super) fn of(history: &dyn History, whole: &Whole) -> Result<Self> {
+        Source(whole.pieces.iter().copied().map(SessionId::of_piece).collect(), whole.header_bytes)
+            .load(history)
     }
 
-    pub(super) fn slot(&self, platform: Platform) -> Option<u8> {
-        match platform.role(&self.bytes) {
+    pub(super) fn slot(&self, codec: Codec<'_>) -> Option<u8> {
+        match codec.role(&self.bytes) {
             Role::Member(place) => Some(place.slot),
             _ => None,
         }
     }
+}
+
+/// What it takes to read a group's messages again.
+#[derive(Clone, Copy)]
+pub(super) struct Reading<'a> {
+    pub(super) history: &'a dyn History,
+    pub(super) settings: &'a Settings,
 }
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
@@ -88,42 +94,55 @@ impl Group {
         (self.serial, self.dive) == (place.serial, place.dive) && self.platform == platform.name()
     }
 
-    fn platform(&self) -> Platform {
-        self.platform.parse().unwrap_or(Platform::Raw)
+    fn codec<'a>(&self, settings: &'a Settings) -> Codec<'a> {
+        Codec::new(self.platform.parse().unwrap_or(Platform::Raw), settings)
     }
 
-    pub(super) fn load(&self, store: &Store) -> Result<Vec<Message>> {
-        self.members.iter().map(|source| source.load(store)).collect()
+    pub(super) fn load(&self, history: &dyn History) -> Result<Vec<Message>> {
+        self.members.iter().map(|source| source.load(history)).collect()
     }
 
     /// Takes `messages`, which start with those that it had. Returns its lines if it is whole.
-    pub(super) fn grow(&mut self, messages: &[Message], is_news: bool) -> Vec<Record> {
+    pub(super) fn grow(
+        &mut self,
+        settings: &Settings,
+        messages: &[Message],
+        is_news: bool,
+    ) -> Vec<Record> {
         self.has_news |= is_news;
-        if self.hold(messages) == Progress::Whole { self.lines(messages) } else { Vec::new() }
+        if self.hold(settings, messages) == Progress::Whole {
+            self.lines(settings, messages)
+        } else {
+            Vec::new()
+        }
     }
 
-    fn hold(&mut self, messages: &[Message]) -> Progress {
+    fn hold(&mut self, settings: &Settings, messages: &[Message]) -> Progress {
         let times = || messages.iter().map(|message| message.at);
         self.first = times().min().unwrap_or(self.first);
         self.last = times().max().unwrap_or(self.last);
         self.members = messages.iter().map(|message| message.source.clone()).collect();
-        let progress = guarded(|| Ok(self.platform().progress(&bytes(messages))));
+        let progress = guarded(|| Ok(self.codec(settings).progress(&bytes(messages))));
         let progress = progress.unwrap_or_else(Progress::Lacks);
         self.lacks = if let Progress::Lacks(what) = &progress { Some(what.clone()) } else { None };
         progress
     }
 
     /// Moves the messages from `at` on to a group of their own. Both then owe their lines.
-    pub(super) fn split(&mut self, store: &Store, at: DateTime<Utc>) -> Result<Option<Self>> {
+    pub(super) fn split(
+        &mut self,
+        Reading { history, settings }: Reading<'_>,
+        at: DateTime<Utc>,
+    ) -> Result<Option<Self>> {
         if self.last < at {
             return Ok(None);
         }
         let (earlier, later): (Vec<_>, Vec<_>) =
-            self.load(store)?.into_iter().partition(|message| message.at < at);
+            self.load(history)?.into_iter().partition(|message| message.at < at);
         self.printed = 0;
         let mut other = self.clone();
-        self.hold(&earlier);
-        other.hold(&later);
+        self.hold(settings, &earlier);
+        other.hold(settings, &later);
         Ok(Some(other))
     }
 
@@ -131,12 +150,12 @@ impl Group {
     /// Until a packet differs, they look like repeats.
     pub(super) fn note_repeat(
         &mut self,
-        store: &Store,
+        history: &dyn History,
         message: &Message,
         burst: TimeDelta,
     ) -> Result<()> {
         if message.at - self.last > burst {
-            let mut repeats = self.take_repeats(store, message.at, burst)?;
+            let mut repeats = self.take_repeats(history, message.at, burst)?;
             repeats.retain(|other| other.bytes != message.bytes);
             self.repeats =
                 repeats.iter().chain([message]).map(|each| each.source.clone()).collect();
@@ -147,12 +166,15 @@ impl Group {
     /// The repeats of the surfacing that goes on `at` that time.
     pub(super) fn take_repeats(
         &mut self,
-        store: &Store,
+        history: &dyn History,
         at: DateTime<Utc>,
         burst: TimeDelta,
     ) -> Result<Vec<Message>> {
-        let mut repeats =
-            self.repeats.drain(..).map(|source| source.load(store)).collect::<Result<Vec<_>>>()?;
+        let mut repeats = self
+            .repeats
+            .drain(..)
+            .map(|source| source.load(history))
+            .collect::<Result<Vec<_>>>()?;
         repeats.retain(|message| (at - message.at).abs() <= burst);
         Ok(repeats)
     }
@@ -162,15 +184,18 @@ impl Group {
     }
 
     /// The lines that it owes the file, whole or not.
-    pub(super) fn print(&mut self, store: &Store) -> Result<Vec<Record>> {
-        Ok(if self.owes_lines() { self.lines(&self.load(store)?) } else { Vec::new() })
+    pub(super) fn print(
+        &mut self,
+        Reading { history, settings }: Reading<'_>,
+    ) -> Result<Vec<Record>> {
+        Ok(if self.owes_lines() { self.lines(settings, &self.load(history)?) } else { Vec::new() })
     }
 
-    fn lines(&mut self, messages: &[Message]) -> Vec<Record> {
+    fn lines(&mut self, settings: &Settings, messages: &[Message]) -> Vec<Record> {
         if !self.owes_lines() {
             return Vec::new();
         }
-        let lines = guarded(|| Ok(self.platform().assemble(&bytes(messages), self.printed)));
+        let lines = guarded(|| Ok(self.codec(settings).assemble(&bytes(messages), self.printed)));
         self.printed = messages.len();
         let missing = self.lacks.iter().map(|what| Record::note(format!("incomplete: {what}")));
         missing.chain(lines.unwrap_or_else(|cause| vec![Record::note(cause)])).collect()

@@ -5,13 +5,12 @@
 //! late. Where there is doubt it begins another group: half a dive is better than a mixed one.
 
 use chrono::{DateTime, TimeDelta, Utc};
-use sbdshore_archive::{Membership, Platform, Record};
+use sbdshore_archive::{Codec, Membership, Platform, Record};
 use serde::{Deserialize, Serialize};
 
 use super::Waiting;
-use super::group::{Group, Message};
+use super::group::{Group, Message, Reading};
 use crate::error::Result;
-use crate::store::Store;
 
 /// A dive a day, each lacking a packet, for as long as a dive stays open.
 const MAX_UNFINISHED: usize = 64;
@@ -66,47 +65,48 @@ impl Groups {
     /// Sessions less than `burst` apart count as one surfacing.
     pub(super) fn add(
         &mut self,
-        store: &Store,
+        reading: Reading<'_>,
         new: Arrival,
         burst: TimeDelta,
     ) -> Result<Gathered> {
         let Arrival { platform, place, message, is_new } = new;
+        let codec = Codec::new(platform, reading.settings);
         let at = message.at;
-        let ended = self.remove(store, |group| at - group.first > place.open_for)?;
+        let ended = self.remove(reading, |group| at - group.first > place.open_for)?;
         let mut gathered = Gathered { ended, ..Gathered::default() };
         let mut messages = Vec::new();
         let mut home = self.nearest(platform, &place, at);
         if let Some(group) = home.map(|index| &mut self.kept[index]) {
-            messages = group.load(store)?;
-            let has_slot = |old: &&Message| old.slot(platform) == Some(place.slot);
+            messages = group.load(reading.history)?;
+            let has_slot = |old: &&Message| old.slot(codec) == Some(place.slot);
             match messages.iter().find(has_slot) {
                 None => {}
                 Some(old) if old.bytes == message.bytes => {
-                    group.note_repeat(store, &message, burst)?;
+                    group.note_repeat(reading.history, &message, burst)?;
                     return Ok(gathered);
                 }
                 // A repeat from an earlier group with this number.
                 Some(_) if !is_new => return Ok(gathered),
                 Some(_) => {
-                    messages = group.take_repeats(store, at, burst)?;
-                    messages.retain(|old| old.slot(platform) != Some(place.slot));
-                    gathered.ended.extend(group.print(store)?);
+                    messages = group.take_repeats(reading.history, at, burst)?;
+                    messages.retain(|old| old.slot(codec) != Some(place.slot));
+                    gathered.ended.extend(group.print(reading)?);
                     home = None;
                 }
             }
         }
         if home.is_none() && place.starts_up && is_new {
             let restart = Restart { serial: place.serial, dive: place.dive, at };
-            gathered.ended.extend(self.restart(store, restart)?);
+            gathered.ended.extend(self.restart(reading, restart)?);
         }
         let index = home.unwrap_or_else(|| {
             self.kept.push(Group::new(platform, &place, at));
             self.kept.len() - 1
         });
         messages.push(message);
-        let lines = self.kept[index].grow(&messages, is_new);
+        let lines = self.kept[index].grow(reading.settings, &messages, is_new);
         gathered.assembled = marked(lines, &self.kept[index], &self.restarts);
-        gathered.ended.extend(self.trim(store)?);
+        gathered.ended.extend(self.trim(reading)?);
         Ok(gathered)
     }
 
@@ -127,13 +127,13 @@ impl Groups {
         candidates.min_by_key(|(_, group)| distance(group)).map(|(index, _)| index)
     }
 
-    fn restart(&mut self, store: &Store, restart: Restart) -> Result<Vec<Record>> {
+    fn restart(&mut self, reading: Reading<'_>, restart: Restart) -> Result<Vec<Record>> {
         let (mut records, mut later) = (Vec::new(), Vec::new());
         for group in &mut self.kept {
             if restart.renumbers(group) && group.first < restart.at {
                 // The restart's own mail may be late, and a group may have grown across it.
-                later.extend(group.split(store, restart.at)?);
-                records.extend(group.print(store)?);
+                later.extend(group.split(reading, restart.at)?);
+                records.extend(group.print(reading)?);
             }
         }
         self.kept.extend(later);
@@ -143,12 +143,12 @@ impl Groups {
     }
 
     /// Forgets the groups that began first, of those over the limits.
-    fn trim(&mut self, store: &Store) -> Result<Vec<Record>> {
+    fn trim(&mut self, reading: Reading<'_>) -> Result<Vec<Record>> {
         let finished = self.kept.iter().filter(|group| group.waiting().is_none()).count();
         let mut spare_finished = finished.saturating_sub(MAX_FINISHED);
         let mut spare_unfinished = (self.kept.len() - finished).saturating_sub(MAX_UNFINISHED);
         let overflows = spare_unfinished > 0;
-        let mut records = self.remove(store, |group| {
+        let mut records = self.remove(reading, |group| {
             let spare =
                 if group.waiting().is_some() { &mut spare_unfinished } else { &mut spare_finished };
             spare.checked_sub(1).map(|fewer| *spare = fewer).is_some()
@@ -164,21 +164,21 @@ impl Groups {
     /// Drops groups, and returns the lines that they still owed.
     fn remove(
         &mut self,
-        store: &Store,
+        reading: Reading<'_>,
         mut goes: impl FnMut(&Group) -> bool,
     ) -> Result<Vec<Record>> {
         let mut records = Vec::new();
         for mut group in self.kept.extract_if(.., |group| goes(group)) {
-            records.extend(group.print(store)?);
+            records.extend(group.print(reading)?);
         }
         Ok(records)
     }
 
     /// Drops the groups of a vehicle that is not what it seemed, and returns their messages.
-    pub(super) fn disown(&mut self, store: &Store, serial: u32) -> Result<Vec<Message>> {
+    pub(super) fn disown(&mut self, reading: Reading<'_>, serial: u32) -> Result<Vec<Message>> {
         let mut messages = Vec::new();
         for group in self.kept.extract_if(.., |group| group.serial == serial) {
-            messages.extend(group.load(store)?);
+            messages.extend(group.load(reading.history)?);
         }
         Ok(messages)
     }
@@ -190,13 +190,13 @@ impl Groups {
     /// Prints the groups that have had no new message for `wait` by `now`.
     pub(super) fn settle(
         &mut self,
-        store: &Store,
+        reading: Reading<'_>,
         now: DateTime<Utc>,
         wait: TimeDelta,
     ) -> Result<Vec<Record>> {
         let mut records = Vec::new();
         for group in self.kept.iter_mut().filter(|group| group.last + wait <= now) {
-            records.extend(marked(group.print(store)?, group, &self.restarts));
+            records.extend(marked(group.print(reading)?, group, &self.restarts));
         }
         Ok(records)
     }

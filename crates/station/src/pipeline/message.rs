@@ -3,12 +3,11 @@
 use sbdshore_archive::{Identity, Platform, Record, Role};
 use sbdshore_decode::join::Whole;
 
-use super::group::Message;
+use super::group::{Message, Reading};
 use super::groups::Arrival;
-use super::{Assembler, Printed, Taken, context, guarded};
+use super::{Assembler, Printed, Stored, Taken, estimate, guarded};
 use crate::config::Vehicle;
 use crate::error::Result;
-use crate::store::Stored;
 
 impl Assembler<'_> {
     pub(super) fn message(
@@ -18,14 +17,17 @@ impl Assembler<'_> {
         reader: &Vehicle,
         taken: &mut Taken,
     ) -> Result<()> {
-        let (platform, message) = (reader.platform, &whole.bytes[..]);
-        let role = guarded(|| Ok(platform.role(message))).unwrap_or(Role::Alone);
+        let (platform, codec, message) = (reader.platform, reader.codec(), &whole.bytes[..]);
+        let role = guarded(|| Ok(codec.role(message))).unwrap_or(Role::Alone);
         if let Some(cause) = self.foreign(role, reader, taken)? {
             taken.refuse(cause, message);
             return Ok(());
         }
         let decoded = guarded(|| {
-            Ok((platform.decode(message, &context(reader, stored))?, platform.identify(message)))
+            Ok((
+                codec.decode(message, stored.session.time, estimate(stored))?,
+                codec.identify(message),
+            ))
         });
         let (decoded, identity) = match decoded {
             Ok((_, Some(Identity { serial: Some(serial), .. })))
@@ -59,8 +61,9 @@ impl Assembler<'_> {
         }
         if let Role::Member(place) = role {
             let arrival =
-                Arrival { platform, place, message: Message::of(self.store, whole)?, is_new };
-            let gathered = self.summary.groups.add(self.store, arrival, self.vehicle.settle)?;
+                Arrival { platform, place, message: Message::of(&*self.history, whole)?, is_new };
+            let reading = Reading { history: &*self.history, settings: &self.vehicle.settings };
+            let gathered = self.summary.groups.add(reading, arrival, self.vehicle.settle)?;
             taken.settled.extend(gathered.ended);
             taken.records.extend(gathered.assembled);
         }
@@ -75,13 +78,14 @@ impl Assembler<'_> {
         reader: &Vehicle,
         taken: &mut Taken,
     ) -> Result<Option<String>> {
+        let reading = Reading { history: &*self.history, settings: &self.vehicle.settings };
         let foreign = &mut self.summary.foreign;
         let serial = match role {
             Role::Foreign { serial, kind }
                 if reader.mission.is_none() || serial == reader.serial() =>
             {
                 foreign.insert(serial, kind.to_owned());
-                for earlier in self.summary.groups.disown(self.store, serial)? {
+                for earlier in self.summary.groups.disown(reading, serial)? {
                     let note = format!("an earlier message of this {kind} is not decoded either");
                     taken.settled.extend([Record::note(note), Record::raw(&earlier.bytes)]);
                 }
@@ -96,8 +100,9 @@ impl Assembler<'_> {
     }
 
     pub(super) fn is_new(&mut self, message: Printed) -> Result<bool> {
-        let stored =
-            self.resumed.map_or(Ok(false), |file| self.store.was_printed(file, &message))?;
-        Ok(!stored && self.printed.insert(message))
+        if self.history.was_printed(&message)? {
+            return Ok(false);
+        }
+        Ok(self.printed.insert(message))
     }
 }

@@ -5,13 +5,15 @@ mod envelope;
 mod group;
 mod groups;
 mod health;
+mod history;
 mod message;
 pub(crate) mod momsn;
 pub(crate) mod routing;
 mod summary;
 mod waiting;
 
-pub(crate) use assembler::{Assembler, Printed};
-use assembler::{Taken, context, guarded, session_id};
+pub(crate) use assembler::{Assembled, Assembler};
+use assembler::{Taken, estimate, guarded};
 pub(crate) use health::{Dated, Health};
+pub(crate) use history::{History, Printed, SessionId, Stored};
 pub(crate) use summary::{Claim, Summary, Waiting};

@@ -8,9 +8,9 @@ use sbdshore_archive::Position;
 use sbdshore_gateway::Imei;
 use serde::{Deserialize, Serialize};
 
+use super::SessionId;
 use super::groups::Groups;
 use super::{Dated, Health};
-use crate::store::SessionId;
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]

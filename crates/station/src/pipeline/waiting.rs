@@ -6,13 +6,14 @@ use chrono::{DateTime, Utc};
 use sbdshore_archive::Record;
 use sbdshore_decode::join::Incomplete;
 
-use super::{Assembler, Waiting, context, guarded, session_id};
+use super::group::Reading;
+use super::{Assembler, SessionId, Waiting, estimate, guarded};
 use crate::error::Result;
 
 impl Assembler<'_> {
     /// The messages that lack pieces. Groups that lack messages are not among them.
     pub(crate) fn incomplete(&self) -> Vec<Incomplete> {
-        self.joiners.values().flat_map(|joiner| joiner.incomplete(&self.vehicle.platform)).collect()
+        self.joiners.values().flat_map(|joiner| joiner.incomplete(&self.vehicle.codec())).collect()
     }
 
     /// A new piece gives its message a new newest piece, and so starts its wait again.
@@ -25,8 +26,8 @@ impl Assembler<'_> {
             .map(|old| old.newest_piece)
             .collect();
         let waiting = self.incomplete().into_iter().map(|pieces| Waiting {
-            settled: settled.contains(&session_id(pieces.newest_piece)),
-            newest_piece: session_id(pieces.newest_piece),
+            settled: settled.contains(&SessionId::of_piece(pieces.newest_piece)),
+            newest_piece: SessionId::of_piece(pieces.newest_piece),
             pieces: pieces.piece_count,
             last_session: pieces.last_time,
             missing: pieces.missing,
@@ -58,9 +59,11 @@ impl Assembler<'_> {
                 continue;
             }
             waiting.settled = true;
-            let newest = self.store.session(waiting.newest_piece)?;
+            let newest = self.history.session(waiting.newest_piece)?;
             records.push(Record::note(format!("incomplete message: {}", pieces.missing)));
-            match guarded(|| Ok(vehicle.platform.salvage(pieces, &context(vehicle, &newest)))) {
+            let salvage =
+                || Ok(vehicle.codec().salvage(pieces, newest.session.time, estimate(&newest)));
+            match guarded(salvage) {
                 Ok(salvaged) => {
                     // A run that grows is salvaged again, from its start.
                     for record in salvaged.records {
@@ -72,7 +75,8 @@ impl Assembler<'_> {
                 Err(cause) => records.push(Record::note(cause)),
             }
         }
-        records.extend(self.summary.groups.settle(self.store, now, vehicle.settle)?);
+        let reading = Reading { history: &*self.history, settings: &vehicle.settings };
+        records.extend(self.summary.groups.settle(reading, now, vehicle.settle)?);
         self.review_waiting();
         Ok(records)
     }

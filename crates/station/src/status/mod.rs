@@ -21,7 +21,7 @@ use crate::error::Result;
 use crate::file_key::FileKey;
 use crate::pipeline::momsn::Gap;
 use crate::pipeline::{Dated, Summary};
-use crate::store::{FileRow, Oddity, Stale, Store};
+use crate::store::{FileRow, OddMailRow, Oddity, SourceRow, Stale, Store};
 
 /// Where the daemon leaves its [`Faults`] for other processes.
 pub(crate) const FAULTS: &str = "faults";
@@ -50,7 +50,7 @@ pub struct Status {
     /// Sessions that have no file, because there are too many unassigned modems.
     pub parked: OddMail,
     pub rebuild_may_change: Vec<StaleFile>,
-    pub unsent_alerts: usize,
+    pub unsent_alerts: u32,
     /// When time alone will next bring a concern.
     #[serde(skip)]
     pub(crate) next_due: Option<DateTime<Utc>>,
@@ -63,6 +63,14 @@ pub struct MailboxStatus {
     pub trouble: Option<String>,
     pub trouble_since: Option<DateTime<Utc>>,
     pub login_refused: bool,
+}
+
+impl MailboxStatus {
+    fn read(store: &Store, name: String) -> Result<Self> {
+        let SourceRow { last_contact, trouble, trouble_since, login_refused } =
+            store.source(&name)?;
+        Ok(Self { name, last_contact, trouble, trouble_since, login_refused })
+    }
 }
 
 #[derive(Debug, Clone, Serialize)]
@@ -126,6 +134,12 @@ pub struct OddMail {
     pub latest: Option<String>,
 }
 
+impl From<OddMailRow> for OddMail {
+    fn from(OddMailRow { count, latest_time, latest }: OddMailRow) -> Self {
+        Self { count, latest_time, latest }
+    }
+}
+
 #[derive(Debug, Clone, Serialize)]
 pub struct StaleFile {
     pub file: PathBuf,
@@ -154,16 +168,16 @@ impl Status {
             mailboxes: config
                 .mailboxes
                 .iter()
-                .map(|mailbox| store.mailbox_status(mailbox.imap.to_string()))
+                .map(|mailbox| MailboxStatus::read(store, mailbox.name()))
                 .collect::<Result<_>>()?,
             vehicles: Vec::new(),
             unassigned: Vec::new(),
-            held: store.odd_mail(Oddity::Held)?,
-            damaged: store.odd_mail(Oddity::Damaged)?,
-            unrecognised: store.odd_mail(Oddity::Unrecognised)?,
-            parked: store.odd_mail(Oddity::Parked)?,
+            held: store.odd_mail(Oddity::Held)?.into(),
+            damaged: store.odd_mail(Oddity::Damaged)?.into(),
+            unrecognised: store.odd_mail(Oddity::Unrecognised)?.into(),
+            parked: store.odd_mail(Oddity::Parked)?.into(),
             rebuild_may_change: rows.values().filter_map(|row| stale(row, config)).collect(),
-            unsent_alerts: crate::alerts::unsent(store)?,
+            unsent_alerts: store.unsent_alerts()?,
             next_due: None,
         };
         let (gaps, mut known_modems) = (store.gaps()?, HashSet::new());

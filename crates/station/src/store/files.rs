@@ -109,7 +109,8 @@ impl Store {
 
     /// A row for a file with no bytes yet.
     pub(crate) fn add_file(&self, key: &FileKey) -> Result<FileRow> {
-        let sql = "INSERT INTO file VALUES (NULL, ?, ?, NULL, 0, 0, 0, '', '', 0, NULL, 0, 0, NULL) RETURNING *";
+        let sql = "INSERT INTO file (folder, number, length, checksum, synced, stamp, calibration, fingerprint, diverged, to_rebuild)
+            VALUES (?, ?, 0, 0, 0, '', '', 0, 0, 0) RETURNING *";
         self.optional(sql, params![key.folder(), key.number()], file_row)?
             .ok_or(rusqlite::Error::QueryReturnedNoRows.into())
     }
@@ -145,7 +146,7 @@ impl Store {
     pub(crate) fn add_tail(&self, file: &mut FileRow, bytes: &[u8]) -> Result<()> {
         if !bytes.is_empty() {
             self.execute(
-                "INSERT INTO tail VALUES (?, ?, ?)",
+                "INSERT INTO tail (file_id, start, bytes) VALUES (?, ?, ?)",
                 params![file.id, file.content.length.cast_signed(), bytes],
             )?;
             file.content.add(bytes);
@@ -187,14 +188,14 @@ impl Store {
         Ok(summary.map(|Json(summary)| summary).unwrap_or_default())
     }
 
-    pub(crate) fn save_summary(
+    pub(super) fn save_summary(
         &self,
         file: FileId,
         summary: &Summary,
         settle_at: Option<DateTime<Utc>>,
     ) -> Result<()> {
         self.execute(
-            "INSERT OR REPLACE INTO summary VALUES (?, ?, ?)",
+            "INSERT OR REPLACE INTO summary (file_id, settle_at, state) VALUES (?, ?, ?)",
             params![file, settle_at.map(Seconds), Json(summary)],
         )
         .map(drop)
@@ -209,20 +210,20 @@ impl Store {
         )
     }
 
-    pub(crate) fn was_printed(&self, file: FileId, message: &Printed) -> Result<bool> {
+    pub(super) fn was_printed(&self, file: FileId, message: &Printed) -> Result<bool> {
         let sql =
             "SELECT EXISTS (SELECT * FROM printed WHERE file_id = ? AND dive = ? AND digest = ?)";
         self.one(sql, params![file, message.dive, message.digest])
     }
 
-    pub(crate) fn add_printed<'a>(
+    pub(super) fn add_printed<'a>(
         &self,
         file: FileId,
         messages: impl IntoIterator<Item = &'a Printed>,
     ) -> Result<()> {
         let add = |message: &Printed| {
             self.execute(
-                "INSERT OR IGNORE INTO printed VALUES (?, ?, ?)",
+                "INSERT OR IGNORE INTO printed (file_id, dive, digest) VALUES (?, ?, ?)",
                 params![file, message.dive, message.digest],
             )
         };

@@ -26,7 +26,7 @@ pub(crate) struct InheritedSession {
 impl Store {
     pub(crate) fn add_inherited(&self, file: FileId, start: u64, bytes: &[u8]) -> Result<()> {
         self.execute(
-            "INSERT INTO inherited VALUES (?, ?, ?)",
+            "INSERT INTO inherited (file_id, start, bytes) VALUES (?, ?, ?)",
             params![file, start.cast_signed(), bytes],
         )
         .map(drop)
@@ -39,7 +39,7 @@ impl Store {
     ) -> Result<()> {
         let InheritedSession { imei, momsn, valid, bytes, time } = *session;
         let values = params![file, i64::from(imei), momsn, valid, bytes as i64, Seconds(time)];
-        self.execute("INSERT OR IGNORE INTO inherited_session VALUES (?, ?, ?, ?, ?, ?)", values)
+        self.execute("INSERT OR IGNORE INTO inherited_session (file_id, imei, momsn, valid, bytes, time) VALUES (?, ?, ?, ?, ?, ?)", values)
             .map(drop)
     }
 
@@ -84,7 +84,7 @@ impl Store {
 
     /// Notes a session that is found in `file`, unless the store has archived it.
     pub(crate) fn add_session_ahead(&self, file: FileId, found: &InheritedSession) -> Result<()> {
-        let sql = "INSERT INTO session_ahead SELECT ?1, ?2, ?3, ?4 WHERE NOT EXISTS (
+        let sql = "INSERT INTO session_ahead (file_id, imei, momsn, time) SELECT ?1, ?2, ?3, ?4 WHERE NOT EXISTS (
                        SELECT * FROM session INDEXED BY session_by_day
                        WHERE day IN ((?4 - ?5) / 86400, (?4 + ?5) / 86400) AND imei = ?2 AND momsn = ?3
                        AND abs(time - ?4) <= ?5 AND file_id IS NOT NULL)";

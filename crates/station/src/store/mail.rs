@@ -2,12 +2,12 @@
 
 use chrono::{DateTime, Utc};
 use rusqlite::params;
-use sbdshore_gateway::{ProblemKind, Receipt};
+use sbdshore_gateway::{ProblemKind, Receipt, ReceiptKind};
 use sha2::{Digest, Sha256};
 
 use super::Store;
 use super::sessions::{Arrival, Outcome};
-use super::sql::{Seconds, row_id, words};
+use super::sql::{self, Seconds, row_id, words};
 use crate::error::Result;
 
 row_id!(MailId);
@@ -27,7 +27,7 @@ words! {
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Origin<'a> {
     /// `None` for an import.
-    pub(crate) mailbox: Option<&'a str>,
+    pub(crate) source: Option<&'a str>,
     /// Why its sessions must be held.
     pub(crate) objection: Option<String>,
 }
@@ -45,29 +45,31 @@ pub struct Tally {
     pub unrecognised: u64,
 }
 
-/// An email as the store has it.
+/// A stored email, as it reads today.
 #[derive(Debug, Clone)]
 pub(crate) struct StoredMail {
     pub(crate) id: MailId,
     pub(crate) stored_at: DateTime<Utc>,
-    pub(crate) mailbox: Option<String>,
-    pub(crate) subject: String,
-    pub(crate) bare: bool,
-    pub(crate) raw: Vec<u8>,
+    pub(crate) source: Option<String>,
+    pub(crate) receipt: Receipt,
 }
 
-const STORED_MAIL: &str =
-    "SELECT id, stored_at, mailbox, subject, bare, raw FROM mail WHERE raw IS NOT NULL";
+/// A bare attachment's row has no modem, number or time but its session's.
+const STORED_MAIL: &str = "SELECT mail.id, stored_at, mailbox, raw, imei, momsn, time
+    FROM mail LEFT JOIN session ON mail.bare AND mail_id = mail.id WHERE raw IS NOT NULL";
 
 fn stored_mail(row: &rusqlite::Row<'_>) -> rusqlite::Result<StoredMail> {
-    let stored_at = super::sql::time(row, 1)?;
+    let kind = match sql::optional_time(row, 6)? {
+        Some(time) => {
+            ReceiptKind::Attachment { imei: sql::imei(row, 4)?, momsn: row.get(5)?, time }
+        }
+        None => ReceiptKind::Email,
+    };
     Ok(StoredMail {
         id: row.get(0)?,
-        stored_at,
-        mailbox: row.get(2)?,
-        subject: row.get(3)?,
-        bare: row.get(4)?,
-        raw: row.get(5)?,
+        stored_at: sql::time(row, 1)?,
+        source: row.get(2)?,
+        receipt: Receipt::read(kind, row.get(3)?),
     })
 }
 
@@ -99,17 +101,18 @@ impl Store {
             let values = params![
                 Seconds(now),
                 Seconds(email.received.map_or(now, |time| time.min(now))),
-                origin.mailbox,
+                origin.source,
                 email.sender,
                 email.subject,
                 problem,
                 reason,
                 digest,
-                email.bare,
+                email.is_bare(),
                 raw
             ];
-            self.insert("INSERT INTO mail VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)", values)
-                .map(MailId)
+            let sql = "INSERT INTO mail (stored_at, received, mailbox, sender, subject, problem, reason, digest, bare, raw)
+                VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)";
+            self.insert(sql, values).map(MailId)
         };
         let mut id = None;
         if let Some(problem) = problem {
@@ -143,7 +146,7 @@ impl Store {
             let arrival = Arrival {
                 session,
                 received: email.received.unwrap_or(session.time),
-                bare: email.bare,
+                bare: email.is_bare(),
                 stored_at,
             };
             let outcome = self.outcome_of(&arrival, origin.objection.is_some())?;
@@ -174,26 +177,26 @@ impl Store {
     }
 
     pub(crate) fn mail(&self, id: MailId) -> Result<Option<StoredMail>> {
-        self.optional(&format!("{STORED_MAIL} AND id = ?"), [id], stored_mail)
+        self.optional(&format!("{STORED_MAIL} AND mail.id = ?"), [id], stored_mail)
     }
 
     pub(crate) fn each_mail(&self, mut visit: impl FnMut(StoredMail) -> Result<()>) -> Result<()> {
-        self.each(&format!("{STORED_MAIL} ORDER BY id"), [], |row| visit(stored_mail(row)?))
+        self.each(&format!("{STORED_MAIL} ORDER BY mail.id"), [], |row| visit(stored_mail(row)?))
     }
 
     /// Reads unrecognised and damaged emails again, since today's reader may know them better.
     pub(crate) fn read_again(
         &self,
-        objection: impl Fn(&StoredMail, &Receipt) -> Option<String>,
+        objection: impl Fn(&StoredMail) -> Option<String>,
     ) -> Result<()> {
         let doubtful = "SELECT id FROM mail WHERE problem = 'unrecognised'
                         UNION SELECT mail_id FROM session WHERE damage IS NOT NULL AND outcome = 'archived'";
         for id in self.all(doubtful, [], |row| row.get(0))? {
             let Some(mut mail) = self.mail(id)? else { continue };
-            let mut email = Receipt::read(std::mem::take(&mut mail.raw));
-            email.sessions.retain(|session| session.damage.is_none());
-            let origin = Origin { mailbox: None, objection: objection(&mail, &email) };
-            self.add_sessions(&email, &origin, mail.stored_at, &mut Tally::default(), || Ok(id))?;
+            mail.receipt.sessions.retain(|session| session.damage.is_none());
+            let email = &mail.receipt;
+            let origin = Origin { source: None, objection: objection(&mail) };
+            self.add_sessions(email, &origin, mail.stored_at, &mut Tally::default(), || Ok(id))?;
             if email.problem.is_none() {
                 self.execute(
                     "UPDATE mail SET problem = NULL, reason = NULL, digest = NULL WHERE id = ?",

@@ -6,8 +6,9 @@ use sbdshore_gateway::Session;
 
 use super::sessions::{Arrival, day_of};
 use super::sql;
-use super::{Outcome, SessionId, Stale, Store, Stored};
+use super::{Outcome, Stale, Store};
 use crate::error::Result;
+use crate::pipeline::{SessionId, Stored};
 
 /// A stored session with the same modem, number and payload as another.
 struct Twin {

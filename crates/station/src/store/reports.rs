@@ -12,7 +12,17 @@ use super::sql::{self, Json, Seconds};
 use super::{FileId, Store};
 use crate::error::Result;
 use crate::pipeline::momsn::{Counter, Gap};
-use crate::status::OddMail;
+
+/// The setting that holds what has been told, and what waits to be sent.
+pub(crate) const ALERT_STATE: &str = "alerts";
+
+/// How much mail has one oddity, and which came last.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct OddMailRow {
+    pub(crate) count: u64,
+    pub(crate) latest_time: Option<DateTime<Utc>>,
+    pub(crate) latest: Option<String>,
+}
 
 /// Mail that wants an operator's eye.
 #[derive(Debug, Clone, Copy)]
@@ -36,7 +46,7 @@ impl Store {
 
     pub(crate) fn save_counter(&self, imei: Imei, counter: &Counter) -> Result<()> {
         self.execute(
-            "INSERT OR REPLACE INTO modem VALUES (?, ?, ?)",
+            "INSERT OR REPLACE INTO modem (imei, has_gaps, counter) VALUES (?, ?, ?)",
             params![i64::from(imei), !counter.gaps.is_empty(), Json(counter)],
         )
         .map(drop)
@@ -56,7 +66,7 @@ impl Store {
         self.one("SELECT EXISTS (SELECT * FROM session WHERE file_id = ?)", [file])
     }
 
-    pub(crate) fn odd_mail(&self, oddity: Oddity) -> Result<OddMail> {
+    pub(crate) fn odd_mail(&self, oddity: Oddity) -> Result<OddMailRow> {
         // With max(), SQLite takes the other columns from the row that has it.
         let sessions = |which: &str| {
             format!(
@@ -73,14 +83,19 @@ impl Store {
                 .to_owned(),
         };
         let odd = self.optional(&sql, [], |row| {
-            let latest_time = row.get::<_, Option<Seconds>>(1)?.map(|Seconds(time)| time);
-            Ok(OddMail {
+            let latest_time = sql::optional_time(row, 1)?;
+            Ok(OddMailRow {
                 count: sql::size(row, 0)?,
                 latest: latest_time.and(row.get(2)?),
                 latest_time,
             })
         })?;
         Ok(odd.unwrap_or_default())
+    }
+
+    pub(crate) fn unsent_alerts(&self) -> Result<u32> {
+        let sql = "SELECT coalesce((SELECT json_array_length(value, '$.unsent') FROM setting WHERE key = ?), 0)";
+        self.one(sql, [ALERT_STATE])
     }
 
     pub(crate) fn json_setting<T: DeserializeOwned + Default>(&self, key: &str) -> Result<T> {
@@ -90,13 +105,16 @@ impl Store {
     }
 
     pub(crate) fn set_json_setting(&self, key: &str, value: &impl Serialize) -> Result<()> {
-        self.execute("INSERT OR REPLACE INTO setting VALUES (?, ?)", params![key, Json(value)])
-            .map(drop)
+        self.execute(
+            "INSERT OR REPLACE INTO setting (key, value) VALUES (?, ?)",
+            params![key, Json(value)],
+        )
+        .map(drop)
     }
 
     pub(crate) fn acknowledge(&self, key: &str, now: DateTime<Utc>) -> Result<()> {
         self.execute(
-            "INSERT OR REPLACE INTO acknowledgement VALUES (?, ?)",
+            "INSERT OR REPLACE INTO acknowledgement (key, time) VALUES (?, ?)",
             params![key, Seconds(now)],
         )
         .map(drop)

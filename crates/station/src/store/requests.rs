@@ -3,11 +3,12 @@
 use chrono::{DateTime, Utc};
 use rusqlite::{Row, params};
 
+use super::Store;
 use super::files::file_key;
 use super::sql::{self, Seconds, row_id, words};
-use super::{SessionId, Store};
 use crate::error::Result;
 use crate::file_key::FileKey;
+use crate::pipeline::SessionId;
 
 row_id!(NoteId);
 row_id!(RequestId);
@@ -51,7 +52,7 @@ fn note(row: &Row<'_>) -> rusqlite::Result<Note> {
 impl Store {
     pub(crate) fn add_note(&self, file: &FileKey, time: DateTime<Utc>, text: &str) -> Result<()> {
         self.insert(
-            "INSERT INTO note VALUES (NULL, ?, ?, ?, ?, NULL)",
+            "INSERT INTO note (folder, number, time, text) VALUES (?, ?, ?, ?)",
             params![file.folder(), file.number(), Seconds(time), text],
         )
         .map(drop)

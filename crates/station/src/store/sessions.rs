@@ -7,10 +7,11 @@ use sbdshore_gateway::{Estimate, Session};
 use super::sql::{self, Seconds, row_id, words};
 use super::{FileId, MailId, Store};
 use crate::error::Result;
+use crate::pipeline::{SessionId, Stored};
 
 const DAY_S: i64 = 86_400;
 
-row_id!(SessionId);
+row_id!(in_column SessionId);
 
 words! {
     Outcome {
@@ -34,18 +35,12 @@ pub(super) struct Arrival<'a> {
     pub(super) stored_at: DateTime<Utc>,
 }
 
-/// A session as the store has it.
+/// A session, the email that it came in, and the file that it is in.
 #[derive(Debug, Clone)]
-pub(crate) struct Stored {
-    pub(crate) id: SessionId,
+pub(crate) struct SessionRow {
+    pub(crate) stored: Stored,
     pub(crate) mail: MailId,
     pub(crate) file: Option<FileId>,
-    pub(crate) session: Session,
-    pub(crate) received: DateTime<Utc>,
-    /// The session's time for order, waiting and health.
-    pub(crate) counts_at: DateTime<Utc>,
-    /// Whether its time is only that of a file.
-    pub(crate) bare: bool,
 }
 
 macro_rules! select {
@@ -58,13 +53,11 @@ macro_rules! select {
     };
 }
 
-fn stored(row: &Row<'_>) -> rusqlite::Result<Stored> {
+fn session_row(row: &Row<'_>) -> rusqlite::Result<SessionRow> {
     let cep_radius_km = row.get(12)?;
     let place = row.get::<_, Option<f64>>(10)?.zip(row.get(11)?);
-    Ok(Stored {
+    let stored = Stored {
         id: row.get(0)?,
-        mail: row.get(1)?,
-        file: row.get(2)?,
         received: sql::time(row, 3)?,
         counts_at: sql::time(row, 4)?,
         bare: row.get(15)?,
@@ -82,7 +75,8 @@ fn stored(row: &Row<'_>) -> rusqlite::Result<Stored> {
             damage: row.get(13)?,
             payload: row.get(14)?,
         },
-    })
+    };
+    Ok(SessionRow { stored, mail: row.get(1)?, file: row.get(2)? })
 }
 
 impl Store {
@@ -116,7 +110,10 @@ impl Store {
             session.damage,
             session.payload,
         ];
-        self.insert("INSERT INTO session VALUES (NULL, ?, ?, ?, NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)", values).map(SessionId)
+        let sql = "INSERT INTO session (mail_id, outcome, cause, day, imei, momsn, mtmsn, time, counts_at,
+                received, status, latitude_deg, longitude_deg, cep_radius_km, bare, damage, payload)
+            VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)";
+        self.insert(sql, values).map(SessionId)
     }
 
     pub(crate) fn set_outcome(
@@ -133,8 +130,8 @@ impl Store {
         .map(drop)
     }
 
-    pub(crate) fn session(&self, id: SessionId) -> Result<Stored> {
-        self.optional(select!("WHERE id = ?"), [id], stored)?
+    pub(crate) fn session(&self, id: SessionId) -> Result<SessionRow> {
+        self.optional(select!("WHERE id = ?"), [id], session_row)?
             .ok_or(rusqlite::Error::QueryReturnedNoRows.into())
     }
 
@@ -144,19 +141,37 @@ impl Store {
         outcome: Outcome,
         after: SessionId,
         limit: u32,
-    ) -> Result<Vec<Stored>> {
+    ) -> Result<Vec<SessionRow>> {
         let sql = select!(
             "INDEXED BY session_unfiled WHERE file_id IS NULL AND outcome = ? AND id > ? ORDER BY id LIMIT ?"
         );
-        self.all(sql, params![outcome, after, limit], stored)
+        self.all(sql, params![outcome, after, limit], session_row)
+    }
+
+    /// Visits sessions that are in no file, in store order. `visit` may change them.
+    pub(crate) fn each_unfiled(
+        &self,
+        outcome: Outcome,
+        mut visit: impl FnMut(&SessionRow) -> Result<()>,
+    ) -> Result<()> {
+        const ROWS_AT_ONCE: u32 = 1024;
+        let mut after = SessionId::default();
+        loop {
+            let rows = self.unfiled(outcome, after, ROWS_AT_ONCE)?;
+            rows.iter().try_for_each(&mut visit)?;
+            let Some(last) = rows.last() else { return Ok(()) };
+            after = last.stored.id;
+        }
     }
 
     pub(crate) fn has_pending(&self) -> Result<bool> {
         self.one("SELECT EXISTS (SELECT * FROM session INDEXED BY session_unfiled WHERE file_id IS NULL AND outcome = 'pending')", [])
     }
 
-    pub(crate) fn each_filed(&self, mut visit: impl FnMut(Stored) -> Result<()>) -> Result<()> {
-        self.each(select!("NOT INDEXED WHERE file_id IS NOT NULL"), [], |row| visit(stored(row)?))
+    pub(crate) fn each_filed(&self, mut visit: impl FnMut(SessionRow) -> Result<()>) -> Result<()> {
+        self.each(select!("NOT INDEXED WHERE file_id IS NOT NULL"), [], |row| {
+            visit(session_row(row)?)
+        })
     }
 
     /// A file's sessions in store order, each with the time that it counts at.
@@ -180,11 +195,6 @@ impl Store {
         causes.iter().try_for_each(|(id, cause)| {
             self.set_outcome(*id, Outcome::Archived, Some(file), Some(cause))
         })
-    }
-
-    /// A bare attachment's mail row has no time but its session's.
-    pub(crate) fn time_of_bare(&self, mail: MailId) -> Result<Option<DateTime<Utc>>> {
-        self.optional("SELECT time FROM session WHERE mail_id = ?", [mail], |row| sql::time(row, 0))
     }
 
     pub(crate) fn last_session(&self) -> Result<SessionId> {

@@ -82,6 +82,14 @@ pub(super) fn time(row: &Row<'_>, column: usize) -> rusqlite::Result<DateTime<Ut
     row.get(column).map(|Seconds(time)| time)
 }
 
+pub(super) fn optional_time(
+    row: &Row<'_>,
+    column: usize,
+) -> rusqlite::Result<Option<DateTime<Utc>>> {
+    let seconds: Option<Seconds> = row.get(column)?;
+    Ok(seconds.map(|Seconds(time)| time))
+}
+
 pub(super) fn imei(row: &Row<'_>, column: usize) -> rusqlite::Result<sbdshore_gateway::Imei> {
     let number: i64 = row.get(column)?;
     number.try_into().map_err(|_| rusqlite::Error::IntegralValueOutOfRange(column, number))
@@ -109,24 +117,15 @@ impl<T: DeserializeOwned> FromSql for Json<T> {
     }
 }
 
-/// Defines the ID of a table's rows.
+/// Defines the ID of a table's rows, or lets a column hold an ID that is defined elsewhere.
 macro_rules! row_id {
     ($name:ident) => {
-        #[derive(
-            Debug,
-            Clone,
-            Copy,
-            Default,
-            PartialEq,
-            Eq,
-            PartialOrd,
-            Ord,
-            Hash,
-            serde::Serialize,
-            serde::Deserialize,
-        )]
+        #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
         pub(crate) struct $name(pub(crate) i64);
 
+        row_id!(in_column $name);
+    };
+    (in_column $name:ident) => {
         impl rusqlite::ToSql for $name {
             fn to_sql(&self, out: rusqlite::types::Assign<'_>) -> rusqlite::Result<()> {
                 rusqlite::ToSql::to_sql(&self.0, out)

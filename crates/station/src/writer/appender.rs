@@ -115,7 +115,8 @@ impl Appender {
         self.epochs += 1;
         let fresh = Unsynced { path, length: 0, is_new: false, epoch: self.epochs };
         let file = self.unsynced.entry(row.id).or_insert(fresh);
-        (file.length, file.is_new) = (row.content.length, row.synced == 0);
+        file.length = row.content.length;
+        file.is_new = row.synced == 0;
         self.unsynced_since.get_or_insert_with(Instant::now);
     }
 

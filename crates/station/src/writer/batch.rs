@@ -15,10 +15,10 @@ use crate::config::Vehicle;
 use crate::error::{At, Error, Result};
 use crate::file_key::FileKey;
 use crate::file_key::UNASSIGNED;
-use crate::pipeline::Assembler;
 use crate::pipeline::momsn::{Counter, Seen};
 use crate::pipeline::routing::route;
-use crate::store::{FileRow, Outcome, Stale, Stored};
+use crate::pipeline::{Assembler, Stored};
+use crate::store::{FileRow, Outcome, Stale};
 use crate::writer::replay::{self, Inheritance, next_lines};
 
 /// Lines that are committed, and now due in their file.
@@ -145,7 +145,7 @@ impl<'a> Batch<'a> {
         };
         row.own_folder = vehicle.mission.as_ref().and_then(|mission| mission.archive_dir.clone());
         Ok(OpenFile {
-            assembler: Assembler::resume(store, vehicle, row.id)?,
+            assembler: store.resume_assembler(vehicle, row.id)?,
             inherited: store.has_inherited(row.id)?,
             row,
             text,
@@ -156,7 +156,8 @@ impl<'a> Batch<'a> {
     fn begin_file(&self, key: &FileKey, vehicle: &Vehicle) -> Result<(FileRow, String)> {
         let Parts { store, config, disk } = self.parts;
         let mut row = store.add_file(key)?;
-        (row.calibration, row.fingerprint) = (vehicle.calibration_block(), vehicle.fingerprint());
+        row.calibration = vehicle.calibration_block();
+        row.fingerprint = vehicle.fingerprint();
         let (path, mut inheritance) = (config.path_of(key), Inheritance::default());
         // A file that cannot be opened must not stop the batch. Its trouble shows at the append.
         if let Ok(Some(1..)) = disk.length(&path)
@@ -194,9 +195,11 @@ impl<'a> Batch<'a> {
         if row.fingerprint == fingerprint {
             return String::new();
         }
-        (row.fingerprint, row.stale) = (fingerprint, Some(Stale::Settings));
+        row.fingerprint = fingerprint;
+        row.stale = Some(Stale::Settings);
         let block = vehicle.calibration_block();
-        if std::mem::replace(&mut row.calibration, block.clone()) == block || block.is_empty() {
+        let before = std::mem::replace(&mut row.calibration, block.clone());
+        if before == block || block.is_empty() {
             return String::new();
         }
         tracing::info!("{} has a new calibration", row.key);
@@ -215,7 +218,7 @@ impl<'a> Batch<'a> {
             let start = row.content.length;
             store.add_tail(&mut row, text.as_bytes())?;
             store.save_file(&row)?;
-            assembler.save(row.id)?;
+            store.save_assembled(row.id, &assembler.finish())?;
             Ok(Addition { row, start, text, is_new_file: is_new })
         };
         self.files.into_values().map(save).collect()

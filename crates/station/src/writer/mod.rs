@@ -1,8 +1,9 @@
 //! The one writer: it turns stored sessions into lines, and appends them.
 //!
-//! Raw first: an email, the mailbox's cursor and the lines that follow are committed together, and
+//! Raw first: an email, its source's checkpoint and the lines that follow are committed together, and
 //! only then does a file grow. So after any failure the store knows what each file must hold.
 
+mod admission;
 mod appender;
 mod batch;
 mod current;
@@ -16,9 +17,9 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use chrono::{DateTime, Utc};
-use sbdshore_gateway::Receipt;
-use sbdshore_gateway::imap::Cursor;
+use sbdshore_gateway::Delivery;
 
+pub(crate) use admission::store_delivery;
 use appender::Appender;
 pub(crate) use appender::{SyncJob, SyncReport};
 use batch::Batch;
@@ -26,39 +27,14 @@ use batch::Batch;
 use crate::config::Config;
 use crate::error::{At, Error, Result};
 use crate::file_key::FileKey;
-use crate::hooks::Hooks;
 use crate::os::disk::{Disk, RealDisk};
 use crate::os::lock::Lock;
 use crate::os::now;
-use crate::store::{FileId, Note, Origin, Outcome, SessionId, Stage, Store, Tally};
+use crate::pipeline::SessionId;
+use crate::store::{FileId, Note, Outcome, Stage, Store, Tally};
 
 /// The most sessions in one transaction, which bounds the lines that are held in memory.
 pub(crate) const BATCH_SESSIONS: u32 = 1024;
-
-/// Emails, and the mailbox and cursor that they came with, unless they are imported.
-#[derive(Debug)]
-pub(crate) struct Delivery {
-    pub(crate) emails: Vec<Receipt>,
-    pub(crate) from: Option<(String, Cursor)>,
-}
-
-impl Delivery {
-    pub(crate) fn store(
-        &self,
-        store: &Store,
-        config: &Config,
-        now: DateTime<Utc>,
-        tally: &mut Tally,
-    ) -> Result<()> {
-        let mailbox = self.from.as_ref().map(|(name, _)| name.as_str());
-        let objection = reconfigure::objection(config, mailbox);
-        for email in &self.emails {
-            let origin = Origin { mailbox, objection: objection(email) };
-            store.add_mail(email, &origin, now, tally)?;
-        }
-        self.from.iter().try_for_each(|(name, cursor)| store.save_cursor(name, cursor, now))
-    }
-}
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Step {
@@ -97,7 +73,7 @@ impl Writer {
     /// Takes the station over and recovers it, or returns `None` if it has a writer already.
     pub(crate) fn try_open(config: &Arc<Config>) -> Result<Option<Self>> {
         let Some(lock) = Lock::try_writer(&config.data_dir)? else { return Ok(None) };
-        let store = Store::open(&config.data_dir)?;
+        let store = Store::open_as_writer(&config.data_dir, &lock)?;
         if !store.has_synced_files(None)? {
             RealDisk.make_folder(&config.archive_dir).at("make the folder", &config.archive_dir)?;
             let writable = rustix::fs::access(&config.archive_dir, rustix::fs::Access::WRITE_OK);
@@ -175,13 +151,13 @@ impl Writer {
     pub(crate) fn ingest(&mut self, deliveries: &[Delivery], tally: &mut Tally) -> Result<()> {
         let (now, mut counted) = (now(), *tally);
         self.commit(now, |Parts { store, config, .. }, batch| {
-            deliveries
-                .iter()
-                .try_for_each(|delivery| delivery.store(store, config, now, &mut counted))?;
+            deliveries.iter().try_for_each(|delivery| {
+                store_delivery(store, config, delivery, now, &mut counted)
+            })?;
             store
                 .unfiled(Outcome::Pending, SessionId::default(), BATCH_SESSIONS)?
                 .iter()
-                .try_for_each(|stored| batch.take(stored))
+                .try_for_each(|row| batch.take(&row.stored))
         })?;
         *tally = counted;
         Ok(())
@@ -249,14 +225,6 @@ impl Writer {
             .extract_if(|&id, _| self.appender.trouble_of(id).is_none())
             .map(|(_, key)| key)
             .collect()
-    }
-
-    /// Frees the station for others, and then sees the `on_append` commands through.
-    pub(crate) fn close(mut self, mut hooks: Hooks) {
-        let config = self.parts.config.clone();
-        hooks.add(&config, self.take_grown());
-        drop(self);
-        hooks.finish(&config);
     }
 
     pub(crate) fn unsynced_since(&self) -> Option<Instant> {

@@ -5,7 +5,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::{Parts, Writer};
+use super::{Parts, Writer, admission};
 use crate::error::{At, Error, Result};
 use crate::file_key::FileKey;
 use crate::os::disk::{Measured, folder_of};
@@ -18,8 +18,8 @@ impl Writer {
     pub(crate) fn begin_rebuild(&mut self) -> Result<()> {
         self.rebuilt_up_to = FileId::default();
         self.commit(now(), |Parts { store, config, .. }, batch| {
-            store.read_again(|mail, email| {
-                super::reconfigure::objection(config, mail.mailbox.as_deref())(email)
+            store.read_again(|mail| {
+                admission::objection(config, mail.source.as_deref())(&mail.receipt)
             })?;
             let rows = store.files()?;
             let is_orphan = |row: &&FileRow| config.vehicle_of(&row.key).is_none();

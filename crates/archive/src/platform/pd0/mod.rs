@@ -4,10 +4,19 @@ use sbdshore_decode::Error;
 use sbdshore_decode::join::{Incomplete, Measure};
 use sbdshore_decode::pd0::{self, Ending, Fix, Reader, Reading};
 
-use super::{Context, Decoded, Decoder, Identity};
+use super::{Context, Decoded, Decoder, Identity, Registration};
 use crate::{Fact, Position, Record};
 
-pub(super) struct Pd0;
+pub(super) const REGISTRATION: Registration = Registration {
+    name: "pd0",
+    display_name: "ADCP",
+    dives: false,
+    sends_x_frames: false,
+    takes_calibration: false,
+    decoder: &Pd0,
+};
+
+struct Pd0;
 
 impl Decoder for Pd0 {
     fn measure(&self) -> &dyn Measure {

@@ -14,15 +14,27 @@ use sbdshore_decode::Error;
 use sbdshore_decode::join::{Measure, XFrames};
 use sbdshore_decode::solo2::{self as wire, Content};
 
-use super::{Context, Decoded, Decoder, Identity, Membership, Progress, Role, undecoded_note};
+use super::{
+    Context, Decoded, Decoder, Identity, Limits, Membership, Progress, Registration, Role,
+    undecoded_note,
+};
 use crate::lines::Fix;
 use crate::lines::solo2::{Mission, PhaseStarts, Solo2Record, TestPattern};
-use crate::{Dialect, Record};
+use crate::{Dialect, Record, Settings};
 
 /// Floats send their newest packets first, and have finished a dive 20 days late.
 const OPEN_FOR: TimeDelta = TimeDelta::days(60);
 
-pub(super) struct Solo2;
+pub(super) const REGISTRATION: Registration = Registration {
+    name: "solo2",
+    display_name: "SOLO",
+    dives: true,
+    sends_x_frames: true,
+    takes_calibration: false,
+    decoder: &Solo2,
+};
+
+struct Solo2;
 
 impl Decoder for Solo2 {
     fn measure(&self) -> &dyn Measure {
@@ -33,8 +45,8 @@ impl Decoder for Solo2 {
         facts::flags(record)
     }
 
-    fn sends_x_frames(&self) -> bool {
-        true
+    fn usual_limits(&self, _settings: &Settings) -> Limits {
+        Limits { silence: Some(TimeDelta::days(12)), ..Limits::default() }
     }
 
     fn identify(&self, message: &[u8]) -> Option<Identity> {

@@ -3,15 +3,25 @@
 mod engineering;
 mod facts;
 
+use chrono::TimeDelta;
 use sbdshore_decode::Error;
 use sbdshore_decode::join::{Measure, XFrames};
 use sbdshore_decode::spray;
 
-use super::{Context, Decoded, Decoder, Identity, undecoded_note};
+use super::{Context, Decoded, Decoder, Identity, Limits, Registration, undecoded_note};
 use crate::lines::*;
 use crate::{Dialect, Record, Settings};
 
-pub(super) struct Spray;
+pub(super) const REGISTRATION: Registration = Registration {
+    name: "spray",
+    display_name: "Spray",
+    dives: true,
+    sends_x_frames: true,
+    takes_calibration: true,
+    decoder: &Spray,
+};
+
+struct Spray;
 
 impl Decoder for Spray {
     fn measure(&self) -> &dyn Measure {
@@ -22,8 +32,8 @@ impl Decoder for Spray {
         facts::flags(record)
     }
 
-    fn sends_x_frames(&self) -> bool {
-        true
+    fn usual_limits(&self, _settings: &Settings) -> Limits {
+        Limits { silence: Some(TimeDelta::hours(12)), ..Limits::default() }
     }
 
     fn identify(&self, message: &[u8]) -> Option<Identity> {

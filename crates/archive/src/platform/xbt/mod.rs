@@ -4,11 +4,20 @@ use sbdshore_decode::Error;
 use sbdshore_decode::join::{Incomplete, Measure};
 use sbdshore_decode::xbt::{self, Message, TxData};
 
-use super::{Context, Decoded, Decoder, Identity};
+use super::{Context, Decoded, Decoder, Identity, Registration};
 use crate::lines::xbt::{XbtRecord, XbtText};
 use crate::{Fact, Position, Record};
 
-pub(super) struct Xbt;
+pub(super) const REGISTRATION: Registration = Registration {
+    name: "xbt",
+    display_name: "XBT",
+    dives: false,
+    sends_x_frames: false,
+    takes_calibration: false,
+    decoder: &Xbt,
+};
+
+struct Xbt;
 
 impl Decoder for Xbt {
     fn measure(&self) -> &dyn Measure {

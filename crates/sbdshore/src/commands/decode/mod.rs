@@ -12,7 +12,7 @@ use chrono::{DateTime, SubsecRound, Utc};
 use sbdshore_archive::{Dialect, Platform, Record};
 use sbdshore_decode::join::Framing;
 use sbdshore_gateway::files::{self, Item};
-use sbdshore_gateway::{Imei, MAX_EMAIL_BYTES, Receipt, Session};
+use sbdshore_gateway::{Imei, MAX_EMAIL_BYTES, Receipt, ReceiptKind};
 use sbdshore_station::OfflineDecoder;
 use sbdshore_station::config::{FromText, Moment, Vehicle};
 
@@ -65,7 +65,7 @@ impl FromText for Cut {
 }
 
 /// Records go to standard output and notes to standard error. It fails if a message was lost.
-pub(super) fn run(args: &Args) -> Result<ExitCode> {
+pub(crate) fn run(args: &Args) -> Result<ExitCode> {
     let mut vehicle = Vehicle::stand_in(args.platform);
     vehicle.settings.dialect = args.dialect;
     let (decoder, mut printer) = (OfflineDecoder::new()?, Printer::new(args.json));
@@ -83,7 +83,7 @@ pub(super) fn run(args: &Args) -> Result<ExitCode> {
             let joined = argos::join(args)?;
             failures += joined.failures;
             for (message, place) in joined.messages.into_iter().zip(places()) {
-                decoder.add(&message.into_email(place)?)?;
+                decoder.add(&message.into_receipt(place)?)?;
             }
         }
     }
@@ -104,7 +104,7 @@ fn add_files(args: &Args, decoder: &OfflineDecoder, printer: &mut Printer) -> Re
             failures += usize::from(!pd0::stream(path, printer)?);
         } else if items.is_empty() {
             let payload = Payload::read(path, args.time()).with_context(unreadable)?;
-            decoder.add(&payload.into_email(place)?)?;
+            decoder.add(&payload.into_receipt(place)?)?;
         }
         for item in items {
             let email = item.read(args.time())?;
@@ -146,8 +146,9 @@ impl Payload {
         Ok(Self { bytes, time: time.unwrap_or(modified) })
     }
 
-    fn into_email(self, momsn: u16) -> Result<Receipt> {
-        Ok(Receipt::of_bare(Session::bare(Imei::try_from(0)?, momsn, self.time, self.bytes)))
+    fn into_receipt(self, momsn: u16) -> Result<Receipt> {
+        let kind = ReceiptKind::Attachment { imei: Imei::try_from(0)?, momsn, time: self.time };
+        Ok(Receipt::read(kind, self.bytes))
     }
 }
 

@@ -54,7 +54,8 @@ impl Inheritance {
             return vehicle.mission_line() + &block;
         }
         let mut usual = Vehicle::stand_in(vehicle.platform);
-        (usual.mission, usual.settings.serial) = (vehicle.mission.clone(), vehicle.serial());
+        usual.mission = vehicle.mission.clone();
+        usual.settings.serial = vehicle.serial();
         let usual = usual.calibration_block();
         // A line that the mission file leaves at its default must not override the file's own.
         let merged = block.split_inclusive('\n').map(|line| {

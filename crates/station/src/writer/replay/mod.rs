@@ -12,9 +12,9 @@ pub(crate) use inheritance::{Inheritance, next_lines};
 use crate::config::{Config, Vehicle};
 use crate::error::Result;
 use crate::file_key::FileKey;
-use crate::pipeline::Assembler;
 use crate::pipeline::routing;
-use crate::store::{FileId, SessionId, Store, Stored};
+use crate::pipeline::{Assembler, SessionId, Stored};
+use crate::store::{FileId, SessionRow, Store};
 
 pub(crate) const CHUNK_BYTES: usize = 256 << 10;
 
@@ -63,7 +63,8 @@ impl Replayed<'_> {
     /// Makes the store go on from the replay.
     pub(crate) fn save(self, store: &Store, file: FileId) -> Result<()> {
         store.replace_causes(file, &self.causes)?;
-        self.assembler.save(file)
+        store.clear_printed(file)?;
+        store.save_assembled(file, &self.assembler.finish())
     }
 }
 
@@ -113,7 +114,7 @@ impl<'a> Replay<'a> {
             .transpose()?
             .and_then(|summary| summary.settled_until);
         let mut replayed =
-            Replayed { assembler: Assembler::new(store, self.vehicle), causes: Vec::new() };
+            Replayed { assembler: store.new_assembler(self.vehicle)?, causes: Vec::new() };
         let mut text = inheritance.opening(self.vehicle);
         // A note follows the last of the sessions that were there when it was written.
         let mut notes = HashMap::<usize, Vec<_>>::new();
@@ -135,7 +136,7 @@ impl<'a> Replay<'a> {
                 note.record().write(&mut text);
             }
             let Some(&(_, id)) = next else { break };
-            let stored = store.session(id)?;
+            let stored = store.session(id)?.stored;
             let in_file =
                 inherited.map_or(Ok(false), |file| store.is_inherited(file, &stored.session))?;
             let cause = take(
@@ -202,9 +203,9 @@ pub(crate) fn moves(
     let keys: HashMap<FileId, FileKey> =
         store.files()?.into_iter().map(|row| (row.id, row.key)).collect();
     let mut moves = std::collections::BTreeMap::<_, Vec<_>>::new();
-    store.each_filed(|stored| {
+    store.each_filed(|SessionRow { stored, file, .. }| {
         let to = routing::route(config, &stored.session);
-        if let Some(from) = stored.file.filter(|from| keys.get(from) != Some(&to)) {
+        if let Some(from) = file.filter(|from| keys.get(from) != Some(&to)) {
             moves.entry(to).or_default().push(Move {
                 session: stored.id,
                 counts_at: stored.counts_at,

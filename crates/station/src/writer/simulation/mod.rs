@@ -10,10 +10,9 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use chrono::{DateTime, TimeDelta};
-use sbdshore_gateway::imap::Cursor;
-use sbdshore_gateway::{Receipt, Session};
+use sbdshore_gateway::{Checkpoint, Delivery, Receipt, Session};
 
-use super::{Delivery, Parts, Step, SyncJob, SyncReport, Writer};
+use super::{Parts, Step, SyncJob, SyncReport, Writer};
 use crate::config::Config;
 use crate::error::Result;
 use crate::store::{Store, Tally};
@@ -85,11 +84,15 @@ impl World<'_> {
 
     /// Hands over what lies past the stored cursor, as the watcher does.
     fn fetch(&mut self) -> Result<()> {
-        let name = self.writer.config().mailboxes[0].imap.to_string();
-        let emails = self.mailbox[self.writer.store().cursor(&name)?.uid as usize..].to_vec();
-        let cursor = Cursor { uid: self.mailbox.len() as u32, ..Cursor::default() };
-        self.writer
-            .ingest(&[Delivery { emails, from: Some((name, cursor)) }], &mut Tally::default())
+        let name = self.writer.config().mailboxes[0].name();
+        let checkpoint = self.writer.store().checkpoint(&name)?;
+        let read = checkpoint.map_or(0, |Checkpoint(count)| count.parse().unwrap());
+        let delivery = Delivery {
+            source: Some(name),
+            receipts: self.mailbox[read..].to_vec(),
+            checkpoint: Some(Checkpoint(self.mailbox.len().to_string())),
+        };
+        self.writer.ingest(&[delivery], &mut Tally::default())
     }
 
     fn path(&self, serial: u32) -> PathBuf {

@@ -1,9 +1,9 @@
-//! How each mailbox last answered, told once in the log and kept for `status`.
+//! How each source last answered, told once in the log and kept for `status`.
 
 use std::collections::HashMap;
 use std::time::{Duration, Instant};
 
-use sbdshore_gateway::imap;
+use sbdshore_gateway::Trouble;
 
 use crate::error::Result;
 use crate::os::now;
@@ -15,14 +15,14 @@ const SAVE_CONTACT_EVERY: Duration = Duration::from_secs(60);
 struct State {
     /// False from the start, and from each delivery, until it is drained or fails.
     at_rest: bool,
-    trouble: Option<imap::Error>,
+    trouble: Option<Trouble>,
     contact_saved: Option<Instant>,
 }
 
 #[derive(Debug, Default)]
-pub(super) struct Mailboxes(HashMap<String, State>);
+pub(super) struct SourceStates(HashMap<String, State>);
 
-impl Mailboxes {
+impl SourceStates {
     pub(super) fn follow(&mut self, names: impl Iterator<Item = String>) {
         let mut old = std::mem::take(&mut self.0);
         self.0 =
@@ -38,28 +38,26 @@ impl Mailboxes {
         &mut self,
         store: &Store,
         name: &str,
-        trouble: Option<imap::Error>,
+        trouble: Option<Trouble>,
     ) -> Result<()> {
         let Some(state) = self.0.get_mut(name) else { return Ok(()) };
         state.at_rest = true;
-        let changed = std::mem::replace(&mut state.trouble, trouble.clone()) != trouble;
-        match trouble {
-            Some(error) if changed => {
-                tracing::error!("mailbox {name}: {error}");
-                store.write(|| store.save_trouble(name, &error, now()))
+        let changed = state.trouble != trouble;
+        state.trouble = trouble;
+        if let Some(trouble) = &state.trouble {
+            if !changed {
+                return Ok(());
             }
-            None if changed
-                || state
-                    .contact_saved
-                    .is_none_or(|saved| saved.elapsed() >= SAVE_CONTACT_EVERY) =>
-            {
-                if state.contact_saved.replace(Instant::now()).is_none() || changed {
-                    tracing::info!("mailbox {name} is read up to date");
-                }
-                store.write(|| store.save_contact(name, now()))
-            }
-            _ => Ok(()),
+            tracing::error!("mailbox {name}: {}", trouble.cause);
+            return store.write(|| store.save_trouble(name, trouble, now()));
         }
+        if changed || state.contact_saved.is_none() {
+            tracing::info!("mailbox {name} is read up to date");
+        } else if state.contact_saved.is_some_and(|saved| saved.elapsed() < SAVE_CONTACT_EVERY) {
+            return Ok(());
+        }
+        state.contact_saved = Some(Instant::now());
+        store.write(|| store.save_contact(name, now()))
     }
 
     /// Whether each is drained or unreachable.

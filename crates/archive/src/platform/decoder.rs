@@ -1,0 +1,52 @@
+//! What a platform's module provides.
+
+use sbdshore_decode::Error;
+use sbdshore_decode::join::{Incomplete, Measure};
+
+use super::{Context, Decoded, Identity, Limits, Progress, Role};
+use crate::{Record, Settings};
+
+/// The methods of [`super::Platform`] explain the fields.
+pub(super) struct Registration {
+    pub(super) name: &'static str,
+    pub(super) display_name: &'static str,
+    pub(super) dives: bool,
+    pub(super) sends_x_frames: bool,
+    pub(super) takes_calibration: bool,
+    pub(super) decoder: &'static dyn Decoder,
+}
+
+/// The methods of [`super::Codec`] explain these.
+pub(super) trait Decoder {
+    fn measure(&self) -> &dyn Measure;
+    fn identify(&self, message: &[u8]) -> Option<Identity>;
+    fn decode(&self, message: &[u8], context: &Context<'_>) -> Result<Decoded, Error>;
+
+    fn flags(&self, _record: &Record) -> Vec<String> {
+        Vec::new()
+    }
+
+    fn usual_limits(&self, _settings: &Settings) -> Limits {
+        Limits::default()
+    }
+
+    fn header(&self, _settings: &Settings) -> Vec<Record> {
+        Vec::new()
+    }
+
+    fn salvage(&self, _pieces: &Incomplete, _context: &Context<'_>) -> Decoded {
+        Decoded::default()
+    }
+
+    fn role(&self, _message: &[u8]) -> Role {
+        Role::Alone
+    }
+
+    fn progress(&self, _group: &[&[u8]]) -> Progress {
+        Progress::Whole
+    }
+
+    fn assemble(&self, _group: &[&[u8]], _printed: usize) -> Vec<Record> {
+        Vec::new()
+    }
+}

@@ -1,0 +1,41 @@
+//! What a source, such as a mailbox, hands to the station.
+
+use crate::Receipt;
+
+/// Receipts that are committed together, with their checkpoint.
+#[derive(Debug, Default)]
+pub struct Delivery {
+    /// The source's name. `None` for an import, which is trusted.
+    pub source: Option<String>,
+    pub receipts: Vec<Receipt>,
+    /// Where the source goes on after a restart.
+    pub checkpoint: Option<Checkpoint>,
+}
+
+/// How far a source has been read. Only that source knows what the text means.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Checkpoint(pub String);
+
+#[derive(Debug)]
+pub enum SourceEvent {
+    Delivered(Delivery),
+    /// The source has nothing more to give for now.
+    Drained,
+    Failed(Trouble),
+}
+
+/// Why a source cannot be read.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Trouble {
+    /// In words for the operator.
+    pub cause: String,
+    /// Whether it will not mend by itself.
+    pub login_refused: bool,
+}
+
+/// For how long a source runs.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Mode {
+    DrainOnce,
+    Watch,
+}

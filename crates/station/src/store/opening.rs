@@ -1,0 +1,171 @@
+//! Opening the store, and bringing it to today's schema.
+//!
+//! Only the holder of the writer's lock migrates, so the schema never changes under a running
+//! daemon of an earlier release.
+
+use std::path::Path;
+use std::time::Duration;
+
+use rusqlite::config::DbConfig;
+use rusqlite::{Connection, OpenFlags};
+
+use super::Store;
+use crate::error::{At, Error, Result};
+use crate::os::disk::hand_over;
+use crate::os::lock::Lock;
+
+const FILE_NAME: &str = "store.sqlite";
+
+/// Each takes the schema one version on. A released one is never changed.
+const SCHEMA: Schema = Schema(&[include_str!("schema-1.sql")]);
+
+/// A writer of this release that has just taken the lock gets about this long to migrate.
+const MIGRATION_POLLS: u32 = 40;
+const MIGRATION_POLL: Duration = Duration::from_millis(50);
+
+impl Store {
+    /// Opens the store for the holder of the writer's lock, and makes or migrates it if need be.
+    pub(crate) fn open_as_writer(data_dir: &Path, lock: &Lock) -> Result<Self> {
+        SCHEMA.migrate(data_dir, lock)
+    }
+
+    /// Opens the store to add to it, beside its writer.
+    pub(crate) fn open(data_dir: &Path) -> Result<Self> {
+        SCHEMA.await_today(data_dir)?;
+        SCHEMA.connect_to_write(data_dir)
+    }
+
+    /// Opens the store for a user who may have no right to write.
+    pub(crate) fn open_to_read(data_dir: &Path) -> Result<Self> {
+        if SCHEMA.found_version(data_dir)? == 0 {
+            return Err(Error::NoStore(data_dir.to_owned()));
+        }
+        SCHEMA.await_today(data_dir)?;
+        SCHEMA.connect(data_dir, OpenFlags::SQLITE_OPEN_READ_ONLY)
+    }
+
+    /// A store that lasts as long as the value.
+    pub(crate) fn in_memory() -> Result<Self> {
+        let store = Self { connection: Connection::open_in_memory()?, folds_log_on_close: false };
+        store.connection.set_prepared_statement_cache_capacity(64);
+        SCHEMA.apply(&store)?;
+        Ok(store)
+    }
+
+    fn version(&self) -> rusqlite::Result<u32> {
+        self.connection.pragma_query_value(None, "user_version", |row| row.get(0))
+    }
+}
+
+/// The migrations, oldest first.
+#[derive(Clone, Copy)]
+struct Schema(&'static [&'static str]);
+
+impl Schema {
+    fn version(self) -> u32 {
+        self.0.len() as u32
+    }
+
+    /// 0 if there is no store yet.
+    fn found_version(self, data_dir: &Path) -> Result<u32> {
+        let path = data_dir.join(FILE_NAME);
+        if !path.try_exists().at("read", &path)? {
+            return Ok(0);
+        }
+        Ok(self.connect(data_dir, OpenFlags::SQLITE_OPEN_READ_ONLY)?.version()?)
+    }
+
+    /// Returns once the store has this schema. It takes the writer's lock to migrate, if that is free.
+    fn await_today(self, data_dir: &Path) -> Result<()> {
+        let mut found = 0;
+        for _ in 0..MIGRATION_POLLS {
+            found = self.found_version(data_dir)?;
+            if found == self.version() {
+                return Ok(());
+            }
+            match Lock::try_writer(data_dir)? {
+                Some(lock) => return self.migrate(data_dir, &lock).map(drop),
+                None => std::thread::sleep(MIGRATION_POLL),
+            }
+        }
+        Err(Error::OlderStore { path: data_dir.join(FILE_NAME), found, known: self.version() })
+    }
+
+    fn migrate(self, data_dir: &Path, _writer: &Lock) -> Result<Store> {
+        let store = self.connect_to_write(data_dir)?;
+        if store.version()? < self.version() {
+            self.apply(&store)?;
+        }
+        Ok(store)
+    }
+
+    fn apply(self, store: &Store) -> Result<()> {
+        store.write(|| {
+            for migration in self.0.iter().skip(store.version()? as usize) {
+                store.connection.execute_batch(migration)?;
+            }
+            Ok(store.connection.pragma_update(None, "user_version", self.version())?)
+        })
+    }
+
+    fn connect_to_write(self, data_dir: &Path) -> Result<Store> {
+        let flags = OpenFlags::SQLITE_OPEN_READ_WRITE | OpenFlags::SQLITE_OPEN_CREATE;
+        let mut store = self.connect(data_dir, flags)?;
+        let path = data_dir.join(FILE_NAME);
+        hand_over(&path);
+        // A real email overflows the usual 4 kB page. Larger pages, with the log folded every 4 MB
+        // while the server is still sending, take a fifth off a drain.
+        let pragmas = "PRAGMA page_size = 16384; PRAGMA journal_mode = WAL;
+            PRAGMA synchronous = FULL; PRAGMA cache_size = -8192;
+            PRAGMA wal_autocheckpoint = 250; PRAGMA journal_size_limit = 67108864;";
+        store
+            .connection
+            .execute_batch(pragmas)
+            .map_err(|cause| Error::OpenStore { path, cause })?;
+        store.folds_log_on_close = true;
+        Ok(store)
+    }
+
+    fn connect(self, data_dir: &Path, flags: OpenFlags) -> Result<Store> {
+        let path = data_dir.join(FILE_NAME);
+        let failed = |cause| Error::OpenStore { path: path.clone(), cause };
+        let connection =
+            Connection::open_with_flags(&path, flags | OpenFlags::SQLITE_OPEN_NO_MUTEX)
+                .map_err(failed)?;
+        connection.busy_timeout(Duration::from_secs(60)).map_err(failed)?;
+        // This keeps the WAL files at close. Without them, a user who may only read cannot open it.
+        connection
+            .set_db_config(DbConfig::SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, true)
+            .map_err(failed)?;
+        connection.set_prepared_statement_cache_capacity(64);
+        let store = Store { connection, folds_log_on_close: false };
+        let found = store.version().map_err(failed)?;
+        if found > self.version() {
+            return Err(Error::NewerStore { path, found, known: self.version() });
+        }
+        Ok(store)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const EARLIER: Schema = Schema(&["CREATE TABLE one (x)"]);
+    const LATER: Schema = Schema(&["CREATE TABLE one (x)", "CREATE TABLE two (x)"]);
+
+    #[test]
+    fn a_store_is_migrated_only_once_the_earlier_release_has_let_go() {
+        let folder = tempfile::tempdir().unwrap();
+        let lock = Lock::try_writer(folder.path()).unwrap().unwrap();
+        let running = EARLIER.migrate(folder.path(), &lock).unwrap();
+
+        let refusal = LATER.await_today(folder.path()).unwrap_err();
+        assert!(matches!(refusal, Error::OlderStore { found: 1, known: 2, .. }), "{refusal}");
+        assert_eq!(running.version().unwrap(), 1);
+
+        drop(lock);
+        LATER.await_today(folder.path()).unwrap();
+        assert_eq!(running.version().unwrap(), 2);
+    }
+}
