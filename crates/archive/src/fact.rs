@@ -27,6 +27,19 @@ pub enum Fact {
     CommandRejected(String),
     /// The mission ID that is set in it, as `yy/mm:nn`.
     MissionId(String),
+    /// Where it touched the bottom on its last dive, in words, if it did.
+    Grounded(Option<String>),
+    /// Where it broke off its last dive to come up, in words, if it did.
+    EmergencyAscent(Option<String>),
+    /// Whether one exception holds. It says nothing of the others.
+    Exception {
+        /// The exception, in words.
+        name: &'static str,
+        /// False if it is over, or never was.
+        holds: bool,
+    },
+    /// Why it cannot be decoded under its settings, or `None` if it shows that it can.
+    Unreadable(Option<String>),
 }
 
 /// A place at a time.

@@ -30,8 +30,8 @@ mod text;
 
 pub use fact::{Fact, Position};
 pub use platform::{
-    Codec, Context, Decoded, Identity, Limits, Membership, Platform, Progress, Role,
-    UnknownPlatform,
+    Codec, Context, Cycle, CycleCodec, CycleState, Dating, Decoded, Identity, Limits, Membership,
+    Model, PacketPlace, Platform, Progress, Role, UnknownModel, UnknownPlatform,
 };
 pub use reader::*;
 pub use record::Record;

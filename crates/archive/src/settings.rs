@@ -1,3 +1,4 @@
+use crate::Model;
 use crate::lines::{BackscatterCalibration, Calibration, DopplerSettings, OpticalCalibration};
 
 /// Which reader the lines are written for.
@@ -10,6 +11,13 @@ pub enum Dialect {
     /// For Scripps' `readsat.m` of 2019 and later: two more fields on `SBD`, and the longitude of
     /// an invalid fix as east, since that reader negates it.
     Scripps2019,
+}
+
+impl Dialect {
+    /// The longitude that a `G` line gives for a fix.
+    pub(crate) fn longitude_deg(self, degrees: f64, is_valid: bool) -> f64 {
+        if self == Self::Scripps2019 && !is_valid { degrees.abs() } else { degrees }
+    }
 }
 
 /// A Spray's optical sensor.
@@ -47,6 +55,8 @@ pub struct Settings {
     pub doppler: Option<DopplerSettings>,
     /// The first of the seven block IDs that print as `ET00` to `ET06`.
     pub engineering_series: Option<u8>,
+    /// `None` is the platform's first.
+    pub model: Option<Model>,
 }
 
 impl Default for Settings {
@@ -63,6 +73,7 @@ impl Default for Settings {
             backscatter: None,
             doppler: None,
             engineering_series: None,
+            model: None,
         }
     }
 }

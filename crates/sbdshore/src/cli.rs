@@ -125,6 +125,7 @@ impl Cli {
             Command::Init { dir } => init::run(dir)?,
             Command::Check { connect } => return check::run(&config()?, *connect),
             Command::Run { once } => run::run(config()?, *once)?,
+            Command::Import(args) if args.init => import::run(&self.start_station()?, args)?,
             Command::Import(args) => import::run(&config()?, args)?,
             Command::Decode(args) => return decode::run(args),
             Command::Note { vehicle, text } => note::run(&config()?, vehicle, text)?,
@@ -147,17 +148,35 @@ impl Cli {
         Ok(ExitCode::SUCCESS)
     }
 
+    /// The station that `--config` names, or the one in this folder, made empty if there is none.
+    fn start_station(&self) -> Result<Config> {
+        let path = station_file(self.config.as_deref().unwrap_or(Path::new(".")));
+        init::empty_station(&path)?;
+        load(&path)
+    }
+
     pub(crate) fn load_config(&self) -> Result<Config> {
         let usual = ["station.toml", "/etc/sbdshore/station.toml"].map(Path::new);
-        let path = match self.config.as_deref().or(usual.into_iter().find(|path| path.exists())) {
-            Some(folder) if folder.is_dir() => folder.join("station.toml"),
-            Some(file) => file.to_owned(),
-            None => bail!(
-                "there is no station.toml here or in /etc/sbdshore; name one with --config, or make one with `sbdshore init DIR`"
-            ),
+        let Some(path) = self.config.as_deref().or(usual.into_iter().find(|path| path.exists()))
+        else {
+            bail!(
+                "there is no station.toml here or in /etc/sbdshore; name one with --config, or make one with `sbdshore init DIR` or `sbdshore import --init`"
+            );
         };
-        let config = Config::load(&path)?;
-        config.warnings.iter().for_each(|warning| tracing::warn!("{warning}"));
-        Ok(config)
+        load(&station_file(path))
     }
+}
+
+fn station_file(file_or_folder: &Path) -> PathBuf {
+    if file_or_folder.is_dir() {
+        file_or_folder.join("station.toml")
+    } else {
+        file_or_folder.to_owned()
+    }
+}
+
+fn load(path: &Path) -> Result<Config> {
+    let config = Config::load(path)?;
+    config.warnings.iter().for_each(|warning| tracing::warn!("{warning}"));
+    Ok(config)
 }

@@ -3,6 +3,7 @@
 mod cli;
 mod commands;
 mod logging;
+mod platform_args;
 
 use std::process::ExitCode;
 

@@ -12,10 +12,11 @@ use crate::config::{Config, Vehicle};
 use crate::error::{Error, Result};
 use crate::hooks::Hooks;
 use crate::inspect::Inspector;
+use crate::os::lock::daemon_is_running;
 use crate::os::now;
 use crate::status::{Concern, Kind};
 use crate::store::{Stage, Store, Tally};
-use crate::writer::{Writer, store_delivery};
+use crate::writer::{Writer, has_followed, store_delivery};
 
 const POLL: Duration = Duration::from_millis(50);
 
@@ -126,6 +127,32 @@ impl Client {
             }
         }
     }
+}
+
+/// What came of a change to the configuration.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Followed {
+    /// The stored mail that it claims is decoded, if there is any.
+    Done,
+    /// A daemon runs, and follows it at its next reload.
+    AtReload,
+}
+
+/// Brings a station that has no daemon up to date with its configuration.
+pub fn follow_config(config: &Config) -> Result<Followed> {
+    if daemon_is_running(&config.data_dir) {
+        return Ok(Followed::AtReload);
+    }
+    // A station that has had no mail needs no store yet.
+    if let Err(Error::NoStore(_)) = Inspector::open(config) {
+        return Ok(Followed::Done);
+    }
+    let mut client = Client::open(config)?;
+    client.see_through(true, |store| {
+        Ok(has_followed(store, config)? || daemon_is_running(&config.data_dir))
+    })?;
+    client.close();
+    Ok(Followed::Done)
 }
 
 /// The daemon appends just after it commits.

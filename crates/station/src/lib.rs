@@ -19,7 +19,7 @@ pub mod status;
 mod store;
 mod writer;
 
-pub use client::{Client, acknowledge};
+pub use client::{Client, Followed, acknowledge, follow_config};
 pub use error::{ConfigError, Error, Result};
 pub use file_key::FileKey;
 pub use inspect::{Finding, Inspector};

@@ -4,7 +4,7 @@ use chrono::{DateTime, TimeDelta, Utc};
 use sbdshore_decode::Error;
 use sbdshore_decode::join::{Incomplete, Length, Measure};
 
-use super::{Context, Decoded, Identity, Platform, Progress, Role};
+use super::{Context, CycleCodec, Decoded, Identity, Platform, Progress, Role};
 use crate::{Position, Record, Settings};
 
 /// All that a station asks about one vehicle's messages.
@@ -67,6 +67,11 @@ impl<'a> Codec<'a> {
         near: Option<Position>,
     ) -> Decoded {
         self.platform.salvage(pieces, &Context { settings: self.settings, session_time, near })
+    }
+
+    /// `None` unless its messages are a stream of packets.
+    pub fn cycles(self) -> Option<CycleCodec<'a>> {
+        Some(CycleCodec { decoder: self.platform.decoder().cycles()?, settings: self.settings })
     }
 
     /// What `message` is to the vehicle's other messages.

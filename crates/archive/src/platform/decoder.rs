@@ -1,9 +1,11 @@
 //! What a platform's module provides.
 
+use std::ops::Range;
+
 use sbdshore_decode::Error;
 use sbdshore_decode::join::{Incomplete, Measure};
 
-use super::{Context, Decoded, Identity, Limits, Progress, Role};
+use super::{Context, Cycle, CycleState, Decoded, Identity, Limits, PacketPlace, Progress, Role};
 use crate::{Record, Settings};
 
 /// The methods of [`super::Platform`] explain the fields.
@@ -13,6 +15,7 @@ pub(super) struct Registration {
     pub(super) dives: bool,
     pub(super) sends_x_frames: bool,
     pub(super) takes_calibration: bool,
+    pub(super) models: &'static [&'static str],
     pub(super) decoder: &'static dyn Decoder,
 }
 
@@ -28,6 +31,10 @@ pub(super) trait Decoder {
 
     fn usual_limits(&self, _settings: &Settings) -> Limits {
         Limits::default()
+    }
+
+    fn cycles(&self) -> Option<&dyn CycleDecoder> {
+        None
     }
 
     fn header(&self, _settings: &Settings) -> Vec<Record> {
@@ -49,4 +56,17 @@ pub(super) trait Decoder {
     fn assemble(&self, _group: &[&[u8]], _printed: usize) -> Vec<Record> {
         Vec::new()
     }
+}
+
+/// The methods of [`super::CycleCodec`] explain these.
+pub(super) trait CycleDecoder {
+    fn packets(&self, message: &[u8]) -> Result<Vec<Range<usize>>, Error>;
+
+    fn place(&self, packet: &[u8], settings: &Settings) -> Option<PacketPlace>;
+
+    fn admits(&self, cycle: &Cycle<'_>, packet: &[u8], settings: &Settings) -> bool;
+
+    fn state(&self, cycle: &Cycle<'_>, settings: &Settings) -> CycleState;
+
+    fn assemble(&self, cycle: &Cycle<'_>, settings: &Settings) -> Vec<Record>;
 }

@@ -3,8 +3,10 @@
 //! To add one, implement [`Decoder`] in a module here and list it in `platforms!`.
 
 mod codec;
+mod cycle;
 mod decoder;
 mod group;
+mod model;
 mod pd0;
 mod raw;
 mod solo2;
@@ -20,8 +22,10 @@ use sbdshore_decode::frame::{Frame, UndecodedBlock};
 use sbdshore_decode::join::{Incomplete, Length, Measure};
 
 pub use codec::{Codec, Limits};
+pub use cycle::{Cycle, CycleCodec, CycleState, Dating, PacketPlace};
 use decoder::{Decoder, Registration};
 pub use group::{Membership, Progress, Role};
+pub use model::{Model, UnknownModel};
 
 use crate::{Fact, Position, Record, Settings};
 
@@ -76,6 +80,8 @@ pub struct Decoded {
     pub records: Vec<Record>,
     /// What it says of the vehicle's state, oldest first.
     pub facts: Vec<Fact>,
+    /// Why some of it is only kept as hex, if it is.
+    pub refusal: Option<String>,
 }
 
 /// Defines [`Platform`] from one line for each: its variant, and its module's `REGISTRATION`.

@@ -12,6 +12,7 @@ pub(super) const REGISTRATION: Registration = Registration {
     dives: false,
     sends_x_frames: false,
     takes_calibration: false,
+    models: &[],
     decoder: &Raw,
 };
 
@@ -33,6 +34,6 @@ impl Decoder for Raw {
     }
 
     fn decode(&self, message: &[u8], _context: &Context<'_>) -> Result<Decoded, Error> {
-        Ok(Decoded { records: vec![Record::raw(message)], facts: Vec::new() })
+        Ok(Decoded { records: vec![Record::raw(message)], ..Decoded::default() })
     }
 }

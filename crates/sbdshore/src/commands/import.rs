@@ -4,7 +4,7 @@ use anyhow::{Result, ensure};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use sbdshore_gateway::files;
 use sbdshore_station::config::{Config, FromText, Moment};
-use sbdshore_station::{Client, Tally};
+use sbdshore_station::{Client, Inspector, Tally};
 
 use super::{count, describe};
 
@@ -19,6 +19,9 @@ pub(crate) struct Args {
     /// The UTC session time of bare .sbd files [default: each file's own]
     #[arg(long, value_parser = Moment::from_text)]
     time: Option<Moment>,
+    /// First make this folder a station with no mailbox, if it is not a station yet
+    #[arg(long)]
+    pub(crate) init: bool,
 }
 
 /// It draws only on a terminal.
@@ -78,6 +81,24 @@ pub(crate) fn run(config: &Config, args: &Args) -> Result<()> {
     match found.others.len() {
         0 => say!("{}", describe(&tally)),
         others => say!("{}; {} passed over as not mail", describe(&tally), count(others, "file")),
+    }
+    name_unassigned(config)
+}
+
+/// Mail that no mission claims stays hex, which must not go unsaid.
+fn name_unassigned(config: &Config) -> Result<()> {
+    const MOST_SHOWN: usize = 5;
+    let modems = Inspector::open(config)?.status()?.unassigned;
+    for modem in modems.iter().take(MOST_SHOWN) {
+        tracing::info!(
+            "no mission claims {} of the modem {}; to decode them: {}",
+            count(modem.sessions, "session"),
+            modem.imei,
+            modem.claim_with
+        );
+    }
+    if modems.len() > MOST_SHOWN {
+        tracing::info!("`sbdshore status --all` lists all {} such modems", modems.len());
     }
     Ok(())
 }

@@ -27,3 +27,16 @@ pub(crate) fn run(dir: &Path) -> Result<()> {
     say!("  sbdshore check --connect --config {station}\n  sbdshore run --config {station}");
     Ok(())
 }
+
+/// Writes a station file that leaves every key at its default, unless there is one.
+pub(crate) fn empty_station(path: &Path) -> Result<()> {
+    const TEXT: &str =
+        "# Mail comes only by `sbdshore import`, until a [[mailbox]] is added here.\n";
+    if path.exists() {
+        return Ok(());
+    }
+    let missions = path.with_file_name("missions");
+    fs::create_dir_all(&missions)
+        .with_context(|| format!("cannot make the folder {}", missions.display()))?;
+    fs::write(path, TEXT).with_context(|| format!("cannot write {}", path.display()))
+}

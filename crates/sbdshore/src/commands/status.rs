@@ -95,7 +95,10 @@ pub(crate) fn run(config: &Config, json: bool, all: bool) -> Result<()> {
     );
     section(
         &heading,
-        vehicles.iter().map(|vehicle| vehicle_rows(vehicle, &ago(vehicle.last_message))).collect(),
+        vehicles
+            .iter()
+            .map(|vehicle| vehicle_rows(vehicle, &ago(vehicle.last_message), all))
+            .collect(),
     )?;
     if !over.is_empty() {
         say!("  and {} not out now, which --all shows", over.len());
@@ -145,7 +148,7 @@ pub(crate) fn run(config: &Config, json: bool, all: bool) -> Result<()> {
     Ok(())
 }
 
-fn vehicle_rows(vehicle: &VehicleStatus, last_message: &str) -> String {
+fn vehicle_rows(vehicle: &VehicleStatus, last_message: &str, all: bool) -> String {
     const MOST_ITEMS: usize = 6;
     let or_dash = |text: Option<String>| text.unwrap_or_else(|| "-".to_owned());
     let mut rows = format!(
@@ -164,8 +167,11 @@ fn vehicle_rows(vehicle: &VehicleStatus, last_message: &str) -> String {
         ("missing MOMSN", gaps.collect()),
         ("waiting", waiting.collect()),
     ] {
-        let older =
-            items.len().saturating_sub(if label == "flags" { usize::MAX } else { MOST_ITEMS });
+        let older = items.len().saturating_sub(if all || label == "flags" {
+            usize::MAX
+        } else {
+            MOST_ITEMS
+        });
         if !items.is_empty() {
             rows += &format!("\n         {label}: {}", items[older..].join("; "));
             rows.extend((older > 0).then(|| format!("; and {older} older")));

@@ -13,7 +13,7 @@ use super::{Config, Vehicle};
 impl Vehicle {
     /// Changes whenever the same mail might give other lines.
     pub(crate) fn fingerprint(&self) -> u32 {
-        let text = format!(
+        let mut text = format!(
             "{} {} {} {} {} {}",
             self.mission_line(),
             self.platform,
@@ -22,6 +22,11 @@ impl Vehicle {
             self.settle,
             settings(&self.settings)
         );
+        if let Some(model) = self.settings.model
+            && Some(&model.name()) != self.platform.models().first()
+        {
+            text += &format!(" model {}", model.name());
+        }
         crc32fast::hash(text.as_bytes())
     }
 }

@@ -134,6 +134,7 @@ struct MissionFile {
 struct VehicleTable {
     serial: Plain<u32>,
     platform: Plain<Platform>,
+    model: Option<Plain<String>>,
     imei: Option<Plain<Imei>>,
     framing: Option<Plain<Framing>>,
     start: Option<Plain<Moment>>,
@@ -212,6 +213,8 @@ impl VehicleTable {
         let (serial, platform) = (self.serial.0, self.platform.0);
         let mut settings = defaults.settings;
         settings.serial = serial;
+        let model = self.model.get().map(|name| platform.model(&name));
+        settings.model = model.transpose().map_err(|error| error.to_string())?;
         settings.firmware = self.firmware.or_use(settings.firmware);
         settings.argos_id = self.argos_id.get();
         settings.engineering_series = self.engineering_series.get();
@@ -246,6 +249,9 @@ impl VehicleTable {
             return Err(format!(
                 "vehicle {serial} needs an `imei`: with its platform and framing, nothing else tells its mail"
             ));
+        }
+        if vehicle.codec().cycles().is_some() && vehicle.framing != Framing::Single {
+            return Err(format!("platform {platform} sends whole messages; remove `framing`"));
         }
         if platform.sends_x_frames() && u16::try_from(serial).is_err() {
             return Err(format!("`serial` is {serial}, but that of a {platform} is 65535 at most"));

@@ -3,7 +3,7 @@
 use std::io::Write;
 use std::path::PathBuf;
 
-use sbdshore_archive::Platform;
+use sbdshore_archive::{Model, Platform};
 use sbdshore_gateway::Imei;
 
 use super::source::Source;
@@ -16,6 +16,7 @@ pub struct NewMission {
     pub name: String,
     pub serial: u32,
     pub platform: Platform,
+    pub model: Option<Model>,
     pub imei: Option<Imei>,
     /// As a mission file spells it.
     pub framing: Option<String>,
@@ -27,11 +28,13 @@ impl NewMission {
         let start = self.start.map(|start| {
             format!("start = {}\n", crate::format::stamp(start.start()).replace("T00:00:00Z", ""))
         });
+        let model = self.model.map(|model| format!("model = \"{}\"\n", model.name()));
         let imei = self.imei.map(|imei| format!("imei = \"{imei}\"\n"));
         let framing = self.framing.as_ref().map(|framing| format!("framing = {framing:?}\n"));
-        let [start, imei, framing] = [start, imei, framing].map(Option::unwrap_or_default);
+        let [start, model, imei, framing] =
+            [start, model, imei, framing].map(Option::unwrap_or_default);
         format!(
-            "description = \"\"\n{start}\n[[vehicle]]\nserial = {}\nplatform = \"{}\"\n{imei}{framing}",
+            "description = \"\"\n{start}\n[[vehicle]]\nserial = {}\nplatform = \"{}\"\n{model}{imei}{framing}",
             self.serial, self.platform
         )
     }

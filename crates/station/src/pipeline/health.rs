@@ -41,18 +41,21 @@ pub(crate) struct Health {
     /// The reason, if it rejected the last shore command.
     pub(crate) rejected_command: Option<Dated<Option<String>>>,
     pub(crate) mission_id: Option<Dated<String>>,
+    /// Where its last dive touched the bottom.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) grounded: Option<Dated<Option<String>>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) emergency_ascent: Option<Dated<Option<String>>>,
+    /// Why its settings cannot decode it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) unreadable: Option<Dated<String>>,
 }
 
 impl Health {
     /// Takes in what a message about `dive` says, sent `at` that time.
     pub(super) fn absorb(&mut self, at: DateTime<Utc>, dive: i32, facts: Vec<Fact>) {
-        // A fix from the future would stay the latest for ever.
-        let fixes = facts.iter().filter_map(|fact| match fact {
-            Fact::Position(fix) if fix.time <= at + TimeDelta::days(1) => Some(*fix),
-            _ => None,
-        });
         let latest_fix = self.fixes.last().map(|fix| fix.time);
-        let own_fix = fixes.inspect(|&fix| self.add_fix(fix)).map(|fix| fix.time).max();
+        let own_fix = self.add_fixes(at, &facts);
         // A float sends old dives after new ones. A lower number is a restart only with a newer fix.
         let current = self.dive.as_ref().is_none_or(|latest| latest.value <= dive)
             || self.fixes.last().map(|fix| fix.time) > latest_fix;
@@ -63,25 +66,82 @@ impl Health {
             update(&mut self.dive, at, dive);
         }
         for fact in facts {
-            match fact {
-                Fact::Aborted(reason) => update(&mut self.abort, at, Some(reason)),
-                Fact::WeightDropped(dropped) if current || dropped => {
-                    update(&mut self.weight_dropped, at, dropped)
-                }
-                Fact::SelfTestFailed(failed) => update(&mut self.self_test_failed, at, failed),
-                _ if !current => {}
-                Fact::Diving if !before_abort => update(&mut self.abort, at, None),
-                Fact::BatteryV(volts) => update(&mut self.battery_v, at, volts),
-                Fact::VacuumInHg(inches) => update(&mut self.vacuum_inhg, at, inches),
-                Fact::Exceptions(names) => update(&mut self.exceptions, at, names),
-                Fact::CommandAccepted => update(&mut self.rejected_command, at, None),
-                Fact::CommandRejected(reason) => {
-                    update(&mut self.rejected_command, at, Some(reason))
-                }
-                Fact::MissionId(id) => update(&mut self.mission_id, at, id),
-                _ => {}
+            let counts = match fact {
+                Fact::Aborted(_) | Fact::WeightDropped(true) | Fact::SelfTestFailed(_) => true,
+                Fact::Diving => current && !before_abort,
+                _ => current,
+            };
+            if counts {
+                self.take(at, fact);
             }
         }
+        self.conclude(at, own_fix);
+    }
+
+    /// Like [`Self::absorb`], where the packets themselves tell whether this `is_newest`.
+    pub(super) fn absorb_in_order(
+        &mut self,
+        at: DateTime<Utc>,
+        dive: i32,
+        facts: Vec<Fact>,
+        is_newest: bool,
+    ) {
+        let own_fix = self.add_fixes(at, &facts);
+        let tells_whether_readable = facts.iter().any(|fact| matches!(fact, Fact::Unreadable(_)));
+        if !is_newest || self.unreadable.is_some() && !tells_whether_readable {
+            return;
+        }
+        // An older packet may have been sent after this one.
+        let at = self.dive.as_ref().map_or(at, |latest| latest.at.max(at));
+        update(&mut self.dive, at, dive);
+        for fact in facts {
+            self.take(at, fact);
+        }
+        self.conclude(at, own_fix);
+    }
+
+    /// Returns the time of the latest of them.
+    fn add_fixes(&mut self, at: DateTime<Utc>, facts: &[Fact]) -> Option<DateTime<Utc>> {
+        let mut latest = None;
+        for fact in facts {
+            // A fix from the future would stay the latest for ever.
+            if let Fact::Position(fix) = fact
+                && fix.time <= at + TimeDelta::days(1)
+            {
+                self.add_fix(*fix);
+                latest = latest.max(Some(fix.time));
+            }
+        }
+        latest
+    }
+
+    fn take(&mut self, at: DateTime<Utc>, fact: Fact) {
+        match fact {
+            Fact::Aborted(reason) => update(&mut self.abort, at, Some(reason)),
+            Fact::Diving => update(&mut self.abort, at, None),
+            Fact::WeightDropped(dropped) => update(&mut self.weight_dropped, at, dropped),
+            Fact::SelfTestFailed(failed) => update(&mut self.self_test_failed, at, failed),
+            Fact::BatteryV(volts) => update(&mut self.battery_v, at, volts),
+            Fact::VacuumInHg(inches) => update(&mut self.vacuum_inhg, at, inches),
+            Fact::Exceptions(names) => update(&mut self.exceptions, at, names),
+            Fact::Exception { name, holds } => {
+                let mut names = self.exceptions.clone().map(|old| old.value).unwrap_or_default();
+                names.retain(|other| other != name);
+                names.extend(holds.then(|| name.to_owned()));
+                update(&mut self.exceptions, at, names);
+            }
+            Fact::CommandAccepted => update(&mut self.rejected_command, at, None),
+            Fact::CommandRejected(reason) => update(&mut self.rejected_command, at, Some(reason)),
+            Fact::MissionId(id) => update(&mut self.mission_id, at, id),
+            Fact::Grounded(place) => update(&mut self.grounded, at, place),
+            Fact::EmergencyAscent(place) => update(&mut self.emergency_ascent, at, place),
+            Fact::Unreadable(cause) => self.unreadable = cause.map(|value| Dated { at, value }),
+            _ => {}
+        }
+    }
+
+    /// Brings up to date what follows from several facts.
+    fn conclude(&mut self, at: DateTime<Utc>, own_fix: Option<DateTime<Utc>>) {
         let in_abort = self.abort.as_ref().is_some_and(|abort| abort.value.is_some());
         self.abort_began = self.abort_began.or(own_fix).or(Some(at)).filter(|_| in_abort);
         self.best_battery_v = self
@@ -106,6 +166,8 @@ impl Health {
             flag(&self.weight_dropped, "drop weight released"),
             flag(&self.self_test_failed, "self-test failed"),
             reason(&self.rejected_command, "shore command rejected"),
+            reason(&self.grounded, "grounded"),
+            reason(&self.emergency_ascent, "emergency ascent"),
         ];
         states
             .into_iter()

@@ -18,6 +18,9 @@ impl Assembler<'_> {
         taken: &mut Taken,
     ) -> Result<()> {
         let (platform, codec, message) = (reader.platform, reader.codec(), &whole.bytes[..]);
+        if let Some(cycles) = codec.cycles() {
+            return self.packets(cycles, stored, taken);
+        }
         let role = guarded(|| Ok(codec.role(message))).unwrap_or(Role::Alone);
         if let Some(cause) = self.foreign(role, reader, taken)? {
             taken.refuse(cause, message);

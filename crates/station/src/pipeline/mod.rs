@@ -1,6 +1,7 @@
 //! From sessions to lines: routing, joining, groups, health and MOMSN gaps. It does no I/O.
 
 mod assembler;
+mod cycles;
 mod envelope;
 mod group;
 mod groups;
@@ -8,6 +9,7 @@ mod health;
 mod history;
 mod message;
 pub(crate) mod momsn;
+mod packets;
 pub(crate) mod routing;
 mod summary;
 mod waiting;

@@ -9,6 +9,7 @@ use sbdshore_gateway::Imei;
 use serde::{Deserialize, Serialize};
 
 use super::SessionId;
+use super::cycles::Cycles;
 use super::groups::Groups;
 use super::{Dated, Health};
 
@@ -34,6 +35,9 @@ pub(crate) struct Summary {
     /// The sessions of the dives that may still grow.
     #[serde(skip_serializing_if = "Groups::is_empty")]
     pub(crate) groups: Groups,
+    /// The same for a platform whose messages are a stream of packets.
+    #[serde(skip_serializing_if = "Cycles::is_empty")]
+    pub(crate) cycles: Cycles,
     /// Serial numbers that have proved to be another kind of vehicle than their platform, and which.
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     pub(crate) foreign: BTreeMap<u32, String>,

@@ -7,7 +7,7 @@ use sbdshore_archive::Record;
 use sbdshore_decode::join::Incomplete;
 
 use super::group::Reading;
-use super::{Assembler, SessionId, Waiting, estimate, guarded};
+use super::{Assembler, SessionId, Summary, Waiting, cycles, estimate, guarded};
 use crate::error::Result;
 
 impl Assembler<'_> {
@@ -32,7 +32,8 @@ impl Assembler<'_> {
             last_session: pieces.last_time,
             missing: pieces.missing,
         });
-        self.summary.waiting = waiting.chain(self.summary.groups.waiting()).collect();
+        let Summary { groups, cycles, .. } = &self.summary;
+        self.summary.waiting = waiting.chain(groups.waiting()).chain(cycles.waiting()).collect();
     }
 
     pub(super) fn settle_at(&self) -> Option<DateTime<Utc>> {
@@ -77,6 +78,13 @@ impl Assembler<'_> {
         }
         let reading = Reading { history: &*self.history, settings: &vehicle.settings };
         records.extend(self.summary.groups.settle(reading, now, vehicle.settle)?);
+        if let Some(codec) = vehicle.codec().cycles() {
+            let reading = cycles::Reading { history: &*self.history, codec };
+            records.extend(self.summary.cycles.settle(reading, now, vehicle.settle)?);
+        } else {
+            // The vehicle has been given another platform, and nothing can read them.
+            self.summary.cycles = cycles::Cycles::default();
+        }
         self.review_waiting();
         Ok(records)
     }

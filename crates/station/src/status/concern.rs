@@ -57,6 +57,9 @@ kinds! {
     Vacuum "vacuum" Critical "The hull may leak. Keep it shallow, and look at the trend.",
     Silent "silent" Critical "Check the modem's account and its delivery address, and any backup beacon.",
     SelfTest "self_test" Critical "Do not deploy it. `sbdshore show` gives the test's values.",
+    EmergencyAscent "emergency_ascent" Critical "It went too deep. `sbdshore show` gives the dive; check its ballast and its settings.",
+    Undecodable "undecodable" Warning "Its mail is kept. Correct the mission file, or upgrade sbdshore; then `sbdshore rebuild`.",
+    Grounding "grounding" Warning "If this recurs, set a shallower depth for its drift or its profile.",
     Battery "battery" Warning "Plan the end of its mission.",
     Exception "exception" Warning "`sbdshore show` gives the dive. Look whether it recurs.",
     Command "command" Warning "Compare the command with its echo, and send it again.",
@@ -67,6 +70,7 @@ kinds! {
     Write "write" Critical "No mail is lost meanwhile, and writing resumes by itself.",
     Disk "disk" Warning "Free some space. The .bak files that rebuilds leave can go.",
     Config "config" Warning "Mend the file, run `sbdshore check`, and reload.",
+    Unprocessed "unprocessed" Warning "Reload the daemon or start it; with no daemon, `sbdshore rebuild` decodes it.",
     Diverged "diverged" Warning "`sbdshore rebuild` restores it and keeps the edited copy. `sbdshore note` adds lines that last.",
     UnknownModem "unknown_modem" Warning "Its mail is kept. `sbdshore status` shows the command that claims it; then reload the daemon.",
     Held "held" Warning "If it is genuine, add the sender to `senders` and reload.",
@@ -84,6 +88,7 @@ impl Kind {
                 | Self::Write
                 | Self::Disk
                 | Self::Config
+                | Self::Unprocessed
                 | Self::Diverged
         )
     }

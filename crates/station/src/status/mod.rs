@@ -22,6 +22,7 @@ use crate::file_key::FileKey;
 use crate::pipeline::momsn::Gap;
 use crate::pipeline::{Dated, Summary};
 use crate::store::{FileRow, OddMailRow, Oddity, SourceRow, Stale, Store};
+use crate::writer;
 
 /// Where the daemon leaves its [`Faults`] for other processes.
 pub(crate) const FAULTS: &str = "faults";
@@ -188,6 +189,7 @@ impl Status {
             status.add_vehicle(config, vehicle, &key, &summary, &gaps);
             known_modems.extend(summary.modems.iter().filter(|_| vehicle.imei.is_none()).copied());
         }
+        let follows_config = writer::has_followed(store, config)?;
         for row in rows.values() {
             // The empty sessions of a vehicle that is known by its serial number alone are no news.
             if let FileKey::Unassigned(imei) = row.key
@@ -195,7 +197,10 @@ impl Status {
                 && let summary = store.summary(row.id)?
                 && (summary.claims_to_be.is_some() || !known_modems.contains(&imei))
             {
-                status.unassigned.push(unassigned(imei, row.path(config), &summary));
+                match claimant(config, &summary).filter(|_| !follows_config) {
+                    Some(file) => status.raise(unprocessed(&file), None),
+                    None => status.unassigned.push(unassigned(imei, row.path(config), &summary)),
+                }
             }
         }
         station_concerns::add(
@@ -304,6 +309,17 @@ impl Status {
                 .unwrap_or(Level::Ok);
         }
     }
+}
+
+/// The file that today's configuration has for an unassigned modem's latest mail.
+fn claimant(config: &Config, summary: &Summary) -> Option<FileKey> {
+    let last = summary.last_session.as_ref()?;
+    config.claims.carrier_of(last.value, last.at)?.file()
+}
+
+fn unprocessed(file: &FileKey) -> Concern {
+    let text = "has mail that came before its mission was added, and is not decoded yet";
+    Concern::new(Kind::Unprocessed, "", text.to_owned()).of_vehicle(file)
 }
 
 fn unassigned(imei: Imei, file: PathBuf, summary: &Summary) -> Unassigned {

@@ -34,6 +34,15 @@ pub(super) fn add(
     if let Some(Dated { at, value: Some(reason) }) = &health.rejected_command {
         raise(Kind::Command, "", *at, format!("has rejected a shore command: {reason}"));
     }
+    if let Some(Dated { at, value: Some(place) }) = &health.emergency_ascent {
+        raise(Kind::EmergencyAscent, "", *at, format!("has made an emergency ascent {place}"));
+    }
+    if let Some(Dated { at, value: Some(place) }) = &health.grounded {
+        raise(Kind::Grounding, "", *at, format!("has grounded {place}"));
+    }
+    if let Some(Dated { at, value: cause }) = &health.unreadable {
+        raise(Kind::Undecodable, "", *at, format!("is not decoded: {cause}"));
+    }
     if let Some(Dated { at, value: names }) = &health.exceptions {
         names.iter().for_each(|name| {
             raise(Kind::Exception, name, *at, format!("reports an exception: {name}"))

@@ -23,6 +23,7 @@ pub(crate) use admission::store_delivery;
 use appender::Appender;
 pub(crate) use appender::{SyncJob, SyncReport};
 use batch::Batch;
+pub(crate) use reconfigure::has_followed;
 
 use crate::config::Config;
 use crate::error::{At, Error, Result};

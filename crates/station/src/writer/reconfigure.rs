@@ -11,15 +11,19 @@ use crate::store::{FileRow, Outcome, Stale, Store};
 
 const ROUTING: &str = "routing";
 
+/// Whether the stored mail has been routed by this configuration.
+pub(crate) fn has_followed(store: &Store, config: &Config) -> Result<bool> {
+    Ok(store.setting(ROUTING)? == Some(config.routing_fingerprint()))
+}
+
 impl Writer {
     pub(super) fn follow_config(&mut self) -> Result<()> {
         let Parts { store, config, .. } = &self.parts;
         store.write(|| {
             admission::admit_held(store, config)?;
-            let fingerprint = config.routing_fingerprint();
-            if store.setting(ROUTING)?.as_ref() != Some(&fingerprint) {
+            if !has_followed(store, config)? {
                 claim_unassigned(store, config)?;
-                store.set_setting(ROUTING, &fingerprint)?;
+                store.set_setting(ROUTING, &config.routing_fingerprint())?;
             }
             Ok(())
         })?;

@@ -13,6 +13,7 @@ pub(super) const REGISTRATION: Registration = Registration {
     dives: false,
     sends_x_frames: false,
     takes_calibration: false,
+    models: &[],
     decoder: &Pd0,
 };
 

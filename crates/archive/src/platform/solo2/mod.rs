@@ -31,6 +31,7 @@ pub(super) const REGISTRATION: Registration = Registration {
     dives: true,
     sends_x_frames: true,
     takes_calibration: false,
+    models: &[],
     decoder: &Solo2,
 };
 
@@ -70,7 +71,7 @@ impl Decoder for Solo2 {
                 }
             }
         }
-        Ok(Decoded { records, facts: facts::of(&message.blocks) })
+        Ok(Decoded { records, facts: facts::of(&message.blocks), refusal: None })
     }
 
     fn role(&self, message: &[u8]) -> Role {
@@ -107,10 +108,7 @@ fn hundredths(value: u16) -> f64 {
 }
 
 fn fix(dive: i32, fix: &wire::Fix, dialect: Dialect) -> Record {
-    let longitude_deg = match fix.longitude_deg() {
-        degrees if !fix.valid && dialect == Dialect::Scripps2019 => degrees.abs(),
-        degrees => degrees,
-    };
+    let longitude_deg = dialect.longitude_deg(fix.longitude_deg(), fix.valid);
     let [signal_min, signal_mean, signal_max] = fix.signal;
     Record::Fix(Fix {
         phase: fix.phase,

@@ -18,6 +18,7 @@ pub(super) const REGISTRATION: Registration = Registration {
     dives: true,
     sends_x_frames: true,
     takes_calibration: true,
+    models: &[],
     decoder: &Spray,
 };
 
@@ -137,10 +138,7 @@ fn write_dive(blocks: spray::Dive, packet: u8, settings: &Settings, out: &mut Ve
 }
 
 fn fix(dive: i32, fix: &spray::Fix, dialect: Dialect) -> Fix {
-    let longitude_deg = match fix.longitude.decimal_degrees() {
-        degrees if !fix.valid && dialect == Dialect::Scripps2019 => degrees.abs(),
-        degrees => degrees,
-    };
+    let longitude_deg = dialect.longitude_deg(fix.longitude.decimal_degrees(), fix.valid);
     let [signal_min, signal_mean, signal_max] = fix.signal;
     Fix {
         phase: fix.phase,

@@ -14,6 +14,7 @@ pub(super) const REGISTRATION: Registration = Registration {
     dives: false,
     sends_x_frames: false,
     takes_calibration: false,
+    models: &[],
     decoder: &Xbt,
 };
 
@@ -34,7 +35,7 @@ impl Decoder for Xbt {
             Message::Text(text) => XbtRecord::XbtText(XbtText { text: text.into() }).into(),
             _ => Record::raw(message),
         };
-        Ok(Decoded { records: vec![record], facts: Vec::new() })
+        Ok(Decoded { records: vec![record], ..Decoded::default() })
     }
 
     /// Part of a profile would pass for a shallow drop, so only its name is given.
@@ -44,7 +45,7 @@ impl Decoder for Xbt {
             let number = xbt::drop_number(start)?;
             Some(Record::note(format!("drop {number} is not printed: {cause}")))
         });
-        Decoded { records: note.into_iter().collect(), facts: Vec::new() }
+        Decoded { records: note.into_iter().collect(), ..Decoded::default() }
     }
 }
 
@@ -55,5 +56,9 @@ fn of_drop(drop: &TxData) -> Decoded {
             .push(Record::note(format!("drop {} is a test, by its call sign", drop.drop_number)));
     }
     let TxData { time, latitude_deg, longitude_deg, .. } = *drop;
-    Decoded { records, facts: vec![Fact::Position(Position { time, latitude_deg, longitude_deg })] }
+    Decoded {
+        records,
+        facts: vec![Fact::Position(Position { time, latitude_deg, longitude_deg })],
+        refusal: None,
+    }
 }

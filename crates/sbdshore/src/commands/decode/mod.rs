@@ -17,12 +17,12 @@ use sbdshore_station::OfflineDecoder;
 use sbdshore_station::config::{FromText, Moment, Vehicle};
 
 use super::exit_code;
+use crate::platform_args::PlatformArgs;
 
 #[derive(Debug, clap::Args)]
 pub(crate) struct Args {
-    /// What sent the messages: spray, solo2, xbt, pd0 or raw
-    #[arg(long, value_parser = Platform::from_text)]
-    platform: Platform,
+    #[command(flatten)]
+    sender: PlatformArgs,
     /// How they are cut up: single, parcel, momsn, or argos for an XBT's 32-byte packets
     #[arg(long, value_parser = Cut::from_text, default_value = "single")]
     framing: Cut,
@@ -66,16 +66,26 @@ impl FromText for Cut {
 
 /// Records go to standard output and notes to standard error. It fails if a message was lost.
 pub(crate) fn run(args: &Args) -> Result<ExitCode> {
-    let mut vehicle = Vehicle::stand_in(args.platform);
+    let mut vehicle = Vehicle::stand_in(args.sender.platform);
+    vehicle.settings.model = args.sender.model()?;
     vehicle.settings.dialect = args.dialect;
     let (decoder, mut printer) = (OfflineDecoder::new()?, Printer::new(args.json));
     let mut failures = 0;
     match args.framing {
+        Cut::Iridium(framing)
+            if framing != Framing::Single && vehicle.codec().cycles().is_some() =>
+        {
+            tracing::error!(
+                "--platform {} sends whole messages; leave out --framing",
+                vehicle.platform
+            );
+            return Ok(ExitCode::from(2));
+        }
         Cut::Iridium(framing) => {
             vehicle.framing = framing;
             failures += add_files(args, &decoder, &mut printer)?;
         }
-        Cut::Argos if args.platform != Platform::Xbt => {
+        Cut::Argos if args.sender.platform != Platform::Xbt => {
             tracing::error!("only --platform xbt has --framing argos");
             return Ok(ExitCode::from(2));
         }
@@ -95,7 +105,8 @@ pub(crate) fn run(args: &Args) -> Result<ExitCode> {
 
 /// Returns how many files or emails held nothing. A PD0 file needs no joining, and prints at once.
 fn add_files(args: &Args, decoder: &OfflineDecoder, printer: &mut Printer) -> Result<usize> {
-    let streams = args.platform == Platform::Pd0 && args.framing == Cut::Iridium(Framing::Single);
+    let streams =
+        args.sender.platform == Platform::Pd0 && args.framing == Cut::Iridium(Framing::Single);
     let mut failures = 0;
     for (path, place) in args.files.iter().zip(places()) {
         let unreadable = || format!("cannot read {}", path.display());
