@@ -17,7 +17,7 @@ use sbdshore_sim::mailbox::{PASSWORD, PracticeMailbox};
 use sbdshore_tests::{Daemon, Station, emails, plain_mailbox, wait_until};
 use serde_json::Value;
 
-const WEB: &str = "[web]\nlisten = '127.0.0.1:0'\n";
+pub(crate) const WEB: &str = "[web]\nlisten = '127.0.0.1:0'\n";
 const MARKUP: &str = "<img src=x onerror=alert(1)>";
 
 /// A running station with a mailbox, on mission `m`.
@@ -29,10 +29,10 @@ struct Site {
     address: String,
 }
 
-struct Answer {
-    code: u16,
-    head: String,
-    body: String,
+pub(crate) struct Answer {
+    pub(crate) code: u16,
+    pub(crate) head: String,
+    pub(crate) body: String,
 }
 
 impl Site {
@@ -63,14 +63,14 @@ impl Site {
 }
 
 /// Where a program has said that its page is, for the `nth` time.
-fn address_in(daemon: &Daemon, nth: usize) -> String {
+pub(crate) fn address_in(daemon: &Daemon, nth: usize) -> String {
     let find = || Some(daemon.log().split("http://").nth(nth + 1)?.split_once('/')?.0.to_owned());
     wait_until("the page listens", || find().is_some());
     find().unwrap()
 }
 
 /// By hand, so that the path and the host go as they are written.
-fn request(address: &str, line: &str, host: &str) -> Answer {
+pub(crate) fn request(address: &str, line: &str, host: &str) -> Answer {
     let (mut stream, mut bytes) = (TcpStream::connect(address).unwrap(), Vec::new());
     write!(stream, "{line} HTTP/1.0\r\nHost: {host}\r\n\r\n").unwrap();
     stream.read_to_end(&mut bytes).unwrap();
