@@ -1,6 +1,9 @@
+mod chunked;
+
 use std::borrow::Cow;
 use std::ops::Range;
 
+pub use self::chunked::{ChunkedReader, Entries, Entry};
 use crate::columns::ROW_COUNT;
 use crate::layout::{Fields, Line, Misread};
 use crate::lines::{self, Note};
@@ -38,6 +41,8 @@ pub struct Reader<'a> {
     skipped: Vec<Range<usize>>,
     unknown_lines: usize,
     unfinished_line: Option<usize>,
+    /// Whether the text is a part of an archive, and a record stands after it.
+    more_follows: bool,
 }
 
 /// How far the text has been read.
@@ -56,12 +61,17 @@ struct Span {
 impl<'a> Reader<'a> {
     /// Starts at the head of `archive`.
     pub fn new(archive: &'a [u8]) -> Self {
+        Self::of_text(from_utf16(archive).map_or(archive.into(), |text| text.into_bytes().into()))
+    }
+
+    fn of_text(text: Cow<'a, [u8]>) -> Self {
         Self {
-            text: from_utf16(archive).map_or(archive.into(), |text| text.into_bytes().into()),
+            text,
             place: Place::default(),
             skipped: Vec::new(),
             unknown_lines: 0,
             unfinished_line: None,
+            more_follows: false,
         }
     }
 
@@ -103,7 +113,7 @@ impl<'a> Reader<'a> {
             Err(misread) => misread,
         };
         self.skipped.extend([&line].into_iter().chain(&following).map(|line| line.bytes.clone()));
-        if field == ROW_COUNT && { self.place }.line(text).is_none() {
+        if field == ROW_COUNT && !self.more_follows && { self.place }.line(text).is_none() {
             self.unfinished_line = Some(line.number);
             return None;
         }
@@ -214,13 +224,18 @@ fn is_plainly_whole(line: &[u8]) -> bool {
         || as_written::<lines::xbt::Point>(line)
 }
 
-/// The text, if it is UTF-16: by its byte-order mark, or by the zeros beside its first characters.
+/// How to read UTF-16, if a text is in it: by its byte-order mark, or by the zeros beside its first
+/// characters.
+fn utf16_unit(bytes: &[u8]) -> Option<fn([u8; 2]) -> u16> {
+    match bytes {
+        [0xff, 0xfe, ..] | [1..0x80, 0, 1..0x80, 0, ..] => Some(u16::from_le_bytes),
+        [0xfe, 0xff, ..] | [0, 1..0x80, 0, 1..0x80, ..] => Some(u16::from_be_bytes),
+        _ => None,
+    }
+}
+
 fn from_utf16(bytes: &[u8]) -> Option<String> {
-    let unit: fn([u8; 2]) -> u16 = match bytes {
-        [0xff, 0xfe, ..] | [1..0x80, 0, 1..0x80, 0, ..] => u16::from_le_bytes,
-        [0xfe, 0xff, ..] | [0, 1..0x80, 0, 1..0x80, ..] => u16::from_be_bytes,
-        _ => return None,
-    };
+    let unit = utf16_unit(bytes)?;
     let characters = char::decode_utf16(bytes.as_chunks().0.iter().copied().map(unit));
     Some(characters.map(|read| read.unwrap_or(char::REPLACEMENT_CHARACTER)).collect())
 }
