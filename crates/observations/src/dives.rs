@@ -1,0 +1,113 @@
+//! An archive, read one dive at a time.
+//!
+//! Late mail scatters a dive over its file, so opening an archive indexes it. Each dive is then
+//! built once, to learn its variables and problems, and is not kept.
+
+use std::io::{Read, Seek};
+
+use sbdshore_decode::pd0::Ensemble;
+
+use crate::adcp::{Adcp, Ping};
+use crate::index::Index;
+use crate::{Contents, Deployment, Dive, Error, Problem, Vehicle};
+
+/// One vehicle's dives, or an ADCP's ensembles.
+pub struct Dives {
+    deployment: Deployment,
+    problems: Vec<Problem>,
+    contents: Contents,
+    storage: Storage,
+}
+
+enum Storage {
+    Archive(Box<Index>),
+    Memory { dives: Vec<Dive>, adcp: Adcp },
+}
+
+impl Dives {
+    /// Reads an archive as far as it goes now. Damage stops nothing: it is listed in `problems`.
+    pub fn open(
+        archive: impl Read + Seek + 'static,
+        vehicle: Option<Vehicle>,
+    ) -> Result<Self, Error> {
+        let mut problems = Vec::new();
+        let (deployment, mut index) = Index::read(Box::new(archive), vehicle, &mut problems)?;
+        let mut contents = Contents::default();
+        index.survey(&mut problems, |dive| contents.add_dive(dive))?;
+        contents.finish(&index.adcp_summary());
+        Ok(Self { deployment, problems, contents, storage: Storage::Archive(Box::new(index)) })
+    }
+
+    /// For what is read from a file of another kind.
+    pub fn in_memory(deployment: Deployment, dives: Vec<Dive>, adcp: Adcp) -> Self {
+        let mut contents = Contents::default();
+        dives.iter().for_each(|dive| contents.add_dive(dive));
+        contents.finish(&adcp.summary());
+        let storage = Storage::Memory { dives, adcp };
+        Self { deployment, problems: Vec::new(), contents, storage }
+    }
+
+    pub fn deployment(&self) -> &Deployment {
+        &self.deployment
+    }
+
+    /// Why something is missing from the dives.
+    pub fn problems(&self) -> &[Problem] {
+        &self.problems
+    }
+
+    pub fn contents(&self) -> &Contents {
+        &self.contents
+    }
+
+    /// Builds the dive at this place in [`Contents::dives`].
+    pub fn get(&mut self, place: usize) -> Result<Dive, Error> {
+        match &mut self.storage {
+            Storage::Archive(index) => index.dive(place),
+            Storage::Memory { dives, .. } => Ok(dives[place].clone()),
+        }
+    }
+
+    /// Builds each dive in turn, oldest first.
+    pub fn iter(&mut self) -> impl Iterator<Item = Result<Dive, Error>> {
+        (0..self.contents.dives.len()).map(|place| self.get(place))
+    }
+
+    /// Keeps only the dives whose numbers are wanted. The problems stay those of the whole file.
+    pub fn retain(&mut self, is_wanted: impl Fn(i32) -> bool) -> Result<(), Error> {
+        let (count, adcp) = match &mut self.storage {
+            Storage::Archive(index) => (index.retain(is_wanted), index.adcp_summary()),
+            Storage::Memory { dives, adcp } => {
+                dives.retain(|dive| is_wanted(dive.number));
+                (dives.len(), adcp.summary())
+            }
+        };
+        let mut contents = Contents::default();
+        for place in 0..count {
+            contents.add_dive(&self.get(place)?);
+        }
+        contents.finish(&adcp);
+        self.contents = contents;
+        Ok(())
+    }
+
+    /// The ensemble at this place in [`Contents::ensembles`]. An archive's are in order of time.
+    pub fn ensemble(&mut self, place: usize) -> Result<Ensemble, Error> {
+        match &mut self.storage {
+            Storage::Archive(index) => index.ensemble(place),
+            Storage::Memory { adcp, .. } => Ok(adcp.ensembles[place].clone()),
+        }
+    }
+
+    pub fn ensembles(&mut self) -> impl Iterator<Item = Result<Ensemble, Error>> {
+        (0..self.contents.ensembles.len()).map(|place| self.ensemble(place))
+    }
+
+    /// An ADCP's Waves pings, in the file's order.
+    pub fn pings(&mut self) -> Box<dyn Iterator<Item = Result<Ping, Error>> + '_> {
+        match &mut self.storage {
+            Storage::Archive(index) => Box::new(index.pings()),
+            Storage::Memory { adcp, .. } => Box::new(adcp.pings.iter().cloned().map(Ok)),
+        }
+    }
+}

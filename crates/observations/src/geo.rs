@@ -1,0 +1,86 @@
+//! Distances on the Earth.
+
+use sbdshore_archive::Position;
+
+const WGS84_RADIUS_M: f64 = 6_378_137.0;
+const WGS84_ECCENTRICITY_SQUARED: f64 = 6.694_379_990_14e-3;
+
+/// The way from one place to another, over no more than some hundreds of kilometres.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Displacement {
+    pub east_m: f64,
+    pub north_m: f64,
+}
+
+impl Displacement {
+    /// By the WGS 84 ellipsoid's radii at the mean latitude, the short way round.
+    pub fn between(from: Position, to: Position) -> Self {
+        let latitude = f64::midpoint(from.latitude_deg, to.latitude_deg).to_radians();
+        let w_squared = 1.0 - WGS84_ECCENTRICITY_SQUARED * latitude.sin().powi(2);
+        let normal_m = WGS84_RADIUS_M / w_squared.sqrt();
+        let meridian_m = normal_m * (1.0 - WGS84_ECCENTRICITY_SQUARED) / w_squared;
+        let east_deg = wrap_longitude(to.longitude_deg - from.longitude_deg);
+        Self {
+            east_m: east_deg.to_radians() * normal_m * latitude.cos(),
+            north_m: (to.latitude_deg - from.latitude_deg).to_radians() * meridian_m,
+        }
+    }
+}
+
+/// The way from one fix to a later one, along the great circle.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Drift {
+    pub distance_km: f64,
+    /// True.
+    pub toward_deg: f64,
+    pub speed_knots: f64,
+}
+
+impl Drift {
+    /// `None` unless time has passed between them.
+    pub fn between(from: &Position, to: &Position) -> Option<Self> {
+        const EARTH_RADIUS_KM: f64 = 6371.0;
+        let hours = Some((to.time - from.time).num_seconds()).filter(|&seconds| seconds > 0)?
+            as f64
+            / 3600.0;
+        let ((sin_from, cos_from), (sin_to, cos_to)) =
+            (from.latitude_deg.to_radians().sin_cos(), to.latitude_deg.to_radians().sin_cos());
+        let (sin_east, cos_east) = (to.longitude_deg - from.longitude_deg).to_radians().sin_cos();
+        let (east, north) = (cos_to * sin_east, cos_from * sin_to - sin_from * cos_to * cos_east);
+        let distance_km = EARTH_RADIUS_KM
+            * east.hypot(north).atan2(sin_from * sin_to + cos_from * cos_to * cos_east);
+        Some(Self {
+            distance_km,
+            toward_deg: east.atan2(north).to_degrees().round().rem_euclid(360.0),
+            speed_knots: distance_km / 1.852 / hours,
+        })
+    }
+}
+
+/// The same meridian within ±180 degrees. One that is already there keeps every digit.
+pub fn wrap_longitude(degrees: f64) -> f64 {
+    if degrees.abs() <= 180.0 { degrees } else { (degrees + 180.0).rem_euclid(360.0) - 180.0 }
+}
+
+pub fn is_on_earth(latitude_deg: f64, longitude_deg: f64) -> bool {
+    latitude_deg.abs() <= 90.0 && longitude_deg.abs() <= 180.0
+}
+
+#[cfg(test)]
+mod tests {
+    use chrono::{DateTime, TimeDelta};
+
+    use super::*;
+
+    fn on_equator(hour: i64, longitude_deg: f64) -> Position {
+        let time = DateTime::UNIX_EPOCH + TimeDelta::hours(hour);
+        Position { time, latitude_deg: 0.0, longitude_deg }
+    }
+
+    #[test]
+    fn a_minute_of_arc_in_an_hour_is_a_knot_also_over_the_date_line() {
+        let drift =
+            Drift::between(&on_equator(0, -179.99), &on_equator(1, 180.01 - 1.0 / 60.0)).unwrap();
+        assert!(drift.toward_deg == 270.0 && (drift.speed_knots - 1.0).abs() < 0.001, "{drift:?}");
+    }
+}

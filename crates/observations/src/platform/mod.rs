@@ -1,0 +1,82 @@
+//! What each platform's lines mean.
+//!
+//! To add a platform, implement [`Interpreter`] in a module here and list it in `INTERPRETERS`.
+//! An archive is cut into [`Segment`]s. The platform's [`Grouper`] sees each once and says which
+//! make a dive, and [`Interpreter::build`] later gets those of one dive.
+
+mod builder;
+mod packets;
+mod pd0;
+mod restarts;
+mod role;
+mod segment;
+mod solo2;
+mod spray;
+mod xbt;
+
+use sbdshore_archive::{Platform, Record};
+
+pub use self::builder::DiveBuilder;
+pub(crate) use self::role::{Role, role_of};
+pub use self::segment::{Group, Grouper, Segment};
+pub use crate::calibration::Calibration;
+
+pub(crate) const INTERPRETERS: &[&dyn Interpreter] =
+    &[&spray::Spray, &solo2::Solo2, &xbt::Xbt, &pd0::Pd0];
+
+/// For a file that has only shared lines.
+pub(crate) const USUAL: &dyn Interpreter = &spray::Spray;
+
+pub trait Interpreter: Sync {
+    fn platform(&self) -> Platform;
+
+    /// What it calls a dive.
+    fn noun(&self) -> &'static str {
+        "dive"
+    }
+
+    /// Whether its segments also take the `G`, `D` and `S` lines, which several platforms give.
+    fn has_shared_lines(&self) -> bool {
+        true
+    }
+
+    /// `None` unless only this platform gives such a record.
+    fn claim(&self, record: &Record) -> Option<Claim>;
+
+    /// Takes in one of its own records, if that scales the lines that follow in the file.
+    fn calibrate(&self, _record: &Record, _calibration: &mut Calibration) {}
+
+    /// Takes in the tag of a damaged line, if that is one of those records.
+    fn forget_calibration(&self, _tag: &str, _calibration: &mut Calibration) {}
+
+    /// By default, the segments of one number are one dive.
+    fn grouper(&self) -> Box<dyn Grouper> {
+        Box::<segment::ByNumber>::default()
+    }
+
+    /// Fills in a dive from its segments, which are in the file's order. It may be asked for the
+    /// same dive again, and for dives in any order. By default it takes the fixes and echoes.
+    fn build(&self, segments: Vec<Segment>, builder: &mut DiveBuilder) {
+        builder.add_fixes_and_commands(&segments);
+    }
+}
+
+/// Where one of a platform's own records belongs.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Claim {
+    /// To the vehicle, and to no dive.
+    Vehicle,
+    /// To the dive of this number.
+    Dive(i32),
+    /// The same, and it starts a segment even if the last one has that number too.
+    OpensSegment(i32),
+}
+
+pub(crate) fn interpreter_of(platform: Platform) -> Option<&'static dyn Interpreter> {
+    INTERPRETERS.iter().copied().find(|interpreter| interpreter.platform() == platform)
+}
+
+/// Whether a platform's archive can hold anything in physical units.
+pub fn is_interpreted(platform: Platform) -> bool {
+    interpreter_of(platform).is_some()
+}

@@ -1,0 +1,109 @@
+//! Joins the packets of a profile whose counts the file's calibration scales.
+
+use std::collections::BTreeMap;
+
+use sbdshore_archive::lines::{Profile, Scan};
+
+use super::Segment;
+use crate::calibration::{Calibration, Surface};
+use crate::variable::{OPTICAL, PRESSURE, SALINITY, TEMPERATURE};
+use crate::{Column, PROFILES, Problem, Table};
+
+/// Pressure, temperature, salinity and the optical sensor.
+type Level = [Option<f64>; 4];
+
+/// A `D` line's rows by packet.
+pub(super) fn packets_of(profile: &Profile) -> BTreeMap<u8, Vec<&Scan>> {
+    let mut packets: BTreeMap<u8, Vec<&Scan>> = BTreeMap::new();
+    for scans in profile.scans.chunk_by(|one, next| one.packet == next.packet) {
+        packets.entry(scans[0].packet).or_default().extend(scans);
+    }
+    packets
+}
+
+/// A dive's main profile, with its flags. A packet that comes again replaces itself.
+pub(super) fn profile(segments: &[Segment], surface: Surface) -> Table {
+    let mut packets = BTreeMap::new();
+    for segment in segments {
+        for (packet, scans) in segment.profiles().flat_map(packets_of) {
+            packets.insert(packet, (scans, &*segment.calibration));
+        }
+    }
+    let mut levels: Vec<Level> = Vec::new();
+    let mut start = 0;
+    let mut sensors_so_far = 0;
+    let mut previous = None;
+    for (packet, (scans, calibration)) in packets {
+        let sensors = scans.iter().fold(0, |sensors, scan| sensors | sensors_in(scan));
+        let new = scans.iter().map(|scan| level(scan, calibration, surface));
+        // A block never spans packets, so a long profile may come as some sensors in one packet
+        // and the others in the next. Those are the same levels, not further ones.
+        if previous == packet.checked_sub(1)
+            && sensors & sensors_so_far == 0
+            && scans.len() == levels.len() - start
+        {
+            levels[start..].iter_mut().zip(new).for_each(|(old, new)| fill(old, new));
+            sensors_so_far |= sensors;
+        } else {
+            start = levels.len();
+            sensors_so_far = sensors;
+            levels.extend(new);
+        }
+        previous = Some(packet);
+    }
+    let variables = [&*PRESSURE, &*TEMPERATURE, &*SALINITY, &*OPTICAL].into_iter().enumerate();
+    let columns = variables.map(|(sensor, variable)| {
+        Column::new(variable.clone(), levels.iter().map(|level| level[sensor]))
+    });
+    let mut table = Table::new(PROFILES, columns.collect());
+    table.assess();
+    table
+}
+
+/// A bit for each sensor that has a value.
+fn sensors_in(scan: &Scan) -> u8 {
+    [scan.pressure_counts, scan.temperature_counts, scan.salinity_counts, scan.optical_counts]
+        .iter()
+        .fold(0, |bits, &counts| bits << 1 | u8::from(counts != 0))
+}
+
+fn level(scan: &Scan, calibration: &Calibration, surface: Surface) -> Level {
+    [
+        calibration.pressure_dbar(scan.pressure_counts, surface),
+        calibration.temperature.scale().and_then(|scale| scale.apply(scan.temperature_counts)),
+        calibration.salinity.scale().and_then(|scale| scale.apply(scan.salinity_counts)),
+        calibration.optical.and_then(|scale| scale.apply(scan.optical_counts)),
+    ]
+}
+
+fn fill(level: &mut Level, from: Level) {
+    for (value, other) in level.iter_mut().zip(from) {
+        *value = value.or(other);
+    }
+}
+
+/// Finds the first profiles of a file that lack a calibration.
+#[derive(Default)]
+pub(super) struct CalibrationCheck {
+    usual: Option<Problem>,
+    no_optical: Option<Problem>,
+}
+
+impl CalibrationCheck {
+    pub(super) fn note(&mut self, segment: &Segment) {
+        for profile in segment.profiles() {
+            if !segment.calibration.is_stated() {
+                self.usual.get_or_insert(Problem::UsualCalibration(profile.dive));
+            }
+            if segment.calibration.optical.is_none()
+                && profile.scans.iter().any(|scan| scan.optical_counts != 0)
+            {
+                self.no_optical.get_or_insert(Problem::NoOpticalCalibration(profile.dive));
+            }
+        }
+    }
+
+    pub(super) fn problems(self) -> impl Iterator<Item = Problem> {
+        self.usual.into_iter().chain(self.no_optical)
+    }
+}

@@ -1,0 +1,42 @@
+use sbdshore_archive::ReadError;
+
+/// Why an archive cannot be read at all.
+#[derive(Debug, thiserror::Error)]
+pub enum Error {
+    #[error(transparent)]
+    Io(#[from] std::io::Error),
+    #[error("the archive was rewritten while it was being read")]
+    Rewritten,
+}
+
+/// Something in an archive that its reader should be told of.
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+pub enum Problem {
+    #[error("{0}, so it is left out, with any value that depends on it")]
+    Damaged(ReadError),
+    #[error("lines of an unknown kind are passed over: {0}")]
+    UnknownLines(usize),
+    #[error(
+        "the file is unfinished from line {0} (no line end, or too few rows), so that is left out"
+    )]
+    Unfinished(usize),
+    #[error("dive {0} has no calibration lines before it, so the usual coefficients are used")]
+    UsualCalibration(i32),
+    #[error("dive {0} has optical counts but no CO44 line before it, so they are left out")]
+    NoOpticalCalibration(i32),
+    #[error(
+        "dive {0} lacks its own gains, so the usual ones are used and its profile is flagged 3"
+    )]
+    AssumedGains(i32),
+    /// `noun` is the platform's word for a dive.
+    #[error("{noun} {dive} is incomplete: {lacking}")]
+    Incomplete { noun: &'static str, dive: i32, lacking: String },
+}
+
+impl Problem {
+    /// What a reader has to tell once it has ended.
+    pub fn at_end(unknown_lines: usize, unfinished_line: Option<usize>) -> Vec<Self> {
+        let unknown = (unknown_lines > 0).then_some(Self::UnknownLines(unknown_lines));
+        unknown.into_iter().chain(unfinished_line.map(Self::Unfinished)).collect()
+    }
+}

@@ -1,0 +1,45 @@
+use std::borrow::Cow;
+
+/// The endings of names, with their symbols and CF's units. A longer ending stands before one that
+/// it ends in.
+const ENDINGS: &[(&str, &str, &str)] = &[
+    ("_mm_s", "mm/s", "mm/s"),
+    ("_cm_s", "cm/s", "cm/s"),
+    ("_m_s", "m/s", "m/s"),
+    ("_dbar", "dbar", "dbar"),
+    ("_degc", "°C", "degree_Celsius"),
+    ("_psu", "PSU", "1"),
+    ("_deg", "°", "degree"),
+    ("_inhg", "inHg", "inHg"),
+    ("_counts", "counts", "count"),
+    ("_percent", "%", "percent"),
+    ("_bits", "bits", "1"),
+    ("_ohm", "ohm", "ohm"),
+    ("_min", "min", "min"),
+    ("_khz", "kHz", "kHz"),
+    ("_ppt", "ppt", "1e-3"),
+    ("_db", "dB", "dB"),
+    ("_ma", "mA", "mA"),
+    ("_km", "km", "km"),
+    ("_a", "A", "A"),
+    ("_m", "m", "m"),
+    ("_s", "s", "s"),
+    ("_v", "V", "V"),
+];
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Unit {
+    /// For people. It is empty for a plain number.
+    pub symbol: Cow<'static, str>,
+    /// As CF and UDUNITS write it.
+    pub cf: Cow<'static, str>,
+}
+
+impl Unit {
+    /// Where the unit of a name starts, and which it is.
+    pub(super) fn ending(name: &str) -> (usize, Self) {
+        let known = ENDINGS.iter().find(|(ending, ..)| name.ends_with(ending));
+        let &(ending, symbol, cf) = known.unwrap_or(&("", "", "1"));
+        (name.len() - ending.len(), Self { symbol: symbol.into(), cf: cf.into() })
+    }
+}
