@@ -12,7 +12,7 @@ pub enum Error {
     #[error("it is netCDF but no Turo drop file: its variable {variable} {fault}")]
     NoDropFile { variable: &'static str, fault: String },
     #[error("there is no {wanted}; {}", others(tables))]
-    Nothing { wanted: String, tables: Vec<&'static str> },
+    Nothing { wanted: String, tables: Vec<String> },
     #[error("{0}")]
     Lacks(&'static str),
     #[error("its {field}, {value}, does not fit a JJVV message")]
@@ -22,21 +22,14 @@ pub enum Error {
     #[error("the netCDF library refused: {0}")]
     NetcdfWriter(String),
     #[error(transparent)]
+    Archive(#[from] sbdshore_observations::Error),
+    #[error(transparent)]
     Io(#[from] std::io::Error),
 }
 
-fn others(tables: &[&str]) -> String {
+fn others(tables: &[String]) -> String {
     match tables {
         [] => "nothing here is decoded data".to_owned(),
         _ => format!("the CSV tables here are {}", tables.join(", ")),
-    }
-}
-
-impl From<csv::Error> for Error {
-    fn from(error: csv::Error) -> Self {
-        match error.into_kind() {
-            csv::ErrorKind::Io(error) => Self::Io(error),
-            other => Self::Io(std::io::Error::other(format!("{other:?}"))),
-        }
     }
 }

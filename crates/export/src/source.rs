@@ -1,20 +1,22 @@
 //! What is exported, told from a file's content.
 
-use std::io::{Cursor, Read};
+use std::io::{self, Cursor, Read, Seek};
 
 use sbdshore_archive::{Platform, Reader, Record};
 use sbdshore_decode::pd0;
+use sbdshore_observations::adcp::Adcp;
+use sbdshore_observations::{Deployment, Dives};
 
 use crate::netcdf::classic;
 use crate::xbt::DropFile;
-use crate::{Deployment, Error};
+use crate::{Error, Notes};
 
 /// How much of a file decides its kind.
 const HEAD_BYTES: u64 = 256 << 10;
 const CHUNK_BYTES: u64 = 256 << 10;
 
 pub enum Source {
-    Archives(Vec<Deployment>),
+    Archives(Vec<Dives>),
     DropFile(DropFile),
     /// Not read yet, since it may be larger than memory.
     Pd0(Box<dyn Read>),
@@ -23,7 +25,7 @@ pub enum Source {
 impl Source {
     /// Takes an archive, a Turo drop file or a PD0 file. What is neither of the first two fails
     /// later, if no PD0 frame turns up in it.
-    pub fn read(mut input: impl Read + 'static) -> Result<Self, Error> {
+    pub fn read(mut input: impl Read + Seek + 'static) -> Result<Self, Error> {
         let mut bytes = Vec::new();
         input.by_ref().take(HEAD_BYTES).read_to_end(&mut bytes)?;
         if bytes.is_empty() {
@@ -35,24 +37,30 @@ impl Source {
         }
         if is_netcdf {
             classic::check_version(&bytes)?;
+            input.read_to_end(&mut bytes)?;
+            return DropFile::read(&bytes).map(Self::DropFile);
         }
-        input.read_to_end(&mut bytes)?;
-        if is_netcdf {
-            DropFile::read(&bytes).map(Self::DropFile)
+        let dives = if input.rewind().is_ok() {
+            Dives::open(input, None)?
         } else {
-            Ok(Self::Archives(vec![Deployment::read(&bytes)]))
-        }
+            // A pipe cannot be read twice.
+            input.read_to_end(&mut bytes)?;
+            Dives::open(Cursor::new(bytes), None)?
+        };
+        Ok(Self::Archives(vec![dives]))
     }
 
-    /// Reads all of it into memory. Losses in a PD0 file go to `notes`.
-    pub(crate) fn into_deployments(
-        self,
-        notes: &mut Vec<String>,
-    ) -> Result<Vec<Deployment>, Error> {
+    /// A PD0 file is read into memory, and its losses go to `notes`.
+    pub(crate) fn into_dives(self, notes: &mut Notes) -> Result<Vec<Dives>, Error> {
         Ok(match self {
-            Self::Archives(deployments) => deployments,
-            Self::DropFile(file) => vec![file.to_deployment()],
-            Self::Pd0(input) => vec![read_pd0(input, notes, |_| Ok(()))?],
+            Self::Archives(vehicles) => vehicles,
+            Self::DropFile(file) => vec![file.to_dives()],
+            Self::Pd0(input) => {
+                let adcp = read_pd0(input, notes, |_| Ok(()))?;
+                let deployment =
+                    Deployment { platform: Some(Platform::Pd0), ..Deployment::default() };
+                vec![Dives::in_memory(deployment, Vec::new(), adcp)]
+            }
         })
     }
 }
@@ -74,19 +82,20 @@ fn is_archive(head: &[u8]) -> bool {
 /// Gathers a PD0 file's readings, and shows them to `drain` as they grow, which may take them away.
 pub(crate) fn read_pd0(
     mut input: Box<dyn Read>,
-    notes: &mut Vec<String>,
-    mut drain: impl FnMut(&mut Deployment) -> Result<(), Error>,
-) -> Result<Deployment, Error> {
-    let mut deployment = Deployment { platform: Some(Platform::Pd0), ..Deployment::default() };
+    notes: &mut Notes,
+    mut drain: impl FnMut(&mut Adcp) -> io::Result<()>,
+) -> Result<Adcp, Error> {
+    let mut adcp = Adcp::default();
     let mut take = |readings: Vec<pd0::Reading>| {
         for reading in readings {
             if let Record::Pd0(record) = reading.into() {
-                deployment.adcp.add(record);
+                adcp.add(record);
             }
         }
-        drain(&mut deployment)
+        drain(&mut adcp)
     };
-    let (mut reader, mut chunk) = (pd0::Reader::new(), Vec::new());
+    let mut reader = pd0::Reader::new();
+    let mut chunk = Vec::new();
     while input.by_ref().take(CHUNK_BYTES).read_to_end(&mut chunk)? > 0 {
         take(reader.push(&chunk))?;
         chunk.clear();
@@ -97,5 +106,5 @@ pub(crate) fn read_pd0(
         return Err(Error::Unrecognised(cause));
     }
     notes.extend(ending.tally.has_losses().then(|| ending.tally.to_string()));
-    Ok(deployment)
+    Ok(adcp)
 }

@@ -4,11 +4,12 @@ use std::io::Write;
 
 use sbdshore_archive::Position;
 use sbdshore_archive::lines::Waypoint;
+use sbdshore_observations::geo::{is_on_earth, wrap_longitude};
+use sbdshore_observations::{Deployment, Dives, tidy};
 use serde_json::{Value, json};
 
-use crate::geo::{is_on_earth, wrap_longitude};
 use crate::text::{for_markup, iso, on_one_line};
-use crate::{Deployment, Error, table};
+use crate::{Error, catalogue};
 
 /// Longitude and then latitude, as both formats have it.
 type Point = [f64; 2];
@@ -16,21 +17,26 @@ type Point = [f64; 2];
 /// What is drawn for one vehicle.
 struct Chart<'a> {
     deployment: &'a Deployment,
-    track: Vec<Position>,
+    track: &'a [Position],
     waypoints: Vec<&'a Waypoint>,
+    last_commands: Option<&'a str>,
 }
 
-fn charts(deployments: &[Deployment]) -> Result<Vec<Chart<'_>>, Error> {
-    let charts = deployments.iter().map(|deployment| {
+fn charts(vehicles: &[Dives]) -> Result<Vec<Chart<'_>>, Error> {
+    let charts = vehicles.iter().map(|dives| {
+        let contents = dives.contents();
         let on_earth = |at: &&Waypoint| is_on_earth(at.latitude_deg, at.longitude_deg);
-        let waypoints = deployment.waypoints().iter().filter(on_earth).collect();
-        Chart { deployment, track: deployment.track(), waypoints }
+        Chart {
+            deployment: dives.deployment(),
+            track: &contents.track,
+            waypoints: contents.waypoints.iter().filter(on_earth).collect(),
+            last_commands: contents.last_commands.as_deref(),
+        }
     });
     let charts: Vec<_> =
         charts.filter(|chart| !chart.track.is_empty() || !chart.waypoints.is_empty()).collect();
     if charts.is_empty() {
-        let wanted = "valid fix or waypoint".to_owned();
-        return Err(Error::Nothing { wanted, tables: table::available(deployments) });
+        return Err(catalogue::nothing("valid fix or waypoint", vehicles));
     }
     Ok(charts)
 }
@@ -45,7 +51,7 @@ fn lines(track: &[Position]) -> Vec<Vec<Point>> {
             let edge = 180.0_f64.copysign(from_longitude);
             let step = wrap_longitude(longitude - from_longitude);
             let share = if step == 0.0 { 0.0 } else { (edge - from_longitude) / step };
-            let crossing = crate::model::tidy(from_latitude + share * (latitude - from_latitude));
+            let crossing = tidy(from_latitude + share * (latitude - from_latitude));
             line.push([edge, crossing]);
             lines.push(std::mem::replace(&mut line, vec![[-edge, crossing]]));
         }
@@ -68,9 +74,9 @@ fn waypoint_name(waypoint: &Waypoint) -> String {
 }
 
 /// Writes a feature collection. Each feature's `kind` is `track`, `last_fix` or `waypoint`.
-pub fn write_geojson(deployments: &[Deployment], out: &mut dyn Write) -> Result<(), Error> {
+pub(crate) fn write_geojson(vehicles: &[Dives], out: &mut dyn Write) -> Result<(), Error> {
     let mut features = Vec::new();
-    for Chart { deployment, track, waypoints } in charts(deployments)? {
+    for Chart { deployment, track, waypoints, .. } in charts(vehicles)? {
         let mut add = |shape: &str, coordinates: Value, mut properties: Value| {
             properties["serial"] = json!(deployment.serial);
             properties["mission"] = json!(deployment.mission_name());
@@ -85,7 +91,7 @@ pub fn write_geojson(deployments: &[Deployment], out: &mut dyn Write) -> Result<
                 "start": iso(first.time),
                 "end": iso(last.time),
             });
-            match &lines(&track)[..] {
+            match &lines(track)[..] {
                 [] => {}
                 [line] => add("LineString", json!(line), about),
                 lines => add("MultiLineString", json!(lines), about),
@@ -102,8 +108,8 @@ pub fn write_geojson(deployments: &[Deployment], out: &mut dyn Write) -> Result<
 }
 
 /// Writes a document with a folder for each vehicle.
-pub fn write_kml(deployments: &[Deployment], out: &mut dyn Write) -> Result<(), Error> {
-    let charts = charts(deployments)?;
+pub(crate) fn write_kml(vehicles: &[Dives], out: &mut dyn Write) -> Result<(), Error> {
+    let charts = charts(vehicles)?;
     writeln!(out, r#"<?xml version="1.0" encoding="UTF-8"?>"#)?;
     writeln!(out, r#"<kml xmlns="http://www.opengis.net/kml/2.2"><Document>"#)?;
     writeln!(
@@ -124,7 +130,7 @@ fn write_folder(chart: &Chart<'_>, out: &mut dyn Write) -> Result<(), Error> {
         let about = format!("{} {}", mission.name, mission.description);
         writeln!(out, "{}", description(about.trim()))?;
     }
-    let lines = lines(&chart.track);
+    let lines = lines(chart.track);
     if !lines.is_empty() {
         writeln!(out, "<Placemark><name>Track</name><styleUrl>#track</styleUrl><MultiGeometry>")?;
         for line in lines {
@@ -141,8 +147,8 @@ fn write_folder(chart: &Chart<'_>, out: &mut dyn Write) -> Result<(), Error> {
         writeln!(out, "<Placemark><name>{name}</name>{about}<Point>{place}</Point></Placemark>")
     };
     if let Some(last) = chart.track.last() {
-        let echo = chart.deployment.dives.iter().rev().find_map(|dive| dive.commands.last());
-        let echo = echo.map(|echo| format!(". Last commands: {echo}")).unwrap_or_default();
+        let echo =
+            chart.last_commands.map(|echo| format!(". Last commands: {echo}")).unwrap_or_default();
         mark(&name, &description(&format!("Last fix, {}{echo}", iso(last.time))), point(last))?;
     }
     for at in &chart.waypoints {

@@ -5,8 +5,9 @@ use std::collections::HashSet;
 use sbdshore_archive::lines::obsolete::ObsoleteRecord;
 use sbdshore_archive::lines::{Mission, Modification};
 use sbdshore_archive::{Reader, Record};
+use sbdshore_observations::Problem;
 
-use crate::{Error, Problem};
+use crate::Error;
 
 const ACTION: &str = "upgraded by sbdshore to today's line forms";
 
@@ -68,7 +69,7 @@ pub fn upgrade(archive: &[u8]) -> Result<Upgraded, Error> {
             None => upgraded.copy(line),
         }
     }
-    upgraded.problems.extend(Problem::at_end(&reader));
+    upgraded.problems.extend(Problem::at_end(reader.unknown_lines(), reader.unfinished_line()));
     Ok(upgraded)
 }
 

@@ -27,7 +27,7 @@ pub struct Mission {
 
 /// What a station's configuration says of an archive, which counts for more than its lines.
 #[derive(Debug, Clone, Copy)]
-pub struct Vehicle {
+pub struct KnownVehicle {
     pub serial: u32,
     pub platform: Platform,
 }
@@ -35,13 +35,7 @@ pub struct Vehicle {
 impl Deployment {
     /// Such as `Spray 12`. It holds none of the user's text.
     pub fn vehicle_name(&self) -> String {
-        let kind = match self.platform {
-            Some(Platform::Spray) => "Spray",
-            Some(Platform::Solo2) => "SOLO",
-            Some(Platform::Xbt) => "XBT",
-            Some(Platform::Pd0) => "ADCP",
-            _ => "Vehicle",
-        };
+        let kind = self.platform.unwrap_or(Platform::Raw).display_name();
         self.serial.map_or_else(|| kind.to_owned(), |serial| format!("{kind} {serial}"))
     }
 
@@ -86,7 +80,7 @@ impl Headers {
         }
     }
 
-    pub(crate) fn finish(self, vehicle: Option<Vehicle>) -> Deployment {
+    pub(crate) fn finish(self, vehicle: Option<KnownVehicle>) -> Deployment {
         let Deployment { mission, serial, platform, optical_sensor } = self.deployment;
         Deployment {
             mission: mission.or(self.old_mission),

@@ -3,13 +3,14 @@
 //! Late mail scatters a dive over its file, so opening an archive indexes it. Each dive is then
 //! built once, to learn its variables and problems, and is not kept.
 
+use std::borrow::Cow;
 use std::io::{Read, Seek};
 
 use sbdshore_decode::pd0::Ensemble;
 
 use crate::adcp::{Adcp, Ping};
 use crate::index::Index;
-use crate::{Contents, Deployment, Dive, Error, Problem, Vehicle};
+use crate::{Contents, Deployment, Dive, Error, KnownVehicle, Problem};
 
 /// One vehicle's dives, or an ADCP's ensembles.
 pub struct Dives {
@@ -28,7 +29,7 @@ impl Dives {
     /// Reads an archive as far as it goes now. Damage stops nothing: it is listed in `problems`.
     pub fn open(
         archive: impl Read + Seek + 'static,
-        vehicle: Option<Vehicle>,
+        vehicle: Option<KnownVehicle>,
     ) -> Result<Self, Error> {
         let mut problems = Vec::new();
         let (deployment, mut index) = Index::read(Box::new(archive), vehicle, &mut problems)?;
@@ -101,6 +102,16 @@ impl Dives {
 
     pub fn ensembles(&mut self) -> impl Iterator<Item = Result<Ensemble, Error>> {
         (0..self.contents.ensembles.len()).map(|place| self.ensemble(place))
+    }
+
+    /// For a writer that needs them at once. It copies none that is in memory already.
+    pub fn all_ensembles(&mut self) -> Result<Cow<'_, [Ensemble]>, Error> {
+        match &mut self.storage {
+            Storage::Archive(index) => {
+                (0..self.contents.ensembles.len()).map(|place| index.ensemble(place)).collect()
+            }
+            Storage::Memory { adcp, .. } => Ok(Cow::Borrowed(&adcp.ensembles)),
+        }
     }
 
     /// An ADCP's Waves pings, in the file's order.

@@ -32,7 +32,7 @@ pub mod variable;
 
 pub use contents::{Contents, DiveSummary, Schema};
 pub use current::Current;
-pub use deployment::{Deployment, Mission, Vehicle};
+pub use deployment::{Deployment, KnownVehicle, Mission};
 pub use dive::{Dive, Launch, Place, Reading, TimeAndPlace, position_of};
 pub use dives::Dives;
 pub use problem::{Error, Problem};

@@ -10,7 +10,8 @@ use axum::http::header::{CONTENT_DISPOSITION, CONTENT_LENGTH, CONTENT_TYPE};
 use axum::response::{IntoResponse, Response};
 use futures_util::stream;
 use sbdshore_archive::Platform;
-use sbdshore_export::{Deployment, Format, Request, Source};
+use sbdshore_export::{EXPORTERS, Error, Exporter, Request, Source};
+use sbdshore_observations::platform::is_interpreted;
 
 use crate::error::Failure;
 use crate::site::{Archive, Site, blocking};
@@ -19,35 +20,32 @@ const CHUNK_BYTES: u64 = 64 << 10;
 
 pub(crate) struct Download {
     /// `None` for the archive itself.
-    format: Option<Format>,
+    exporter: Option<&'static Exporter>,
     pub(crate) label: &'static str,
+    pub(crate) extension: &'static str,
     media_type: &'static str,
 }
 
-pub(crate) const DOWNLOADS: [Download; 5] = [
-    Download { format: None, label: "Archive", media_type: "text/plain; charset=utf-8" },
-    Download { format: Some(Format::Csv), label: "CSV", media_type: "text/csv; charset=utf-8" },
-    Download { format: Some(Format::Netcdf), label: "netCDF", media_type: "application/x-netcdf" },
-    Download {
-        format: Some(Format::Geojson),
-        label: "GeoJSON",
-        media_type: "application/geo+json",
-    },
-    Download {
-        format: Some(Format::Kml),
-        label: "KML",
-        media_type: "application/vnd.google-earth.kml+xml",
-    },
-];
+const ARCHIVE: Download = Download {
+    exporter: None,
+    label: "Archive",
+    extension: "txt",
+    media_type: "text/plain; charset=utf-8",
+};
 
 impl Download {
-    pub(crate) fn extension(&self) -> &'static str {
-        self.format.map_or("txt", Format::extension)
+    pub(crate) fn all() -> impl Iterator<Item = Self> {
+        let exports = EXPORTERS.iter().filter_map(|exporter| {
+            let Exporter { extension, media_type, .. } = *exporter;
+            let label = exporter.download_label?;
+            Some(Self { exporter: Some(exporter), label, extension, media_type })
+        });
+        [ARCHIVE].into_iter().chain(exports)
     }
 
     /// Whether there can be anything in it.
     pub(crate) fn suits(&self, platform: Platform) -> bool {
-        self.format.is_none() || platform != Platform::Raw
+        self.exporter.is_none() || is_interpreted(platform)
     }
 }
 
@@ -56,16 +54,16 @@ pub(crate) async fn serve(
     Path((mission, serial, extension)): Path<(String, String, String)>,
 ) -> Result<Response, Failure> {
     let download =
-        DOWNLOADS.iter().find(|each| each.extension() == extension).ok_or(Failure::NotFound)?;
+        Download::all().find(|each| each.extension == extension).ok_or(Failure::NotFound)?;
     let archive = site.archive(mission, &serial)?;
-    let name = archive.path.with_extension(download.extension());
+    let name = archive.path.with_extension(download.extension);
     let disposition =
         format!("attachment; filename=\"{}\"", name.file_name().unwrap_or_default().display());
-    let file = match download.format {
+    let file = match download.exporter {
         None => blocking(move || Ok(File::open(&archive.path)?)).await?,
-        Some(format) => {
+        Some(exporter) => {
             let turn = site.exporting.clone().lock_owned().await;
-            blocking(move || export(&archive, format).inspect(|_| drop(turn))).await?
+            blocking(move || export(&archive, exporter).inspect(|_| drop(turn))).await?
         }
     };
     let length = file.metadata()?.len();
@@ -78,13 +76,12 @@ pub(crate) async fn serve(
 }
 
 /// Into a file with no name, so that a slow reader holds no memory.
-fn export(archive: &Archive, format: Format) -> Result<File, Failure> {
-    let read = Deployment::read(&std::fs::read(&archive.path)?);
-    let (serial, platform) = (Some(archive.serial), Some(archive.platform));
-    let source = Source::Archives(vec![Deployment { serial, platform, ..read }]);
+fn export(archive: &Archive, exporter: &'static Exporter) -> Result<File, Failure> {
+    let source = Source::Archives(vec![archive.dives()?]);
     let mut out = BufWriter::new(tempfile::tempfile().map_err(Failure::Scratch)?);
-    match Request::new(format, sbdshore_station::now()).write(source, &mut out, &mut Vec::new()) {
-        Err(sbdshore_export::Error::Io(error)) => return Err(Failure::Scratch(error)),
+    match Request::new(exporter, sbdshore_station::now()).write(source, &mut out, &mut Vec::new()) {
+        Err(Error::Io(error)) => return Err(Failure::Scratch(error)),
+        Err(Error::Archive(error)) => return Err(error.into()),
         written => written.map_err(Failure::NothingToExport)?,
     }
     let mut file = out.into_inner().map_err(|error| Failure::Scratch(error.into_error()))?;

@@ -16,6 +16,8 @@ pub(crate) enum Failure {
     Scratch(io::Error),
     #[error("the archive cannot be read: {0}")]
     Archive(#[from] io::Error),
+    #[error("the archive cannot be read: {0}")]
+    Dives(#[from] sbdshore_observations::Error),
     #[error("the store cannot be read: {0}")]
     Store(#[from] sbdshore_station::Error),
     #[error("the page failed, which is a fault in sbdshore")]
@@ -30,7 +32,9 @@ impl IntoResponse for Failure {
                 StatusCode::NOT_FOUND
             }
             Self::ForeignHost => StatusCode::FORBIDDEN,
-            Self::Archive(_) | Self::Scratch(_) | Self::Store(_) => StatusCode::SERVICE_UNAVAILABLE,
+            Self::Archive(_) | Self::Dives(_) | Self::Scratch(_) | Self::Store(_) => {
+                StatusCode::SERVICE_UNAVAILABLE
+            }
             Self::Fault => StatusCode::INTERNAL_SERVER_ERROR,
         };
         (status, format!("{self}\n")).into_response()

@@ -2,12 +2,15 @@
 //! work does not grow with the number of open pages.
 
 use std::collections::VecDeque;
+use std::fs::File;
+use std::io;
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use axum::body::Bytes;
 use sbdshore_archive::Platform;
+use sbdshore_observations::{Dives, KnownVehicle};
 use sbdshore_station::config::Config;
 use sbdshore_station::daemon::Shared;
 use sbdshore_station::status::Status;
@@ -16,7 +19,6 @@ use tokio::sync::Mutex;
 
 use crate::assets::fingerprint;
 use crate::error::Failure;
-use crate::excerpt;
 use crate::plots::Plots;
 
 const STATUS_KEPT: Duration = Duration::from_millis(500);
@@ -47,6 +49,24 @@ pub(crate) struct Archive {
 }
 
 impl Archive {
+    pub(crate) fn dives(&self) -> Result<Dives, Failure> {
+        Ok(Dives::open(File::open(&self.path)?, Some(self.vehicle()))?)
+    }
+
+    /// A vehicle has no file until its first mail, and so no dives.
+    fn dives_so_far(&self) -> Result<Dives, Failure> {
+        match self.dives() {
+            Err(Failure::Archive(error)) if error.kind() == io::ErrorKind::NotFound => {
+                Ok(Dives::open(io::empty(), Some(self.vehicle()))?)
+            }
+            dives => dives,
+        }
+    }
+
+    fn vehicle(&self) -> KnownVehicle {
+        KnownVehicle { serial: self.serial, platform: self.platform }
+    }
+
     /// Changes when the file grows or is replaced.
     pub(crate) fn version(&self) -> String {
         let state = self.path.metadata().ok().map(|file| (file.len(), file.modified().ok()));
@@ -98,7 +118,7 @@ impl Site {
             if let Some((_, json)) = kept.iter().find(|(old, _)| *old == version) {
                 return Ok(json.clone());
             }
-            let plots = Plots::of(&excerpt::thinned(&archive.path)?);
+            let plots = Plots::of(&mut archive.dives_so_far()?)?;
             let json = Bytes::from(serde_json::to_vec(&plots).or(Err(Failure::Fault))?);
             if kept.len() == PLOTS_KEPT {
                 kept.pop_front();

@@ -1,13 +1,15 @@
 //! What each fuzz target does with its input. A panic, an overflow or a broken assertion is a fault.
 
+use std::io::Cursor;
 use std::path::PathBuf;
 
 use chrono::{DateTime, TimeDelta, Utc};
 use sbdshore_archive::{Context, Platform, Reader, Record, Settings};
 use sbdshore_decode::join::{Framing, Joined, Joiner, Piece};
 use sbdshore_decode::{pd0, xbt};
-use sbdshore_export::{Deployment, Format, Request, Source};
+use sbdshore_export::{EXPORTERS, Request, Source};
 use sbdshore_gateway::{Receipt, files};
+use sbdshore_observations::Dives;
 use sbdshore_sim::frame::frame;
 
 fn time() -> DateTime<Utc> {
@@ -171,7 +173,11 @@ pub fn join(input: &[u8]) {
 }
 
 pub fn archive(input: &[u8]) {
-    Deployment::read(input).track();
+    // Whatever the first pass has indexed must be there when it is read again.
+    let mut dives = Dives::open(Cursor::new(input.to_vec()), None).unwrap();
+    assert!(dives.iter().all(|dive| dive.is_ok()));
+    assert!(dives.ensembles().all(|ensemble| ensemble.is_ok()));
+    assert!(dives.pings().all(|ping| ping.is_ok()));
     let _ = sbdshore_export::upgrade(input);
     export(input);
 }
@@ -184,8 +190,8 @@ pub fn drop_file(input: &[u8]) {
 
 /// The input's length chooses the format.
 fn export(input: &[u8]) {
-    if let Ok(source) = Source::read(std::io::Cursor::new(input.to_vec())) {
-        let request = Request::new(Format::ALL[input.len() % Format::ALL.len()], time());
+    if let Ok(source) = Source::read(Cursor::new(input.to_vec())) {
+        let request = Request::new(&EXPORTERS[input.len() % EXPORTERS.len()], time());
         let _ = request.write(source, &mut std::io::sink(), &mut Vec::new());
     }
 }

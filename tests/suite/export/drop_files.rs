@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use proptest::prelude::*;
 use sbdshore_export::xbt::{DropFile, State, sound_speed_m_s};
-use sbdshore_export::{Format, Request, Source};
+use sbdshore_export::{EXPORTERS, Request, Source};
 use sbdshore_tests::{Station, hour, json_file, outside_sample, own, run, seeded};
 use serde_json::json;
 
@@ -120,9 +120,9 @@ proptest! {
     fn changed_bytes_never_panic_any_format(edits in proptest::collection::vec(any::<(prop::sample::Index, u8)>(), 1..4)) {
         let mut bytes = made_up();
         edits.iter().for_each(|(place, byte)| *place.get_mut(&mut bytes) = *byte);
-        for (file, format) in DropFile::read(&bytes).iter().cycle().zip(Format::ALL) {
+        for (file, exporter) in DropFile::read(&bytes).iter().cycle().zip(EXPORTERS) {
             let mut out = Vec::new();
-            let written = Request::new(format, hour(0)).write(Source::DropFile(file.clone()), &mut out, &mut Vec::new());
+            let written = Request::new(exporter, hour(0)).write(Source::DropFile(file.clone()), &mut out, &mut Vec::new());
             prop_assert_eq!(written.is_ok(), !out.is_empty());
         }
     }

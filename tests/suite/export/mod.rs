@@ -6,6 +6,7 @@ mod drop_files;
 mod mailed_drops;
 mod model;
 mod netcdf;
+mod observed;
 mod pinned;
 mod quality;
 mod reader;

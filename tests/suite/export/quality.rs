@@ -1,7 +1,8 @@
 //! Argo's real-time tests.
 
-use sbdshore_export::Deployment;
+use sbdshore_observations::variable::{PRESSURE, SALINITY, TEMPERATURE};
 
+use super::observed::Observed;
 use super::profile;
 
 /// The flags of pressure, temperature and salinity, as a digit a level. The profile must get the
@@ -11,14 +12,15 @@ fn flags(levels: &[[f64; 3]]) -> [String; 3] {
     let mut rows: Vec<_> =
         levels.iter().map(|&level| counts(level).map(|c| c.round() as i32)).collect();
     let of = |rows: &[[i32; 3]]| {
-        let dives = Deployment::read(profile(1, 0, rows).as_bytes()).dives;
-        dives[0].samples.iter().map(|sample| sample.flags).collect::<Vec<_>>()
+        let dives = Observed::read(profile(1, 0, rows).as_bytes()).dives;
+        let columns =
+            [&PRESSURE, &TEMPERATURE, &SALINITY].map(|it| dives[0].profiles[0].column(it).unwrap());
+        Vec::from_iter((0..rows.len()).map(|row| columns.map(|column| column.flags[row])))
     };
     let down = of(&rows);
     rows.reverse();
     assert!(of(&rows).iter().rev().eq(&down));
-    let codes = down.iter().map(|flags| [flags.level, flags.temperature, flags.salinity]);
-    [0, 1, 2].map(|sensor| codes.clone().map(|flags| flags[sensor].code().to_string()).collect())
+    [0, 1, 2].map(|sensor| down.iter().map(|flags| flags[sensor].code().to_string()).collect())
 }
 
 #[test]

@@ -3,9 +3,11 @@
 use proptest::collection::vec;
 use proptest::prelude::*;
 use sbdshore_archive::{Reader, Record};
-use sbdshore_export::{Deployment, Format, Problem, Request, Source};
+use sbdshore_export::{EXPORTERS, Request, Source};
+use sbdshore_observations::Problem;
 use sbdshore_tests::{hour, seeded};
 
+use super::observed::{Observed, open};
 use super::{export_bytes, imported, spray_archive};
 
 /// A glider's, a float's, a ship's and a mooring's.
@@ -35,7 +37,7 @@ fn every_platforms_lines_read_back_as_they_were_written() {
 #[test]
 fn an_archive_that_was_saved_again_gives_the_same() {
     for archive in archives() {
-        let original = Deployment::read(archive.as_bytes());
+        let original = Observed::read(archive.as_bytes());
         assert_eq!(original.problems, []);
         let marked = format!("\u{feff}{archive}");
         let by_line = |change: fn(&str) -> String| {
@@ -59,7 +61,7 @@ fn an_archive_that_was_saved_again_gives_the_same() {
             ("margins and blank lines", by_line(|line| format!("  {line} \t\n\n"))),
             ("comments", by_line(|line| format!("{line}\n# seen\n"))),
         ] {
-            assert!(Deployment::read(&bytes) == original, "{name}");
+            assert!(Observed::read(&bytes) == original, "{name}");
         }
     }
     let csv = |bytes: &[u8]| export_bytes(bytes, "--format csv").succeeded().out;
@@ -87,12 +89,9 @@ fn a_last_row_with_no_line_end_counts_if_it_fills_its_columns() {
     let archive = spray_archive();
     let through_profile =
         archive[..archive.find("!dive  135        999 21Sep2006 22:58").unwrap()].trim_end();
-    let whole = Deployment::read(through_profile.as_bytes());
-    assert_eq!((whole.dive(135).unwrap().samples.len(), &whole.problems[..]), (49, &[][..]));
-    assert_eq!(
-        Deployment::read(archive.trim_end().as_bytes()).problems,
-        [Problem::Unfinished(192)]
-    );
+    let whole = Observed::read(through_profile.as_bytes());
+    assert_eq!((whole.dive(135).profiles[0].rows(), &whole.problems[..]), (49, &[][..]));
+    assert_eq!(Observed::read(archive.trim_end().as_bytes()).problems, [Problem::Unfinished(192)]);
 }
 
 #[test]
@@ -137,13 +136,13 @@ fn changed_words_never_panic_any_format() {
         let mut words: Vec<&str> = archives[which].split(' ').filter(|word| !word.is_empty()).collect();
         edits.iter().for_each(|(place, word)| *place.get_mut(&mut words) = word);
         let text = words.join(" ");
-        let deployment = Deployment::read(text.as_bytes());
-        for format in Format::ALL {
-            let (source, mut out) = (Source::Archives(vec![deployment.clone()]), Vec::new());
-            let written = Request::new(format, hour(0)).write(source, &mut out, &mut Vec::new());
+        let original = Observed::read(text.as_bytes());
+        for exporter in EXPORTERS {
+            let (source, mut out) = (Source::Archives(vec![open(text.as_bytes())]), Vec::new());
+            let written = Request::new(exporter, hour(0)).write(source, &mut out, &mut Vec::new());
             prop_assert_eq!(written.is_ok(), !out.is_empty());
         }
-        let upgraded = Deployment::read(&sbdshore_export::upgrade(text.as_bytes()).unwrap().text);
-        prop_assert_eq!(upgraded.dives.len(), deployment.dives.len());
+        let upgraded = Observed::read(&sbdshore_export::upgrade(text.as_bytes()).unwrap().text);
+        prop_assert_eq!(upgraded.dives.len(), original.dives.len());
     });
 }

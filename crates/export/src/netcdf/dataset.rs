@@ -10,10 +10,10 @@ use std::rc::Rc;
 
 use chrono::{DateTime, Utc};
 use netcdf3::{DataSet, DataVector, FileWriter, NC_FILL_F32, NC_FILL_F64, NC_FILL_I32, Version};
-use sbdshore_archive::Position;
+use sbdshore_observations::{Flag, Place};
 
 use crate::text::{iso, on_one_line};
-use crate::{Error, Flag, VERSION};
+use crate::{Error, VERSION};
 
 /// Keeps a variable of doubles under the format's limit of 2 GiB.
 const MOST_VALUES: usize = 250_000_000;
@@ -86,7 +86,7 @@ impl Dataset {
         })
     }
 
-    pub(super) fn cover_places(&mut self, places: &[Position]) -> Result<(), Error> {
+    pub(super) fn cover_places(&mut self, places: &[Place]) -> Result<(), Error> {
         self.cover("lat", places.iter().map(|place| place.latitude_deg))?;
         self.cover("lon", places.iter().map(|place| place.longitude_deg))
     }

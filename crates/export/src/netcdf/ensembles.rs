@@ -5,38 +5,43 @@ use std::io::Write;
 use chrono::{DateTime, Utc};
 use netcdf3::DataVector;
 use sbdshore_decode::pd0::{CoordinateSystem, Ensemble};
+use sbdshore_observations::adcp::{self, SENSORS};
+use sbdshore_observations::{Deployment, Dives, Place, Variable};
 
 use super::dataset::{Attributes, Dataset, LATITUDE, LONGITUDE, TIME, require_room, seconds};
-use crate::model::adcp::{self, SENSORS};
-use crate::{Deployment, Error, Name, table};
+use crate::{Error, catalogue};
 
 const MEASURED: Attributes<'_> = &[("coverage_content_type", "physicalMeasurement")];
 
 /// Writes every ensemble, oldest first. `now` is the file's date of creation.
-pub fn write_ensembles(
-    deployments: &[Deployment],
+pub(super) fn write(
+    vehicles: &mut [Dives],
     now: DateTime<Utc>,
     out: &mut dyn Write,
 ) -> Result<(), Error> {
-    let all = deployments.iter().flat_map(|deployment| {
-        deployment.adcp.ensembles.iter().map(move |ensemble| (deployment.serial, ensemble))
+    if !catalogue::has_table(vehicles, catalogue::ENSEMBLES) {
+        return Err(catalogue::nothing("ensemble", vehicles));
+    }
+    let mut adcps = Vec::new();
+    let mut lists = Vec::new();
+    for dives in vehicles.iter_mut().filter(|dives| !dives.contents().ensembles.is_empty()) {
+        adcps.push(dives.deployment().clone());
+        lists.push(dives.all_ensembles()?);
+    }
+    let all = adcps.iter().zip(&lists).flat_map(|(deployment, ensembles)| {
+        ensembles.iter().map(|ensemble| (deployment.serial, ensemble))
     });
     let mut all: Vec<_> = all.collect();
     all.sort_by_key(|(_, ensemble)| ensemble.variable.time);
     let (serials, ensembles): (Vec<Option<u32>>, Vec<&Ensemble>) = all.into_iter().unzip();
-    let Some(cells) = ensembles.iter().map(|ensemble| adcp::cells_of(ensemble).max(1)).max() else {
-        return Err(Error::Nothing {
-            wanted: "ensemble".into(),
-            tables: table::available(deployments),
-        });
-    };
+    let cells = ensembles.iter().map(|ensemble| adcp::cells_of(ensemble)).fold(1, usize::max);
     require_room(ensembles.len(), cells)?;
     let times: Vec<_> = ensembles.iter().map(|ensemble| ensemble.variable.time.and_utc()).collect();
     // CF lets time be a dimension only if no time repeats.
     let along = if times.is_sorted_by(|a, b| a < b) { "time" } else { "record" };
     let dataset = Dataset::new(&[(along, ensembles.len()), ("cell", cells)], now)?;
     let mut grid = Grid { dataset, ensembles: &ensembles, along, cells, coordinates: "time" };
-    grid.describe(deployments)?;
+    grid.describe(&adcps)?;
     grid.add_coordinates(&times)?;
     grid.add_identities(&serials)?;
     grid.add_sensors()?;
@@ -54,10 +59,8 @@ struct Grid<'a> {
 }
 
 impl Grid<'_> {
-    fn describe(&mut self, deployments: &[Deployment]) -> Result<(), Error> {
-        let adcps =
-            || deployments.iter().filter(|deployment| !deployment.adcp.ensembles.is_empty());
-        let vehicles = adcps().map(Deployment::vehicle_name).collect::<Vec<_>>().join(", ");
+    fn describe(&mut self, adcps: &[Deployment]) -> Result<(), Error> {
+        let vehicles = adcps.iter().map(Deployment::vehicle_name).collect::<Vec<_>>().join(", ");
         let is_used = |system: &&CoordinateSystem| {
             self.ensembles.iter().any(|ensemble| ensemble.fixed.coordinate_system == **system)
         };
@@ -70,7 +73,7 @@ impl Grid<'_> {
             ("source", "in situ ocean observation"),
             ("instrument", "Teledyne RDI ADCP"),
             ("platform", &vehicles),
-            ("project", adcps().next().map_or("", Deployment::mission_name)),
+            ("project", adcps.first().map_or("", Deployment::mission_name)),
             (
                 "processing_level",
                 "As measured: not rotated, and not corrected for the instrument's motion.",
@@ -108,7 +111,9 @@ impl Grid<'_> {
         let fixes: Vec<_> = self.ensembles.iter().map(|ensemble| adcp::fix_of(ensemble)).collect();
         if fixes.iter().any(Option::is_some) {
             self.coordinates = "time latitude longitude";
-            dataset.cover_places(&fixes.iter().copied().flatten().collect::<Vec<_>>())?;
+            dataset.cover_places(
+                &fixes.iter().copied().flatten().map(Place::from).collect::<Vec<_>>(),
+            )?;
             dataset.add_sparse(
                 "latitude",
                 along,
@@ -156,13 +161,8 @@ impl Grid<'_> {
 
     fn add_sensors(&mut self) -> Result<(), Error> {
         SENSORS.iter().try_for_each(|sensor| {
-            let name = Name::from(sensor.column);
-            let units = match name.unit() {
-                "°" => "degree",
-                "°C" => "degree_Celsius",
-                unit => unit,
-            };
-            self.by_time(&name.label().replace(' ', "_"), &name.label(), units, sensor.value)
+            let variable = Variable::named(sensor.column);
+            self.by_time(&variable.stem, &variable.label(), &variable.unit.cf, sensor.value)
         })
     }
 

@@ -1,9 +1,34 @@
 //! CF-1.8 netCDF files with ACDD attributes.
 
-pub mod classic;
+pub(crate) mod classic;
 mod dataset;
 mod ensembles;
 mod profiles;
 
-pub use ensembles::write_ensembles;
-pub use profiles::write_profiles;
+use std::io::Write;
+
+use sbdshore_observations::{Dives, PROFILES};
+
+use crate::catalogue::{self, ENSEMBLES};
+use crate::{Error, Notes, Request};
+
+pub(crate) fn write(
+    vehicles: &mut [Dives],
+    request: &Request,
+    out: &mut dyn Write,
+    notes: &mut Notes,
+) -> Result<(), Error> {
+    let table = catalogue::chosen(request, vehicles);
+    match catalogue::profile_variables(vehicles, table) {
+        Some(variables) => profiles::write(vehicles, table, &variables, request.now, out)?,
+        None if table == PROFILES => return Err(catalogue::nothing("profile", vehicles)),
+        None if table == ENSEMBLES => ensembles::write(vehicles, request.now, out)?,
+        None => {
+            return Err(Error::Lacks(
+                "netCDF is written only of the tables profiles and ensembles",
+            ));
+        }
+    }
+    catalogue::note_absent(vehicles, table, notes);
+    Ok(())
+}

@@ -5,9 +5,12 @@ use std::io::Write;
 
 use chrono::{DateTime, Utc};
 use netcdf3::DataVector;
+use sbdshore_observations::{
+    Column, Current, Deployment, Dives, Flag, Table, TimeAndPlace, Variable,
+};
 
 use super::dataset::{Attributes, Dataset, LATITUDE, LONGITUDE, TIME, require_room, seconds};
-use crate::{Current, Deployment, Dive, Error, Flag, Sample, table};
+use crate::Error;
 
 const PROFILE: &[&str] = &["profile"];
 const GRID: &[&str] = &["profile", "level"];
@@ -15,85 +18,47 @@ const COORDINATE: Attributes<'_> = &[("coverage_content_type", "coordinate")];
 const REFERENCE: Attributes<'_> = &[("coverage_content_type", "referenceInformation")];
 const TESTS: &str = "Argo's real-time global range, spike and pressure-order tests";
 
-/// A quantity that is measured at each level.
-struct Sensor {
-    name: &'static str,
-    standard_name: &'static str,
-    units: &'static str,
-    is_vertical: bool,
-    value: fn(&Sample) -> Option<f64>,
-    flag: Option<fn(&Sample) -> Flag>,
-}
-
-const SENSORS: [Sensor; 5] = [
-    Sensor {
-        name: "pressure",
-        standard_name: "sea_water_pressure",
-        units: "dbar",
-        is_vertical: true,
-        value: |sample| sample.pressure_dbar,
-        flag: Some(Sample::pressure_flag),
-    },
-    Sensor {
-        name: "depth",
-        standard_name: "depth",
-        units: "m",
-        is_vertical: true,
-        value: |sample| sample.depth_m,
-        flag: Some(Sample::depth_flag),
-    },
-    Sensor {
-        name: "temperature",
-        standard_name: "sea_water_temperature",
-        units: "degree_Celsius",
-        is_vertical: false,
-        value: |sample| sample.temperature_degc,
-        flag: Some(|sample| sample.flags.temperature),
-    },
-    Sensor {
-        name: "salinity",
-        standard_name: "sea_water_practical_salinity",
-        units: "1",
-        is_vertical: false,
-        value: |sample| sample.salinity_psu,
-        flag: Some(|sample| sample.flags.salinity),
-    },
-    Sensor {
-        name: "optical",
-        standard_name: "",
-        units: "1",
-        is_vertical: false,
-        value: |sample| sample.optical,
-        flag: None,
-    },
-];
-
+/// What the file takes from a dive.
 struct Profile<'a> {
     deployment: &'a Deployment,
-    dive: &'a Dive,
+    number: i32,
+    restarts: u32,
+    at: TimeAndPlace,
+    current: Option<Current>,
+    is_thinned: bool,
+    table: Table,
 }
 
-/// Writes every dive that has a profile. `now` is the file's date of creation.
-pub fn write_profiles(
-    deployments: &[Deployment],
+/// Writes every profile of this name. `now` is the file's date of creation.
+pub(super) fn write(
+    vehicles: &mut [Dives],
+    name: &str,
+    variables: &[Variable],
     now: DateTime<Utc>,
     out: &mut dyn Write,
 ) -> Result<(), Error> {
-    let all = deployments.iter().flat_map(|deployment| {
-        deployment.dives.iter().map(move |dive| Profile { deployment, dive })
-    });
-    let profiles: Vec<_> = all.filter(|profile| !profile.dive.samples.is_empty()).collect();
-    let Some(levels) = profiles.iter().map(|profile| profile.dive.samples.len()).max() else {
-        return Err(Error::Nothing {
-            wanted: "profile".into(),
-            tables: table::available(deployments),
-        });
-    };
+    let deployments: Vec<_> = vehicles.iter().map(|dives| dives.deployment().clone()).collect();
+    let mut profiles = Vec::new();
+    for (dives, deployment) in vehicles.iter_mut().zip(&deployments) {
+        for dive in dives.iter() {
+            let dive = dive?;
+            profiles.extend(dive.profile(name).map(|table| Profile {
+                deployment,
+                number: dive.number,
+                restarts: dive.restarts,
+                at: dive.at_of(table),
+                current: dive.current,
+                is_thinned: dive.launch.as_ref().is_some_and(|launch| launch.is_thinned),
+                table: table.clone(),
+            }));
+        }
+    }
+    let levels = profiles.iter().map(|profile| profile.table.rows()).fold(1, usize::max);
     require_room(profiles.len(), levels)?;
     let mut dataset = Dataset::new(&[("profile", profiles.len()), ("level", levels)], now)?;
     describe(&mut dataset, &profiles)?;
     add_identities(&mut dataset, &profiles)?;
-    add_sensors(&mut dataset, &profiles, levels)?;
+    add_variables(&mut dataset, &profiles, variables, levels)?;
     add_currents(&mut dataset, &profiles)?;
     dataset.write(out)
 }
@@ -104,8 +69,7 @@ fn describe(dataset: &mut Dataset, profiles: &[Profile<'_>]) -> Result<(), Error
         distinct.into_iter().filter(|text| !text.is_empty()).collect::<Vec<_>>().join(", ")
     };
     let vehicles = list(|deployment| Some(deployment.vehicle_name()));
-    let is_mailed_drop = |it: &Profile<'_>| it.dive.launch.is_some() && it.deployment.records > 0;
-    let thinned = if profiles.iter().any(is_mailed_drop) {
+    let thinned = if profiles.iter().any(|profile| profile.is_thinned) {
         " XBT drops were thinned on the ship before they were sent."
     } else {
         ""
@@ -123,8 +87,9 @@ fn describe(dataset: &mut Dataset, profiles: &[Profile<'_>]) -> Result<(), Error
         ("instrument", &list(|deployment| deployment.optical_sensor.clone())),
         ("processing_level", &format!("Real time, flagged by {TESTS}; no value is removed.")),
     ])?;
-    let places: Vec<_> = profiles.iter().filter_map(|profile| profile.dive.position).collect();
-    dataset.cover_times(&places.iter().map(|place| place.time).collect::<Vec<_>>())?;
+    let times: Vec<_> = profiles.iter().filter_map(|profile| profile.at.time).collect();
+    dataset.cover_times(&times)?;
+    let places: Vec<_> = profiles.iter().filter_map(|profile| profile.at.place).collect();
     dataset.cover_places(&places)
 }
 
@@ -136,10 +101,8 @@ fn add_identities(dataset: &mut Dataset, profiles: &[Profile<'_>]) -> Result<(),
     add("profile", &[("cf_role", "profile_id"), ("long_name", "place in this file")], &|at, _| {
         at as i32
     })?;
-    add("dive", &[("long_name", "number of the dive or drop")], &|_, it| it.dive.number)?;
-    add("restarts", &[("long_name", "restarts before this dive")], &|_, it| {
-        it.dive.restarts as i32
-    })?;
+    add("dive", &[("long_name", "number of the dive or drop")], &|_, it| it.number)?;
+    add("restarts", &[("long_name", "restarts before this dive")], &|_, it| it.restarts as i32)?;
     let serials = profiles.iter().map(|it| i32::try_from(it.deployment.serial?).ok());
     dataset.add_sparse(
         "serial",
@@ -148,12 +111,12 @@ fn add_identities(dataset: &mut Dataset, profiles: &[Profile<'_>]) -> Result<(),
         serials,
     )?;
 
-    let places = || profiles.iter().map(|profile| profile.dive.position);
+    let places = || profiles.iter().map(|profile| profile.at.place);
     dataset.add_sparse(
         "time",
         PROFILE,
         &[TIME, COORDINATE],
-        places().map(|at| Some(seconds(at?.time))),
+        profiles.iter().map(|profile| profile.at.time.map(seconds)),
     )?;
     let latitudes = places().map(|at| Some(at?.latitude_deg));
     dataset.add_sparse(
@@ -166,64 +129,79 @@ fn add_identities(dataset: &mut Dataset, profiles: &[Profile<'_>]) -> Result<(),
     dataset.add_sparse("longitude", PROFILE, &[LONGITUDE, &[("axis", "X")], COORDINATE], longitudes)
 }
 
-fn add_sensors(
+/// A variable's cells, row by row.
+fn grid<'a, T>(
+    profiles: &'a [Profile<'_>],
+    variable: &'a Variable,
+    levels: usize,
+    cell: fn(&Column, usize) -> T,
+) -> impl Iterator<Item = Option<T>> {
+    profiles.iter().flat_map(move |profile| {
+        let column = profile.table.column(variable);
+        (0..levels).map(move |level| Some(cell(column?, level)))
+    })
+}
+
+fn add_variables(
     dataset: &mut Dataset,
     profiles: &[Profile<'_>],
+    variables: &[Variable],
     levels: usize,
 ) -> Result<(), Error> {
-    let grid =
-        || profiles.iter().flat_map(|it| (0..levels).map(|level| it.dive.samples.get(level)));
-    let has_values =
-        |sensor: &&Sensor| grid().flatten().any(|sample| (sensor.value)(sample).is_some());
-    let sensors: Vec<&Sensor> = SENSORS.iter().filter(has_values).collect();
+    let values = |variable| grid(profiles, variable, levels, Column::value).map(Option::flatten);
     // A variable may have only one vertical axis, so among gliders an XBT's depth is plain data.
-    let Some(vertical) = sensors.iter().find(|sensor| sensor.is_vertical) else {
+    let Some(vertical) = variables.iter().find(|variable| variable.is_vertical) else {
         return Err(Error::Lacks("no profile has a pressure or a depth"));
     };
-    if sensors.iter().all(|sensor| sensor.is_vertical) {
+    if variables.iter().all(|variable| variable.is_vertical) {
         return Err(Error::Lacks("its profiles have no temperature, salinity or optical value"));
     }
-    dataset.cover("vertical", grid().flatten().filter_map(vertical.value))?;
+    dataset.cover("vertical", values(vertical).flatten())?;
     dataset.describe(&[
-        ("geospatial_vertical_units", vertical.units),
+        ("geospatial_vertical_units", &vertical.unit.cf),
         ("geospatial_vertical_positive", "down"),
     ])?;
-    let coordinates = format!("time latitude longitude {}", vertical.name);
-    for Sensor { name, standard_name, units, is_vertical, value, flag } in sensors.iter().copied() {
-        let flag_name = flag.map(|_| format!("{name}_qc")).unwrap_or_default();
-        let long_name = match *standard_name {
-            "" => "optical sensor, in the units of its calibration".to_owned(),
-            _ => standard_name.replace('_', " "),
-        };
+    let coordinates = format!("time latitude longitude {}", vertical.stem);
+    for variable in variables {
+        let flag_name = if variable.has_flags() { variable.flag_name() } else { String::new() };
         let own: Attributes<'_> = &[
-            ("standard_name", standard_name),
-            ("long_name", &long_name),
-            ("units", units),
-            ("positive", if *is_vertical { "down" } else { "" }),
+            ("standard_name", variable.standard_name.as_deref().unwrap_or_default()),
+            ("long_name", &long_name(variable)),
+            ("units", &variable.unit.cf),
+            ("positive", if variable.is_vertical { "down" } else { "" }),
             ("ancillary_variables", &flag_name),
         ];
-        let role: Attributes<'_> = if *name == vertical.name {
+        let role: Attributes<'_> = if variable == vertical {
             &[("axis", "Z"), COORDINATE[0]]
         } else {
             &[("coordinates", &coordinates), ("coverage_content_type", "physicalMeasurement")]
         };
-        dataset.add_sparse(name, GRID, &[own, role], grid().map(|sample| value(sample?)))?;
-        if let Some(flag) = flag {
+        dataset.add_sparse(&variable.stem, GRID, &[own, role], values(variable))?;
+        if variable.has_flags() {
             let about: Attributes<'_> = &[
-                ("long_name", &format!("quality of {name}")),
+                ("long_name", &format!("quality of {}", variable.label())),
                 ("comment", TESTS),
                 ("coordinates", &coordinates),
                 ("coverage_content_type", "qualityInformation"),
             ];
-            let flags = grid().map(|sample| sample.map_or(Flag::Missing, flag));
+            let flags = grid(profiles, variable, levels, Column::flag);
+            let flags = flags.map(|flag| flag.unwrap_or(Flag::Missing));
             dataset.add_flags(&flag_name, GRID, &[about], flags)?;
         }
     }
     Ok(())
 }
 
+fn long_name(variable: &Variable) -> String {
+    match (&variable.description, &variable.standard_name) {
+        (Some(description), _) => description.to_string(),
+        (None, Some(standard_name)) => standard_name.replace('_', " "),
+        (None, None) => variable.label(),
+    }
+}
+
 fn add_currents(dataset: &mut Dataset, profiles: &[Profile<'_>]) -> Result<(), Error> {
-    if profiles.iter().all(|profile| profile.dive.current.is_none()) {
+    if profiles.iter().all(|profile| profile.current.is_none()) {
         return Ok(());
     }
     let mut add = |direction: &str, speed: fn(Current) -> f64| {
@@ -235,7 +213,7 @@ fn add_currents(dataset: &mut Dataset, profiles: &[Profile<'_>]) -> Result<(), E
             ("coordinates", "time latitude longitude"),
             ("coverage_content_type", "modelResult"),
         ];
-        let speeds = profiles.iter().map(|profile| profile.dive.current.map(speed));
+        let speeds = profiles.iter().map(|profile| profile.current.map(speed));
         dataset.add_sparse(&format!("current_{direction}"), PROFILE, &[about], speeds)
     };
     add("east", |current| current.east_m_s)?;

@@ -1,23 +1,28 @@
 //! An ADCP's ensembles and Waves pings as CSV, a row for each cell.
 
-use std::io::Write;
+use std::collections::BTreeSet;
+use std::io::{self, Read, Write};
 
 use chrono::NaiveDateTime;
 use sbdshore_decode::pd0::Ensemble;
+use sbdshore_observations::adcp::{self, Ping, SENSORS};
+use sbdshore_observations::{Deployment, Dives};
 
-use super::{ENSEMBLES, Sheet, WAVES};
-use crate::model::adcp::{self, SENSORS};
-use crate::text::for_spreadsheet;
-use crate::{Deployment, Error, Ping};
+use super::cells::Cells;
+use super::row_for;
+use super::rows::owner_cells;
+use crate::catalogue::{ENSEMBLES, WAVES};
+use crate::source::read_pd0;
+use crate::{Error, Notes};
 
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(crate) enum Kind {
+pub(super) enum Kind {
     Ensembles,
     Waves,
 }
 
 impl Kind {
-    pub(crate) fn named(table: &str) -> Option<Self> {
+    pub(super) fn named(table: &str) -> Option<Self> {
         match table {
             ENSEMBLES => Some(Self::Ensembles),
             WAVES => Some(Self::Waves),
@@ -26,7 +31,7 @@ impl Kind {
     }
 
     /// A name with `#` stands for four columns.
-    fn columns(self) -> Vec<String> {
+    fn heading(self) -> Cells {
         let names = match self {
             Self::Ensembles => format!(
                 "ensemble time latitude longitude cell range_m coordinate_system velocity_#_m_s \
@@ -42,38 +47,65 @@ impl Kind {
             let count = if name.contains('#') { 4 } else { 1 };
             (1..=count).map(|number| name.replace('#', &number.to_string())).collect()
         };
-        names.split_whitespace().flat_map(expand).collect()
+        let mut cells = Cells::default();
+        cells.add_all(names.split_whitespace().flat_map(expand));
+        cells
     }
 }
 
-/// A table that takes its readings a part at a time, so that a file of any size can stream.
-pub(crate) struct Rows<'w> {
-    kind: Kind,
-    sheet: Sheet<'w>,
-}
-
-impl<'w> Rows<'w> {
-    pub(crate) fn new(kind: Kind, out: &'w mut dyn Write) -> Result<Self, Error> {
-        Ok(Self { kind, sheet: Sheet::new(out, kind.columns().iter().map(String::as_str))? })
-    }
-
-    pub(crate) fn add(&mut self, deployment: &Deployment) -> Result<(), Error> {
-        let mission = for_spreadsheet(deployment.mission_name());
-        let end = |sheet: &mut Sheet<'_>| {
-            sheet.cells([deployment.serial])?;
-            sheet.cell(&mission)?;
-            sheet.end_row()
-        };
-        let (sheet, adcp) = (&mut self.sheet, &deployment.adcp);
-        match self.kind {
-            Kind::Ensembles => adcp.ensembles.iter().try_for_each(|it| ensemble(sheet, it, end)),
-            Kind::Waves => adcp.pings.iter().try_for_each(|it| ping(sheet, it, end)),
+pub(super) fn write(vehicles: &mut [Dives], kind: Kind, out: &mut dyn Write) -> Result<(), Error> {
+    kind.heading().end_row(out)?;
+    for dives in vehicles {
+        let owner = owner_cells(dives.deployment());
+        match kind {
+            Kind::Ensembles => {
+                for each in dives.ensembles() {
+                    ensemble(&each?, &owner, out)?;
+                }
+            }
+            Kind::Waves => {
+                for each in dives.pings() {
+                    ping(&each?, &owner, out)?;
+                }
+            }
         }
     }
+    Ok(())
+}
 
-    pub(crate) fn finish(self) -> Result<(), Error> {
-        self.sheet.finish()
+/// Writes a PD0 file as it is read, so memory does not grow with it.
+pub(super) fn stream(
+    input: Box<dyn Read>,
+    table: &str,
+    out: &mut dyn Write,
+    notes: &mut Notes,
+) -> Result<(), Error> {
+    let owner = owner_cells(&Deployment::default());
+    let mut found = BTreeSet::new();
+    let mut has_heading = false;
+    read_pd0(input, notes, |adcp| {
+        let ensembles = std::mem::take(&mut adcp.ensembles);
+        let pings = std::mem::take(&mut adcp.pings);
+        found.extend((!ensembles.is_empty()).then_some(ENSEMBLES));
+        found.extend((!pings.is_empty()).then_some(WAVES));
+        // Nothing is written before the first row, since the file may be no PD0 at all.
+        let Some(kind) = Kind::named(table).filter(|_| found.contains(table)) else {
+            return Ok(());
+        };
+        if !has_heading {
+            kind.heading().end_row(out)?;
+            has_heading = true;
+        }
+        match kind {
+            Kind::Ensembles => ensembles.iter().try_for_each(|it| ensemble(it, &owner, out)),
+            Kind::Waves => pings.iter().try_for_each(|it| ping(it, &owner, out)),
+        }
+    })?;
+    if !has_heading {
+        let tables = found.into_iter().map(str::to_owned).collect();
+        return Err(Error::Nothing { wanted: row_for(table), tables });
     }
+    Ok(())
 }
 
 /// The instrument's clock names no zone.
@@ -85,50 +117,47 @@ fn four<T>(value: impl Fn(usize) -> Option<T>) -> [Option<T>; 4] {
     std::array::from_fn(value)
 }
 
-fn ensemble(
-    sheet: &mut Sheet<'_>,
-    ensemble: &Ensemble,
-    end: impl Fn(&mut Sheet<'_>) -> Result<(), Error>,
-) -> Result<(), Error> {
-    let (time, fix) = (clock(ensemble.variable.time), adcp::fix_of(ensemble));
+fn ensemble(ensemble: &Ensemble, owner: &Cells, out: &mut dyn Write) -> io::Result<()> {
+    let mut row = Cells::default();
+    let time = clock(ensemble.variable.time);
+    let fix = adcp::fix_of(ensemble);
     // Even with no cell it has a row, for its sensors and its bottom track.
     for cell in 0..adcp::cells_of(ensemble).max(1) {
         let range_m = adcp::range_m(ensemble, cell);
-        sheet.cell(ensemble.variable.number)?;
-        sheet.cell(&time)?;
-        sheet.cells([fix.map(|at| at.latitude_deg), fix.map(|at| at.longitude_deg)])?;
-        sheet.cells([range_m.map(|_| cell + 1)])?;
-        sheet.cells([range_m])?;
-        sheet.cell(ensemble.fixed.coordinate_system.name())?;
-        sheet.cells(four(|at| adcp::speed_m_s(ensemble.velocity_mm_s.get(cell)?[at])))?;
+        row.add(ensemble.variable.number);
+        row.add(time.as_str());
+        row.add_all([fix.map(|at| at.latitude_deg), fix.map(|at| at.longitude_deg)]);
+        row.add(range_m.map(|_| cell + 1));
+        row.add(range_m);
+        row.add(ensemble.fixed.coordinate_system.name());
+        row.add_all(four(|at| adcp::speed_m_s(ensemble.velocity_mm_s.get(cell)?[at])));
         for counts in [&ensemble.correlation, &ensemble.echo, &ensemble.percent_good] {
-            sheet.cells(four(|at| Some(counts.get(cell)?[at])))?;
+            row.add_all(four(|at| Some(counts.get(cell)?[at])));
         }
-        sheet.cell(if ensemble.fixed.facing_up { "up" } else { "down" })?;
-        sheet.cells(SENSORS.map(|sensor| (sensor.value)(ensemble)))?;
-        sheet.cells(four(|at| adcp::bottom_speed_m_s(ensemble, at)))?;
-        sheet.cells(four(|at| adcp::bottom_range_m(ensemble, at)))?;
-        end(sheet)?;
+        row.add(if ensemble.fixed.facing_up { "up" } else { "down" });
+        row.add_all(SENSORS.map(|sensor| (sensor.value)(ensemble)));
+        row.add_all(four(|at| adcp::bottom_speed_m_s(ensemble, at)));
+        row.add_all(four(|at| adcp::bottom_range_m(ensemble, at)));
+        row.append(owner);
+        row.end_row(out)?;
     }
     Ok(())
 }
 
-fn ping(
-    sheet: &mut Sheet<'_>,
-    Ping { burst, time, sample }: &Ping,
-    end: impl Fn(&mut Sheet<'_>) -> Result<(), Error>,
-) -> Result<(), Error> {
+fn ping(Ping { burst, time, sample }: &Ping, owner: &Cells, out: &mut dyn Write) -> io::Result<()> {
+    let mut row = Cells::default();
     for cell in 0..sample.velocity_mm_s.len().max(1) {
         let velocities = sample.velocity_mm_s.get(cell);
-        sheet.cells([*burst])?;
-        sheet.cells([time.map(clock)])?;
-        sheet.cell(sample.ping)?;
-        sheet.cells([velocities.map(|_| cell + 1)])?;
-        sheet.cell("beam")?;
-        sheet.cells(four(|beam| adcp::speed_m_s(velocities?[beam])))?;
-        sheet.cell(f64::from(sample.pressure_dapa) / 1000.0)?;
-        sheet.cells(sample.surface_mm.map(|mm| (mm >= 0).then(|| f64::from(mm) / 1000.0)))?;
-        end(sheet)?;
+        row.add(*burst);
+        row.add(time.map(clock));
+        row.add(sample.ping);
+        row.add(velocities.map(|_| cell + 1));
+        row.add("beam");
+        row.add_all(four(|beam| adcp::speed_m_s(velocities?[beam])));
+        row.add(f64::from(sample.pressure_dapa) / 1000.0);
+        row.add_all(sample.surface_mm.map(|mm| (mm >= 0).then(|| f64::from(mm) / 1000.0)));
+        row.append(owner);
+        row.end_row(out)?;
     }
     Ok(())
 }

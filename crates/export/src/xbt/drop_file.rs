@@ -4,11 +4,16 @@ use std::collections::BTreeMap;
 
 use chrono::{DateTime, NaiveDate, Utc};
 use sbdshore_archive::{Platform, Position};
+use sbdshore_observations::adcp::Adcp;
+use sbdshore_observations::geo::wrap_longitude;
+use sbdshore_observations::variable::{DEPTH, TEMPERATURE};
+use sbdshore_observations::{
+    Column, Deployment, Dive, Dives, Flag, Launch, Mission, PROFILES, Table, Variable,
+};
 
 use super::sound_speed_m_s;
-use crate::geo::wrap_longitude;
+use crate::Error;
 use crate::netcdf::classic;
-use crate::{Channel, Deployment, Dive, Error, Flag, Launch, Mission, Sample, Series};
 
 /// The processed sound speed comes before the raw one, and each has had two names.
 const SOUND_SPEEDS: [&str; 4] =
@@ -87,6 +92,7 @@ impl DropFile {
             probe_code: self.attribute("Code").parse().ok(),
             recorder_code: self.attribute("InterfaceCode").parse().ok(),
             gts: !self.attribute("TestCanister").eq_ignore_ascii_case("yes"),
+            is_thinned: false,
         }
     }
 
@@ -115,61 +121,69 @@ impl DropFile {
     }
 
     /// The drop as one dive, for the formats that serve every platform.
-    pub fn to_deployment(&self) -> Deployment {
-        // The file has three decimals at most, and the rest is the noise of its 32-bit floats.
-        let short = |value: f64| (value * 1000.0).round() / 1000.0;
-        let sample = |at: &DropSample| Sample {
-            depth_m: Some(short(at.depth_m)),
-            temperature_degc: at.processed_temperature_degc.map(short),
-            ..Sample::default()
-        };
-        let mut samples: Vec<Sample> = self.samples.iter().map(sample).collect();
-        // What the ship found bad is tested apart, lest it make a spike of a good neighbour.
-        let mut sound = samples.clone();
-        let is_bad = |own: &DropSample| own.quality.state() == State::Bad;
-        for (sample, _) in sound.iter_mut().zip(&self.samples).filter(|(_, own)| is_bad(own)) {
-            sample.temperature_degc = None;
-        }
-        crate::model::assess(&mut sound);
-        for ((sample, tested), own) in samples.iter_mut().zip(sound).zip(&self.samples) {
-            sample.flags = tested.flags;
-            match own.quality.state() {
-                State::Suspect => sample.flags.temperature.inherit(Flag::ProbablyBad),
-                State::Bad if sample.temperature_degc.is_some() => {
-                    sample.flags.temperature = Flag::Bad
-                }
-                _ => {}
-            }
-        }
-        let channel = |name: &'static str, value: fn(&DropSample) -> Option<f64>| Channel {
-            name: name.into(),
-            values: self.samples.iter().map(|at| value(at).map(short)).collect(),
-        };
-        let channels = vec![
-            channel("elapsed_s", |at| at.elapsed_s),
-            channel("depth_m", |at| Some(at.depth_m)),
-            channel("resistance_ohm", |at| at.resistance_ohm),
-            channel("temperature_degc", |at| at.temperature_degc),
-            channel("processed_temperature_degc", |at| at.processed_temperature_degc),
-            channel("sound_speed_m_s", |at| at.sound_speed_m_s),
-            channel("turo_qc", |at| Some(at.quality.0.into())),
-        ];
+    pub(crate) fn to_dives(&self) -> Dives {
         let dive = Dive {
             number: self.number(),
-            position: Some(self.position),
-            samples,
-            series: vec![Series { name: "samples", times: Vec::new(), channels }],
+            at: Some(self.position).into(),
+            profiles: Vec::from_iter(Some(self.profile()).filter(|table| table.rows() > 0)),
+            series: vec![self.series()],
             launch: Some(self.launch()),
             ..Dive::default()
         };
         let [name, description] = ["Voyage", "Ship"].map(|name| self.attribute(name).to_owned());
-        Deployment {
+        let deployment = Deployment {
             mission: Some(Mission { id: String::new(), name, description }),
             platform: Some(Platform::Xbt),
-            dives: vec![dive],
             ..Deployment::default()
-        }
+        };
+        Dives::in_memory(deployment, vec![dive], Adcp::default())
     }
+
+    fn profile(&self) -> Table {
+        // What the ship found bad is tested apart, lest it make a spike of a good neighbour.
+        let sound = |at: &DropSample| {
+            at.processed_temperature_degc.filter(|_| at.quality.state() != State::Bad)
+        };
+        let depths = self.column(DEPTH.clone(), |at| Some(at.depth_m));
+        let mut table = Table::new(PROFILES, vec![depths, self.column(TEMPERATURE.clone(), sound)]);
+        table.assess();
+        if let Some(temperatures) = table.column_mut(&TEMPERATURE) {
+            for (row, sample) in self.samples.iter().enumerate() {
+                match (sample.quality.state(), sample.processed_temperature_degc) {
+                    (State::Suspect, _) => temperatures.raise_flag(row, Flag::ProbablyBad),
+                    (State::Bad, Some(degc)) => {
+                        temperatures.values[row] = Some(to_thousandths(degc));
+                        temperatures.flags[row] = Flag::Bad;
+                    }
+                    _ => {}
+                }
+            }
+        }
+        table
+    }
+
+    fn series(&self) -> Table {
+        let column = |name, value| self.column(Variable::named(name), value);
+        let columns = vec![
+            column("elapsed_s", |at| at.elapsed_s),
+            column("depth_m", |at| Some(at.depth_m)),
+            column("resistance_ohm", |at| at.resistance_ohm),
+            column("temperature_degc", |at| at.temperature_degc),
+            column("processed_temperature_degc", |at| at.processed_temperature_degc),
+            column("sound_speed_m_s", |at| at.sound_speed_m_s),
+            column("turo_qc", |at| Some(at.quality.0.into())),
+        ];
+        Table::new("samples", columns)
+    }
+
+    fn column(&self, variable: Variable, value: fn(&DropSample) -> Option<f64>) -> Column {
+        Column::new(variable, self.samples.iter().map(|at| value(at).map(to_thousandths)))
+    }
+}
+
+/// A file has three decimals at most, and the rest is the noise of its 32-bit floats.
+fn to_thousandths(value: f64) -> f64 {
+    (value * 1000.0).round() / 1000.0
 }
 
 fn fault(variable: &'static str, fault: impl Into<String>) -> Error {

@@ -2,6 +2,7 @@
 
 mod codes;
 mod drop_file;
+pub(crate) mod drops;
 mod jjvv;
 mod listing;
 mod meta;
@@ -10,11 +11,13 @@ mod sound_speed;
 mod thin;
 
 use sbdshore_archive::Position;
+use sbdshore_observations::variable::{DEPTH, TEMPERATURE};
+use sbdshore_observations::{Dive, Launch, PROFILES};
 
 pub use drop_file::{DropFile, DropSample, Quality, State};
 pub use sound_speed::{USUAL_SALINITY_PSU, sound_speed_m_s};
 
-use crate::{Dive, Error, Launch};
+use crate::Error;
 
 /// A position is sent in steps of 1/2900 degree.
 const STEPS_PER_DEGREE: f64 = 2900.0;
@@ -47,7 +50,7 @@ impl<'a> Cast<'a> {
     pub fn of_dive(dive: &'a Dive) -> Option<Self> {
         // The archive rounds to four decimals, and rounding that again would put a digit wrong.
         let as_sent = |degrees: f64| (degrees * STEPS_PER_DEGREE).round() / STEPS_PER_DEGREE;
-        let Position { time, latitude_deg, longitude_deg } = dive.position?;
+        let Position { time, latitude_deg, longitude_deg } = dive.at.position()?;
         Some(Self {
             number: dive.number,
             position: Position {
@@ -75,11 +78,14 @@ impl<'a> Cast<'a> {
     fn points(&self, settled_only: bool) -> Result<Vec<Point>, Error> {
         let point = |depth_m, degc| Some(Point { depth_m: depth_m?, temperature_degc: degc? });
         let points: Vec<Point> = match self.source {
-            Source::Mail(dive) => dive
-                .samples
-                .iter()
-                .filter_map(|at| point(at.depth_m, at.temperature_degc))
-                .collect(),
+            Source::Mail(dive) => {
+                let sent = dive.profile(PROFILES).into_iter().flat_map(|table| {
+                    (0..table.rows()).filter_map(|row| {
+                        point(table.value(&DEPTH, row), table.value(&TEMPERATURE, row))
+                    })
+                });
+                sent.collect()
+            }
             Source::File(file) => {
                 let is_settling = |at: &DropSample| {
                     at.quality.state() == State::Suspect && at.depth_m < SETTLED_M

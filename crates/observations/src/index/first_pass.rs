@@ -5,11 +5,11 @@ use super::segmenter::{OwnedSegment, Segmenter};
 use super::{Archive, Index, IndexedDive};
 use crate::deployment::Headers;
 use crate::platform::{self, Grouper, Interpreter, Segment};
-use crate::{Deployment, Error, Problem, Vehicle};
+use crate::{Deployment, Error, KnownVehicle, Problem};
 
 pub(super) fn read(
     mut archive: Archive,
-    vehicle: Option<Vehicle>,
+    vehicle: Option<KnownVehicle>,
     problems: &mut Vec<Problem>,
 ) -> Result<(Deployment, Index), Error> {
     let mut segmenter = Segmenter::new(first_diver(&mut archive, vehicle)?);
@@ -43,7 +43,7 @@ pub(super) fn read(
 /// Whose the shared lines at the head of the file are, which may stand before any that tells.
 fn first_diver(
     archive: &mut Archive,
-    vehicle: Option<Vehicle>,
+    vehicle: Option<KnownVehicle>,
 ) -> Result<&'static dyn Interpreter, Error> {
     for entry in archive.entries() {
         let Ok(record) = entry?.record else { continue };

@@ -12,7 +12,7 @@ use sbdshore_decode::pd0::Ensemble;
 use self::adcp::AdcpIndex;
 use crate::adcp::{AdcpSummary, Ping};
 use crate::platform::{self, DiveBuilder, Interpreter, Segment};
-use crate::{Deployment, Dive, Error, Problem, Vehicle};
+use crate::{Deployment, Dive, Error, KnownVehicle, Problem};
 
 pub(crate) trait Input: Read + Seek {}
 
@@ -39,7 +39,7 @@ struct IndexedDive {
 impl Index {
     pub(crate) fn read(
         input: Box<dyn Input>,
-        vehicle: Option<Vehicle>,
+        vehicle: Option<KnownVehicle>,
         problems: &mut Vec<Problem>,
     ) -> Result<(Deployment, Self), Error> {
         first_pass::read(ChunkedReader::new(input)?, vehicle, problems)

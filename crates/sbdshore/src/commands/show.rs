@@ -1,12 +1,18 @@
 //! `show`.
 
+use std::fs::File;
+
 use anyhow::{Context, Result, anyhow};
-use sbdshore_archive::{Platform, Position, Record};
-use sbdshore_export::{Deployment, Dive, Sample};
+use sbdshore_archive::Position;
+use sbdshore_observations::{
+    Column, Dive, Dives, KnownVehicle, PROFILES, Table, position_of, variable,
+};
 use sbdshore_station::config::Config;
 use sbdshore_station::format::degrees_and_minutes;
 
 use super::{Which, count};
+
+const LEAST_COLUMN_WIDTH: usize = 10;
 
 #[derive(Debug, clap::Args)]
 pub(crate) struct Args {
@@ -21,27 +27,30 @@ pub(super) fn run(config: &Config, args: &Args) -> Result<()> {
     let vehicle = args.vehicle.find(config)?;
     let key = vehicle.file().context("the vehicle has no file")?;
     let path = config.path_of(&key);
-    let bytes = std::fs::read(&path).with_context(|| {
+    let file = File::open(&path).with_context(|| {
         format!(
             "cannot read {}, which is made when `run` or `import` first has mail for it",
             path.display()
         )
     })?;
-    let deployment = Deployment::read(&bytes);
-    deployment.problems.iter().for_each(|problem| tracing::warn!("{}: {problem}", path.display()));
-    let numbers = || deployment.dives.iter().map(|dive| dive.number);
+    let known = KnownVehicle { serial: vehicle.serial(), platform: vehicle.platform };
+    let cannot_read = || format!("cannot read {}", path.display());
+    let mut dives = Dives::open(file, Some(known)).with_context(cannot_read)?;
+    dives.problems().iter().for_each(|problem| tracing::warn!("{}: {problem}", path.display()));
+    let numbers = || dives.contents().dives.iter().map(|dive| dive.number);
     let (least, greatest) = numbers()
         .min()
         .zip(numbers().max())
         .with_context(|| format!("{} holds no dive", path.display()))?;
     let number = args.dive.or(numbers().next_back()).unwrap_or(greatest);
-    let dive = deployment.dive(number).ok_or_else(|| {
+    let place = numbers().rposition(|other| other == number).ok_or_else(|| {
         anyhow!("{key} has no dive {number}; its dives run from {least} to {greatest}, and --mission picks another mission")
     })?;
+    let dive = dives.get(place).with_context(cannot_read)?;
 
     say!("{:04} on {}, dive {number}", vehicle.serial(), key.folder());
-    show_places(dive)?;
-    let flags = flags(vehicle.platform, dive);
+    show_places(&dive)?;
+    let flags = &dive.exceptions;
     say!("\nFlags: {}", if flags.is_empty() { "none".to_owned() } else { flags.join("; ") });
     for command in &dive.commands {
         say!("Command echoed: {}", sbdshore_gateway::printable(command));
@@ -53,21 +62,21 @@ pub(super) fn run(config: &Config, args: &Args) -> Result<()> {
         let cells = pair.iter().map(|reading| {
             format!(
                 "{:>27} {:<14}",
-                reading.name.label(),
-                format!("{} {}", reading.value, reading.name.unit())
+                reading.variable.label(),
+                format!("{} {}", reading.value, reading.variable.unit.symbol)
             )
         });
         say!("{}", cells.collect::<String>().trim_end());
     }
-    for series in &dive.series {
+    for table in dive.profiles.iter().filter(|table| table.name != PROFILES).chain(&dive.series) {
         say!(
             "Also {} of {}: `sbdshore export --format csv --table {}`",
-            count(series.rows(), "row"),
-            series.name,
-            series.name
+            count(table.rows(), "row"),
+            table.name,
+            table.name
         );
     }
-    show_profile(&dive.samples)
+    dive.profile(PROFILES).map_or(Ok(()), show_profile)
 }
 
 fn show_places(dive: &Dive) -> Result<()> {
@@ -84,11 +93,11 @@ fn show_places(dive: &Dive) -> Result<()> {
             "self-test",
         ]
         .get(usize::from(fix.phase));
-        let position = sbdshore_export::position_of(fix)
-            .map_or_else(|| "no valid fix".to_owned(), |position| place(&position));
+        let position =
+            position_of(fix).map_or_else(|| "no valid fix".to_owned(), |position| place(&position));
         say!("  {:<17} {position}", phase.unwrap_or(&"fix"));
     }
-    if let Some(position) = dive.position.filter(|_| dive.fixes.is_empty()) {
+    if let Some(position) = dive.at.position().filter(|_| dive.fixes.is_empty()) {
         say!("  {}", place(&position));
     }
     if let Some(current) = dive.current {
@@ -102,59 +111,41 @@ fn show_places(dive: &Dive) -> Result<()> {
     Ok(())
 }
 
-fn flags(platform: Platform, dive: &Dive) -> Vec<String> {
-    let fixes: Vec<Record> = dive.fixes.iter().copied().map(Record::Fix).collect();
-    let mut flags = Vec::new();
-    for flag in dive.lines.iter().chain(&fixes).flat_map(|record| platform.flags(record)) {
-        if !flags.contains(&flag) {
-            flags.push(flag);
-        }
-    }
-    flags
-}
-
-struct Column {
-    heading: &'static str,
-    decimals: usize,
-    value: fn(&Sample) -> Option<f64>,
-}
-
-const COLUMNS: [Column; 5] = [
-    Column { heading: "dbar", decimals: 2, value: |sample| sample.pressure_dbar },
-    Column { heading: "m", decimals: 1, value: |sample| sample.depth_m },
-    Column { heading: "degC", decimals: 3, value: |sample| sample.temperature_degc },
-    Column { heading: "PSU", decimals: 3, value: |sample| sample.salinity_psu },
-    Column { heading: "optical", decimals: 3, value: |sample| sample.optical },
-];
-
-fn show_profile(samples: &[Sample]) -> Result<()> {
-    let columns: Vec<&Column> = COLUMNS
-        .iter()
-        .filter(|column| samples.iter().any(|sample| (column.value)(sample).is_some()))
-        .collect();
+fn show_profile(table: &Table) -> Result<()> {
+    let mut columns: Vec<&Column> = table.columns.iter().filter(|it| it.has_values()).collect();
+    columns.sort_by_key(|column| variable::rank(&column.variable));
     if !columns.is_empty() {
-        say!(
-            "\n{}",
-            columns.iter().map(|column| format!("{:>10}", column.heading)).collect::<String>()
-        );
+        let headings = columns.iter().map(|it| format!("{:>1$}", heading(it), width(it)));
+        say!("\n{}", headings.collect::<String>());
     }
-    for sample in samples {
-        let cell = |column: &&Column| {
-            (column.value)(sample).map_or_else(
-                || format!("{:>10}", "-"),
-                |value| format!("{value:10.*}", column.decimals),
-            )
-        };
-        let flags = [
-            ("level", sample.flags.level),
-            ("temperature", sample.flags.temperature),
-            ("salinity", sample.flags.salinity),
-        ];
-        let suspect = flags
-            .iter()
-            .filter(|(_, flag)| flag.is_suspect())
-            .map(|(name, flag)| format!("  {name} {}", flag.words()));
-        say!("{}", columns.iter().map(cell).chain(suspect).collect::<String>());
+    for row in 0..table.rows() {
+        let values = columns.iter().map(|column| cell(column, row));
+        let doubts = columns.iter().filter_map(|column| doubt(column, row));
+        say!("{}", values.chain(doubts).collect::<String>());
     }
     Ok(())
+}
+
+fn heading(column: &Column) -> &str {
+    column.variable.heading.as_ref().unwrap_or(&column.variable.name)
+}
+
+fn width(column: &Column) -> usize {
+    LEAST_COLUMN_WIDTH.max(heading(column).chars().count() + 2)
+}
+
+fn cell(column: &Column, row: usize) -> String {
+    let text = match (column.value(row), column.variable.decimals) {
+        (None, _) => "-".to_owned(),
+        (Some(value), Some(decimals)) => format!("{value:.decimals$}"),
+        (Some(value), None) => value.to_string(),
+    };
+    format!("{text:>0$}", width(column))
+}
+
+fn doubt(column: &Column, row: usize) -> Option<String> {
+    let flag = Some(column.flag(row)).filter(|flag| flag.is_suspect())?;
+    let variable = &column.variable;
+    let name = if variable.is_vertical { "level".to_owned() } else { variable.label() };
+    Some(format!("  {name} {}", flag.words()))
 }

@@ -1,7 +1,7 @@
 use std::path::PathBuf;
 
 use anyhow::{Context, Result, ensure};
-use sbdshore_export::Problem;
+use sbdshore_observations::Problem;
 
 use super::count;
 use super::export::output::Output;

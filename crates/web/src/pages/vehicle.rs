@@ -3,12 +3,13 @@
 use std::io;
 
 use maud::{Markup, html};
+use sbdshore_observations::geo::Drift;
 use sbdshore_station::config::Vehicle;
-use sbdshore_station::format::{Drift, degrees_and_minutes};
+use sbdshore_station::format::degrees_and_minutes;
 use sbdshore_station::status::{Level, Status, VehicleStatus};
 
 use super::{Data, ago, badge, concerns, dive_of, layout, reading, state_of, url_of};
-use crate::download::DOWNLOADS;
+use crate::download::Download;
 use crate::plots::place;
 use crate::site::Archive;
 
@@ -50,8 +51,8 @@ pub(crate) fn page(
             }
             h2 { "Download" }
             div #downloads .downloads data-live {
-                @for download in DOWNLOADS.iter().filter(|each| tail.is_ok() && each.suits(archive.platform)) {
-                    a href={ (url) "/" (download.extension()) } download { (download.label) }
+                @for download in Download::all().filter(|each| tail.is_ok() && each.suits(archive.platform)) {
+                    a href={ (url) "/" (download.extension) } download { (download.label) }
                 }
             }
             ul #notes .muted {}

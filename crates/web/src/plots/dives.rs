@@ -1,11 +1,13 @@
 //! The plots of a glider's or float's dives, and of a ship's drops.
 
-use sbdshore_archive::Platform;
-use sbdshore_export::{Deployment, Dive, Name, Sample};
+use chrono::{DateTime, Utc};
+use sbdshore_observations::variable::{OPTICAL, PRESSURE};
+use sbdshore_observations::{
+    Column, Contents, DiveSummary, Dives, Error, PROFILES, Reading, Table, Variable,
+};
 
 use super::profile::{Profile, section_step};
-use super::timeline::{Dated, Timeline};
-use super::{Measured, PROFILES, Quantity, Sensor, TREND_POINTS, Trend, columns, last};
+use super::{LATEST_PROFILES, Measured, Quantity, Sensor, TREND_POINTS, Trend, columns, last};
 
 /// The trends that a pilot looks at first, a glider's and a float's.
 const VITAL: [&str; 12] = [
@@ -23,99 +25,158 @@ const VITAL: [&str; 12] = [
     "cpu_battery_v",
 ];
 
-/// A sensor's value in a sample, and whether a quality test doubts it.
-type Pick = fn(&Sample) -> (Option<f64>, bool);
+/// A dive on the time axis.
+#[derive(Clone, Copy)]
+struct Dated {
+    /// Among all the dives.
+    place: usize,
+    number: i32,
+    /// Unix seconds.
+    time: Option<i64>,
+}
 
-const SENSORS: [(&str, Pick); 3] = [
-    ("temperature_degc", |sample| (sample.temperature_degc, sample.flags.temperature.is_suspect())),
-    ("salinity_psu", |sample| (sample.salinity_psu, sample.flags.salinity.is_suspect())),
-    ("optical", |sample| (sample.optical, false)),
-];
+/// A dive's main profile.
+struct Cast {
+    dive: Dated,
+    table: Table,
+}
 
-pub(super) fn measured(deployment: &Deployment, archive: &[u8]) -> Measured {
-    let timeline = Timeline::of(archive, deployment);
-    let profiled: Vec<&Dive> =
-        deployment.dives.iter().filter(|dive| !dive.samples.is_empty()).collect();
-    let (latest, dated) = (last(PROFILES, &profiled), timeline.order(profiled.iter().copied()));
-    let columns = columns(&dated);
-    let deepest =
-        |each: &&Dated<'_>| each.dive.samples.iter().filter_map(level_of).reduce(f64::max);
-    let section_step = section_step(columns.iter().filter_map(deepest).collect());
-
-    let sensors = SENSORS.iter().filter_map(|&(name, pick)| {
-        let mut quantity = Quantity::of(name);
-        if let Some(sensor) = deployment.optical_sensor.as_ref().filter(|_| name == "optical") {
-            quantity.label = format!("optical ({sensor})");
-        }
-        let latest =
-            latest.iter().map(|dive| profile(dive, dive.time().map(|at| at.timestamp()), pick));
-        let columns = columns.iter().map(|each| profile(each.dive, Some(each.time), pick));
-        Sensor::of(quantity, latest, columns, section_step)
-    });
-    let reported =
-        timeline.order(deployment.dives.iter().filter(|dive| !dive.engineering.is_empty()));
+pub(super) fn measured(dives: &mut Dives) -> Result<Measured, Error> {
+    let contents = dives.contents();
+    let profiled = chosen(contents, |dive| dive.has_profile, |dive| dive.time);
+    let in_section = by_time(contents, |dive| dive.has_profile);
+    let reported = by_time(contents, |dive| dive.has_engineering);
     let reported = last(TREND_POINTS, &reported);
-    let is_xbt = deployment.platform == Some(Platform::Xbt);
-    Measured {
-        noun: if is_xbt { "drop" } else { "dive" },
-        level: Quantity::of(if is_xbt { "depth_m" } else { "pressure_dbar" }),
+    let schema = contents.profiles.iter().find(|schema| schema.name == PROFILES);
+    let variables = schema.map(|schema| schema.variables.clone()).unwrap_or_default();
+
+    let latest = casts(dives, last(LATEST_PROFILES, &profiled))?;
+    let columns = casts(dives, &columns(&in_section))?;
+    let section_step = section_step(columns.iter().filter_map(Cast::deepest).collect());
+    let sensors =
+        variables.iter().filter(|variable| !variable.is_vertical).filter_map(|variable| {
+            let latest = latest.iter().filter_map(|cast| cast.profile(variable));
+            let columns = columns.iter().filter_map(|cast| cast.profile(variable));
+            Sensor::of(quantity(dives, variable), latest, columns, section_step)
+        });
+    let sensors = sensors.collect();
+    let level = variables.iter().find(|variable| variable.is_vertical).unwrap_or(&PRESSURE);
+    Ok(Measured {
+        noun: dives.deployment().noun(),
+        level: Quantity::of(level),
         section_step,
-        sensors: sensors.collect(),
-        dives: reported.iter().map(|each| each.dive.number.into()).collect(),
-        times: reported.iter().map(|each| each.time).collect(),
-        trends: trends(reported),
-        notes: notes(deployment, latest),
-        sampled: columns.len() < dated.len(),
-    }
+        sensors,
+        dives: reported.iter().map(|dive| dive.number.into()).collect(),
+        times: reported.iter().filter_map(|dive| dive.time).collect(),
+        trends: trends(dives, reported)?,
+        notes: notes(dives.contents(), &latest),
+        sampled: columns.len() < in_section.len(),
+    })
 }
 
-fn level_of(sample: &Sample) -> Option<f64> {
-    sample.level().filter(|_| !sample.flags.level.is_suspect())
-}
-
-/// Without what the quality tests doubt.
-fn profile(dive: &Dive, time: Option<i64>, pick: Pick) -> Profile {
-    let mut rows: Vec<(f64, Option<f64>)> = Vec::new();
-    for sample in &dive.samples {
-        let (value, doubted) = pick(sample);
-        match (level_of(sample), rows.last()) {
-            (Some(level), _) => rows.push((level, value.filter(|_| !doubted))),
-            // The levels of a lost packet must show as a gap, and not as a straight line.
-            (None, Some(&(level, Some(_)))) if sample.level().is_none() => rows.push((level, None)),
-            _ => {}
-        }
-    }
-    if rows.first().map(|row| row.0) > rows.last().map(|row| row.0) {
-        rows.reverse();
-    }
-    rows.sort_by(|one, other| one.0.total_cmp(&other.0));
-    let (levels, values) = rows.into_iter().unzip();
-    Profile { dive: dive.number.into(), time, levels, values }
-}
-
-fn trends(dives: &[Dated<'_>]) -> Vec<Trend> {
-    let mut names: Vec<&Name> = Vec::new();
-    for reading in dives.iter().flat_map(|dated| &dated.dive.engineering) {
-        if !names.contains(&&reading.name) && reading.name.unit() != "bits" {
-            names.push(&reading.name);
-        }
-    }
-    let rank = |name: &Name| VITAL.iter().position(|&vital| vital == name.as_str());
-    names.sort_by_key(|name| rank(name).unwrap_or(VITAL.len()));
-    let trend = |name: &Name| Trend {
-        quantity: Quantity::of(name.clone()),
-        values: dives.iter().map(|dated| dated.dive.reading(name.as_str())).collect(),
+fn chosen(
+    contents: &Contents,
+    is_wanted: fn(&DiveSummary) -> bool,
+    time: fn(&DiveSummary) -> Option<DateTime<Utc>>,
+) -> Vec<Dated> {
+    let wanted = contents.dives.iter().enumerate().filter(|(_, dive)| is_wanted(dive));
+    let dated = |(place, dive): (usize, &DiveSummary)| Dated {
+        place,
+        number: dive.number,
+        time: time(dive).map(|time| time.timestamp()),
     };
-    names.into_iter().map(trend).collect()
+    wanted.map(dated).collect()
 }
 
-fn notes(deployment: &Deployment, latest: &[&Dive]) -> Vec<String> {
-    let is_doubted = |sample: &&Sample| {
-        sample.flags.level.is_suspect() || SENSORS.iter().any(|(_, pick)| pick(sample).1)
-    };
-    let doubted = latest.iter().flat_map(|dive| &dive.samples).filter(is_doubted).count();
-    let has_data = |dive: &&Dive| !dive.samples.is_empty() || !dive.engineering.is_empty();
-    let unfixed = deployment.dives.iter().filter(has_data).filter(|dive| dive.time().is_none());
+/// The wanted dives that have a time, oldest first. A vehicle whose GPS has failed is the one whose
+/// trends matter most, so a dive with no valid fix takes the time of its mail.
+fn by_time(contents: &Contents, is_wanted: fn(&DiveSummary) -> bool) -> Vec<Dated> {
+    let mut dives = chosen(contents, is_wanted, |dive| dive.time.or(dive.received));
+    dives.retain(|dive| dive.time.is_some());
+    dives.sort_by_key(|dive| dive.time);
+    dives
+}
+
+fn casts(dives: &mut Dives, chosen: &[Dated]) -> Result<Vec<Cast>, Error> {
+    let mut casts = Vec::new();
+    for &dive in chosen {
+        let main = dives.get(dive.place)?.profiles.into_iter().find(|table| table.name == PROFILES);
+        casts.extend(main.map(|table| Cast { dive, table }));
+    }
+    Ok(casts)
+}
+
+fn quantity(dives: &Dives, variable: &Variable) -> Quantity {
+    let mut quantity = Quantity::of(variable);
+    if let Some(sensor) =
+        dives.deployment().optical_sensor.as_ref().filter(|_| *variable == *OPTICAL)
+    {
+        quantity.label = format!("optical ({sensor})");
+    }
+    quantity
+}
+
+/// The value, unless a quality test doubts it.
+fn trusted(column: &Column, row: usize) -> Option<f64> {
+    column.value(row).filter(|_| !column.flag(row).is_suspect())
+}
+
+impl Cast {
+    fn deepest(&self) -> Option<f64> {
+        let levels = self.table.levels()?;
+        (0..self.table.rows()).filter_map(|row| trusted(levels, row)).reduce(f64::max)
+    }
+
+    fn profile(&self, variable: &Variable) -> Option<Profile> {
+        let levels = self.table.levels()?;
+        let values = self.table.column(variable)?;
+        let mut rows: Vec<(f64, Option<f64>)> = Vec::new();
+        for row in 0..self.table.rows() {
+            match (trusted(levels, row), rows.last()) {
+                (Some(level), _) => rows.push((level, trusted(values, row))),
+                // The levels of a lost packet must show as a gap, and not as a straight line.
+                (None, Some(&(level, Some(_)))) if levels.value(row).is_none() => {
+                    rows.push((level, None));
+                }
+                _ => {}
+            }
+        }
+        if rows.first().map(|row| row.0) > rows.last().map(|row| row.0) {
+            rows.reverse();
+        }
+        rows.sort_by(|one, other| one.0.total_cmp(&other.0));
+        let (levels, values) = rows.into_iter().unzip();
+        Some(Profile { dive: self.dive.number.into(), time: self.dive.time, levels, values })
+    }
+
+    fn doubted_levels(&self) -> usize {
+        let is_doubted =
+            |&row: &usize| self.table.columns.iter().any(|it| it.flag(row).is_suspect());
+        (0..self.table.rows()).filter(is_doubted).count()
+    }
+}
+
+fn trends(dives: &mut Dives, reported: &[Dated]) -> Result<Vec<Trend>, Error> {
+    let mut trends: Vec<Trend> = Vec::new();
+    for (point, dated) in reported.iter().enumerate() {
+        let dive = dives.get(dated.place)?;
+        for Reading { variable, .. } in &dive.engineering {
+            let is_new = trends.iter().all(|trend| trend.quantity.name != variable.name);
+            if is_new && variable.unit.symbol != "bits" {
+                trends.push(Trend { quantity: Quantity::of(variable), values: vec![None; point] });
+            }
+        }
+        trends.iter_mut().for_each(|trend| trend.values.push(dive.reading(&trend.quantity.name)));
+    }
+    let rank = |trend: &Trend| VITAL.iter().position(|&vital| vital == trend.quantity.name);
+    trends.sort_by_key(|trend| rank(trend).unwrap_or(VITAL.len()));
+    Ok(trends)
+}
+
+fn notes(contents: &Contents, latest: &[Cast]) -> Vec<String> {
+    let doubted = latest.iter().map(Cast::doubted_levels).sum();
+    let has_data = |dive: &&DiveSummary| dive.has_profile || dive.has_engineering;
+    let unfixed = contents.dives.iter().filter(has_data).filter(|dive| dive.time.is_none());
     let counts = [
         (doubted, "Values of the latest profiles that fail a quality test, and are not drawn"),
         (unfixed.count(), "Dives with no valid fix, which are drawn at the time of their mail"),

@@ -3,16 +3,14 @@
 mod adcp;
 mod dives;
 mod profile;
-mod timeline;
 
 use sbdshore_archive::Position;
-use sbdshore_export::{Deployment, Name};
+use sbdshore_observations::{Dives, Error, Variable};
 use serde::Serialize;
 
-use crate::excerpt::Thinned;
 use profile::Profile;
 
-const PROFILES: usize = 6;
+const LATEST_PROFILES: usize = 6;
 const SECTION_COLUMNS: usize = 400;
 const TREND_POINTS: usize = 4000;
 const PROBLEMS: usize = 5;
@@ -58,13 +56,17 @@ struct Measured {
 struct Quantity {
     name: String,
     label: String,
-    unit: &'static str,
+    unit: String,
 }
 
 impl Quantity {
-    fn of(name: impl Into<Name>) -> Self {
-        let name = name.into();
-        Self { name: name.to_string(), label: name.label(), unit: name.unit() }
+    fn of(variable: &Variable) -> Self {
+        let Variable { name, unit, .. } = variable;
+        Self { name: name.to_string(), label: variable.label(), unit: unit.symbol.to_string() }
+    }
+
+    fn named(name: &'static str) -> Self {
+        Self::of(&Variable::named(name))
     }
 }
 
@@ -98,12 +100,14 @@ struct Trend {
 }
 
 impl Plots {
-    pub(crate) fn of(excerpt: &Thinned) -> Self {
-        let deployment = Deployment::read(&excerpt.archive);
-        let mut measured = adcp::measured(&deployment.adcp.ensembles)
-            .unwrap_or_else(|| dives::measured(&deployment, &excerpt.archive));
-        let (notes, problems) = (&mut measured.notes, &deployment.problems);
-        if measured.sampled || excerpt.every > 1 {
+    pub(crate) fn of(dives: &mut Dives) -> Result<Self, Error> {
+        let mut measured = match dives.contents().ensembles.last() {
+            Some(&latest_system) => adcp::measured(dives, latest_system)?,
+            None => dives::measured(dives)?,
+        };
+        let problems = dives.problems();
+        let notes = &mut measured.notes;
+        if measured.sampled {
             let noun = measured.noun;
             notes.push(format!("The sections show an even sample of {noun}s. Downloads have all."));
         }
@@ -111,12 +115,12 @@ impl Plots {
         if problems.len() > PROBLEMS {
             notes.push(format!("and {} more such problems", problems.len() - PROBLEMS));
         }
-        let waypoints = deployment.waypoints().iter().map(|waypoint| Waypoint {
+        let waypoints = dives.contents().waypoints.iter().map(|waypoint| Waypoint {
             index: waypoint.index,
             place: [waypoint.latitude_deg, waypoint.longitude_deg],
         });
-        let track = deployment.track().iter().map(place).collect();
-        Self { track, waypoints: waypoints.collect(), measured }
+        let track = dives.contents().track.iter().map(place).collect();
+        Ok(Self { track, waypoints: waypoints.collect(), measured })
     }
 }
 
@@ -125,9 +129,9 @@ fn last<T>(count: usize, items: &[T]) -> &[T] {
 }
 
 /// As many as a section has columns, evenly picked, with the last among them.
-fn columns<T>(items: &[T]) -> Vec<&T> {
+fn columns<T: Copy>(items: &[T]) -> Vec<T> {
     let stride = items.len().div_ceil(SECTION_COLUMNS).max(1);
-    items.iter().skip(items.len().saturating_sub(1) % stride).step_by(stride).collect()
+    items.iter().skip(items.len().saturating_sub(1) % stride).step_by(stride).copied().collect()
 }
 
 /// Finer than any sensor or fix, and short in JSON.

@@ -1,29 +1,26 @@
+mod input;
 pub(super) mod output;
 
-use std::fs::{self, File};
-use std::io::ErrorKind;
+use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use anyhow::{Context, Result, anyhow, ensure};
 use chrono::{SubsecRound, Utc};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use sbdshore_export::{Deployment, DropText, Error, Format, Problem, Request, Source};
-use sbdshore_station::config::{Config, Vehicle};
+use sbdshore_export::{DropText, EXPORTERS, Error, ExportFlag, Exporter, Request, Source};
 
+use self::input::Input;
 use self::output::Output;
 use super::count;
 use crate::cli::Cli;
-
-/// A file that an editor has ruined can have a problem on every line.
-const MOST_PROBLEMS_SHOWN: usize = 20;
 
 #[derive(Debug, clap::Args)]
 #[command(group(clap::ArgGroup::new("source").required(true).multiple(true)))]
 pub(crate) struct Args {
     /// The kind of file. The last five are for XBT drops
     #[arg(long, ignore_case = true, value_parser = formats())]
-    format: Format,
+    format: &'static Exporter,
     /// The file to write, or - for standard output; for several drops as csiro, meta, sage or calc, a folder
     #[arg(long, value_name = "PATH")]
     out: PathBuf,
@@ -51,9 +48,9 @@ pub(crate) struct Args {
     call_sign: Option<String>,
 }
 
-fn formats() -> impl TypedValueParser<Value = Format> {
-    let names = PossibleValuesParser::new(Format::ALL.map(Format::name));
-    names.try_map(|name| Format::named(&name).ok_or("no such format"))
+fn formats() -> impl TypedValueParser<Value = &'static Exporter> {
+    let names = PossibleValuesParser::new(EXPORTERS.iter().map(|exporter| exporter.name));
+    names.try_map(|name| Exporter::named(&name).ok_or("no such format"))
 }
 
 fn salinity(text: &str) -> Result<f64, &'static str> {
@@ -62,14 +59,15 @@ fn salinity(text: &str) -> Result<f64, &'static str> {
 }
 
 pub(super) fn run(cli: &Cli, args: &Args) -> Result<ExitCode> {
-    let format = args.format;
-    for (flag, is_given, applies) in [
-        ("--table", args.table.is_some(), matches!(format, Format::Csv | Format::Netcdf)),
-        ("--salinity", args.salinity.is_some(), format == Format::Calc),
-        ("--call-sign", args.call_sign.is_some(), format == Format::Jjvv),
+    let exporter = args.format;
+    let format = exporter.name;
+    for (flag, name, is_given) in [
+        (ExportFlag::Table, "--table", args.table.is_some()),
+        (ExportFlag::Salinity, "--salinity", args.salinity.is_some()),
+        (ExportFlag::CallSign, "--call-sign", args.call_sign.is_some()),
     ] {
-        if is_given && !applies {
-            tracing::warn!("{flag} has no effect on --format {format}");
+        if is_given && !exporter.flags.contains(&flag) {
+            tracing::warn!("{name} has no effect on --format {format}");
         }
     }
     let mut input = match &args.file {
@@ -79,9 +77,10 @@ pub(super) fn run(cli: &Cli, args: &Args) -> Result<ExitCode> {
     if let Some(number) = args.dive {
         input.keep_dive(number)?;
     }
-    let mut request = Request::new(format, Utc::now().trunc_subsecs(0));
+    let mut request = Request::new(exporter, Utc::now().trunc_subsecs(0));
     request.table = args.table.as_deref().map(str::to_ascii_lowercase);
-    (request.salinity_psu, request.call_sign) = (args.salinity, args.call_sign.clone());
+    request.salinity_psu = args.salinity;
+    request.call_sign = args.call_sign.clone();
     if let (Source::DropFile(_), Some(path)) = (&input.source, &args.file) {
         request.path = std::path::absolute(path)?.display().to_string();
     }
@@ -95,8 +94,9 @@ pub(super) fn run(cli: &Cli, args: &Args) -> Result<ExitCode> {
         };
         error.context(format!("cannot export {name} as {format}"))
     };
-    let (mut output, mut notes) = (Output::sparing(&protected), Vec::new());
-    if format.holds_one_drop() {
+    let mut output = Output::sparing(&protected);
+    let mut notes = Vec::new();
+    if exporter.holds_one_drop() {
         let drops = request.each_drop(source, &mut notes).map_err(explain)?;
         add_drops(&mut output, &args.out, &drops)?;
     } else {
@@ -125,98 +125,4 @@ fn add_drops(output: &mut Output, out: &Path, drops: &[DropText]) -> Result<()> 
     drops.iter().try_for_each(|drop| add(&out.join(&drop.file_name), drop))?;
     tracing::info!("{} in the folder {}", count(drops.len(), "file"), out.display());
     Ok(())
-}
-
-struct Input {
-    /// For messages.
-    name: String,
-    source: Source,
-    /// What `--out` must not replace.
-    protected: Vec<PathBuf>,
-}
-
-impl Input {
-    fn of_file(path: &Path) -> Result<Self> {
-        let read = || Source::read(File::open(path)?);
-        let source = read().with_context(|| format!("cannot read {}", path.display()))?;
-        if let Source::Archives(deployments) = &source {
-            deployments.iter().for_each(|deployment| report(path, &deployment.problems));
-        }
-        Ok(Self { name: path.display().to_string(), source, protected: vec![path.to_owned()] })
-    }
-
-    fn of_station(config: &Config, args: &Args) -> Result<Self> {
-        let mission = args.mission.as_deref();
-        let (name, vehicles) = match (args.serial, mission.unwrap_or_default()) {
-            (Some(serial), _) => {
-                (format!("vehicle {serial}"), vec![config.find_vehicle(serial, mission)?])
-            }
-            (None, mission) => (format!("mission {mission}"), vehicles_on(config, mission)?),
-        };
-        let path_of = |vehicle: &Vehicle| vehicle.file().map(|file| config.path_of(&file));
-        let mut deployments = Vec::new();
-        for (vehicle, path) in vehicles.into_iter().filter_map(|it| Some((it, path_of(it)?))) {
-            let serial = vehicle.settings.serial;
-            match fs::read(&path) {
-                Err(error) if error.kind() == ErrorKind::NotFound => {
-                    tracing::warn!("vehicle {serial} has no file {}", path.display());
-                }
-                read => {
-                    let read = Deployment::read(
-                        &read.with_context(|| format!("cannot read {}", path.display()))?,
-                    );
-                    report(&path, &read.problems);
-                    deployments.push(Deployment {
-                        serial: Some(serial),
-                        platform: Some(vehicle.platform),
-                        ..read
-                    });
-                }
-            }
-        }
-        ensure!(!deployments.is_empty(), "cannot export {name}: it has no archive yet");
-        let mut protected: Vec<_> = config.vehicles().iter().filter_map(path_of).collect();
-        protected.extend(config.missions.iter().map(|mission| mission.path.clone()));
-        protected.push(config.path.clone());
-        protected
-            .extend(config.data_dir.read_dir().into_iter().flatten().flatten().map(|it| it.path()));
-        Ok(Self { name, source: Source::Archives(deployments), protected })
-    }
-
-    fn keep_dive(&mut self, number: i32) -> Result<()> {
-        let Source::Archives(deployments) = &mut self.source else {
-            anyhow::bail!("--dive chooses from an archive, and {} is none", self.name);
-        };
-        deployments.iter_mut().for_each(|it| it.dives.retain(|dive| dive.number == number));
-        deployments.retain(|deployment| !deployment.dives.is_empty());
-        ensure!(!deployments.is_empty(), "{} has no dive or drop {number}", self.name);
-        Ok(())
-    }
-}
-
-/// A mission's file names it before its `name` does, since two missions may share that.
-fn vehicles_on<'a>(config: &'a Config, name: &str) -> Result<Vec<&'a Vehicle>> {
-    let missions = || config.missions.iter();
-    let mut found: Vec<_> = missions().filter(|it| it.key.eq_ignore_ascii_case(name)).collect();
-    if found.is_empty() {
-        found = missions().filter(|it| it.name.eq_ignore_ascii_case(name)).collect();
-    }
-    ensure!(
-        !found.is_empty(),
-        "there is no mission named {name:?} in {}",
-        config.missions_dir.display()
-    );
-    let is_on =
-        |vehicle: &&Vehicle| vehicle.mission.as_ref().is_some_and(|own| found.contains(&own));
-    let mut vehicles: Vec<&Vehicle> = config.vehicles().iter().filter(is_on).collect();
-    vehicles.sort_by_key(|vehicle| (vehicle.settings.serial, vehicle.start));
-    Ok(vehicles)
-}
-
-fn report(path: &Path, problems: &[Problem]) {
-    let (shown, rest) = problems.split_at(problems.len().min(MOST_PROBLEMS_SHOWN));
-    shown.iter().for_each(|problem| tracing::warn!("{}: {problem}", path.display()));
-    if !rest.is_empty() {
-        tracing::warn!("{}: {}", path.display(), count(rest.len(), "more problem"));
-    }
 }

@@ -1,0 +1,92 @@
+//! The tables that some vehicles have, and their variables.
+
+use sbdshore_observations::{Contents, Dives, PROFILES, Schema, Variable, variable};
+
+use crate::{Error, Notes, Request};
+
+pub(crate) const ENSEMBLES: &str = "ensembles";
+pub(crate) const WAVES: &str = "waves";
+pub(crate) const FIXES: &str = "fixes";
+pub(crate) const CURRENTS: &str = "currents";
+pub(crate) const WAYPOINTS: &str = "waypoints";
+pub(crate) const COMMANDS: &str = "commands";
+pub(crate) const ENGINEERING: &str = "engineering";
+
+type HasRows = fn(&Contents) -> bool;
+
+/// The tables whose names are the same for every platform.
+const COMMON: [(&str, HasRows); 8] = [
+    (PROFILES, |contents| contents.profiles.iter().any(|schema| schema.name == PROFILES)),
+    (ENSEMBLES, |contents| !contents.ensembles.is_empty()),
+    (FIXES, |contents| contents.has_fixes),
+    (CURRENTS, |contents| contents.has_currents),
+    (WAYPOINTS, |contents| !contents.waypoints.is_empty()),
+    (COMMANDS, |contents| contents.last_commands.is_some()),
+    (WAVES, |contents| contents.has_pings),
+    (ENGINEERING, |contents| !contents.engineering.is_empty()),
+];
+
+/// The tables that would have rows.
+pub(crate) fn available(vehicles: &[Dives]) -> Vec<String> {
+    let contents = || vehicles.iter().map(Dives::contents);
+    let common = COMMON.iter().filter(|(_, has_rows)| contents().any(has_rows));
+    let mut names: Vec<String> = common.map(|&(name, _)| name.to_owned()).collect();
+    for schema in contents().flat_map(|contents| contents.profiles.iter().chain(&contents.series)) {
+        if names.iter().all(|name| *name != schema.name) {
+            names.push(schema.name.to_string());
+        }
+    }
+    names
+}
+
+pub(crate) fn has_table(vehicles: &[Dives], table: &str) -> bool {
+    available(vehicles).iter().any(|name| name == table)
+}
+
+/// The table that is asked for, or else the main one of these vehicles.
+pub(crate) fn chosen<'r>(request: &'r Request, vehicles: &[Dives]) -> &'r str {
+    let only_ensembles = has_table(vehicles, ENSEMBLES) && !has_table(vehicles, PROFILES);
+    request.table.as_deref().unwrap_or(if only_ensembles { ENSEMBLES } else { PROFILES })
+}
+
+/// The variables that have a value in the profiles of this name, if there are such profiles.
+pub(crate) fn profile_variables(vehicles: &[Dives], table: &str) -> Option<Vec<Variable>> {
+    let mut variables =
+        variables_in(vehicles.iter().flat_map(|it| &it.contents().profiles), table)?;
+    variables.sort_by_key(variable::rank);
+    Some(variables)
+}
+
+pub(crate) fn series_variables(vehicles: &[Dives], table: &str) -> Option<Vec<Variable>> {
+    variables_in(vehicles.iter().flat_map(|dives| &dives.contents().series), table)
+}
+
+pub(crate) fn engineering_variables(vehicles: &[Dives]) -> Vec<Variable> {
+    let mut variables = Vec::new();
+    variable::merge(&mut variables, vehicles.iter().flat_map(|it| &it.contents().engineering));
+    variables
+}
+
+fn variables_in<'a>(
+    schemas: impl Iterator<Item = &'a Schema>,
+    table: &str,
+) -> Option<Vec<Variable>> {
+    let mut variables = None;
+    for schema in schemas.filter(|schema| schema.name == table) {
+        variable::merge(variables.get_or_insert_default(), &schema.variables);
+    }
+    variables
+}
+
+/// The error for what is not there, which lists what is.
+pub(crate) fn nothing(wanted: impl Into<String>, vehicles: &[Dives]) -> Error {
+    Error::Nothing { wanted: wanted.into(), tables: available(vehicles) }
+}
+
+/// Names the vehicles that a file of this table leaves out.
+pub(crate) fn note_absent(vehicles: &[Dives], table: &str, notes: &mut Notes) {
+    for dives in vehicles.iter().filter(|dives| !has_table(std::slice::from_ref(dives), table)) {
+        let name = dives.deployment().vehicle_name();
+        notes.push(format!("{name} has nothing for the table {table}"));
+    }
+}
