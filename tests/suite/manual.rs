@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use sbdshore_archive::{Reader, Record};
-use sbdshore_tests::own;
+use sbdshore_tests::{files_in, own};
 
 fn read(path: &str) -> String {
     std::fs::read_to_string(own(path)).unwrap()
@@ -36,7 +36,8 @@ fn the_guide_says_what_to_do_about_each_alert() {
 
 #[test]
 fn each_example_line_is_as_the_code_writes_it_and_each_kind_has_one() {
-    let groups = ["solo2", "xbt", "pd0", "obsolete"];
+    let folders =
+        files_in(&own("../crates/archive/src/lines")).into_iter().filter(|it| it.is_dir());
     let page = read("../docs/archive.md");
     let examples: String =
         page.split("```text\n").skip(1).map(|block| block.split("```").next().unwrap()).collect();
@@ -50,9 +51,8 @@ fn each_example_line_is_as_the_code_writes_it_and_each_kind_has_one() {
         format!("{record:?}").split('(').take(2).map(str::to_owned).collect::<Vec<_>>()
     };
     let shown: BTreeSet<String> = records.iter().flat_map(names).collect();
-    let sources = groups
-        .map(|group| format!("lines/{group}/mod.rs"))
-        .into_iter()
+    let sources = folders
+        .map(|folder| format!("lines/{}/mod.rs", folder.file_name().unwrap().display()))
         .chain(["record.rs".to_owned()]);
     let kinds: Vec<String> = sources
         .flat_map(|path| kinds_in(&read(&format!("../crates/archive/src/{path}"))))

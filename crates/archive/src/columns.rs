@@ -291,6 +291,13 @@ impl Column<DateTime<Utc>> for Time {
     }
 }
 
+pub(crate) const ISO_TIME: Time = Time("%Y-%m-%dT%H:%M:%SZ");
+/// A time that may be unknown.
+pub(crate) const CLOCK: OrNan<Time> = OrNan(20, ISO_TIME);
+
+/// An enum from `words!`, padded on the right to this width.
+pub(crate) struct Choice(pub(crate) usize);
+
 /// The count, as `%Nd`, of the rows that follow the line.
 pub(crate) struct Rows(pub(crate) usize);
 

@@ -138,6 +138,45 @@ macro_rules! line {
     };
 }
 
+/// Defines an enum that is written as one word.
+macro_rules! words {
+    ($(#[$meta:meta])* $name:ident { $($(#[$word_meta:meta])* $variant:ident = $word:literal,)* }) => {
+        $(#[$meta])*
+        #[derive(Debug, Clone, Copy, PartialEq, Eq, serde::Serialize)]
+        #[non_exhaustive]
+        #[allow(missing_docs, reason = "the names say it all")]
+        pub enum $name {
+            $($(#[$word_meta])* #[serde(rename = $word)] $variant,)*
+        }
+
+        impl $name {
+            /// The word that stands for it in a line.
+            pub fn word(self) -> &'static str {
+                match self {
+                    $(Self::$variant => $word,)*
+                }
+            }
+        }
+
+        impl $crate::layout::Column<$name> for $crate::columns::Choice {
+            fn write(&self, value: &$name, out: &mut String) {
+                $crate::columns::put(out, format_args!(" {:<1$}", value.word(), self.0));
+            }
+
+            fn read(
+                &self,
+                name: &'static str,
+                fields: &mut $crate::layout::Fields<'_>,
+            ) -> Result<$name, $crate::layout::Misread> {
+                fields.parse(name, |word| match word {
+                    $($word => Some($name::$variant),)*
+                    _ => None,
+                })
+            }
+        }
+    };
+}
+
 /// Lists kinds of line once, for their enum, the writer and the reader. After the braces come
 /// other such enums that this one takes in.
 macro_rules! records {

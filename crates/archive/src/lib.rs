@@ -33,7 +33,7 @@ pub use platform::{
     Codec, Context, Cycle, CycleCodec, CycleState, Dating, Decoded, Identity, Limits, Membership,
     Model, PacketPlace, Platform, Progress, Role, UnknownModel, UnknownPlatform,
 };
-pub use reader::*;
+pub use reader::{ChunkedReader, Entries, Entry, ReadError, Reader};
 pub use record::Record;
 pub use settings::{Dialect, Optical, Settings};
 pub use text::Text;

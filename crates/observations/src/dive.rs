@@ -24,6 +24,8 @@ pub struct Dive {
     pub received: Option<DateTime<Utc>>,
     /// In order of time, with the invalid ones.
     pub fixes: Vec<Fix>,
+    /// Set if the vehicle sends no satellite count, signal or HDOP, so that its fixes have zeros.
+    pub has_bare_fixes: bool,
     /// Each has its levels in the order in which they were sent. The main one is named
     /// [`PROFILES`](crate::PROFILES).
     pub profiles: Vec<Table>,

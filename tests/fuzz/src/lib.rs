@@ -8,7 +8,7 @@ use sbdshore_archive::{Context, Platform, Reader, Record, Settings};
 use sbdshore_decode::join::{Framing, Joined, Joiner, Piece};
 use sbdshore_decode::{pd0, xbt};
 use sbdshore_export::{EXPORTERS, Request, Source};
-use sbdshore_gateway::{Receipt, files};
+use sbdshore_gateway::{Receipt, ReceiptKind, files};
 use sbdshore_observations::Dives;
 use sbdshore_sim::frame::frame;
 
@@ -63,7 +63,7 @@ fn block(piece: &[u8]) -> Option<Vec<u8>> {
 }
 
 pub fn email(input: &[u8]) {
-    let email = Receipt::read(input.to_vec());
+    let email = Receipt::read(ReceiptKind::Email, input.to_vec());
     assert!(!email.sessions.is_empty() || email.problem.is_some());
     assert!(!email.subject.contains(char::is_control) && !email.sender.contains(char::is_control));
     email.is_authenticated_by("mx.example");

@@ -173,6 +173,8 @@ fn add_variables(
         ];
         let role: Attributes<'_> = if variable == vertical {
             &[("axis", "Z"), COORDINATE[0]]
+        } else if variable.is_marker {
+            &[("coordinates", &coordinates), ("coverage_content_type", "auxiliaryInformation")]
         } else {
             &[("coordinates", &coordinates), ("coverage_content_type", "physicalMeasurement")]
         };

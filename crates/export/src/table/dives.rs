@@ -182,8 +182,10 @@ fn fixes(rows: &mut Rows<'_>, dive: &Dive) -> io::Result<()> {
         rows.add(|row| {
             row.add_all([fix.phase, place.is_some().into()]);
             row.add(fix.time_to_fix_s);
-            row.add_all([fix.satellites, fix.signal_min, fix.signal_mean, fix.signal_max]);
-            row.add(fix.hdop);
+            let is_sent = !dive.has_bare_fixes;
+            let reception = [fix.satellites, fix.signal_min, fix.signal_mean, fix.signal_max];
+            row.add_all(reception.map(|value| is_sent.then_some(value)));
+            row.add(is_sent.then_some(fix.hdop));
         })
     })
 }

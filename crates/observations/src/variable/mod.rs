@@ -29,6 +29,8 @@ pub struct Variable {
     pub valid_range: Option<RangeInclusive<f64>>,
     /// Whether it says how deep a level is.
     pub is_vertical: bool,
+    /// Whether it only tells how the other values of its row were taken, and so is not plotted.
+    pub is_marker: bool,
 }
 
 impl Variable {
@@ -50,6 +52,7 @@ impl Variable {
             decimals: None,
             valid_range: None,
             is_vertical: false,
+            is_marker: false,
         }
     }
 

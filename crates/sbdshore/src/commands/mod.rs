@@ -32,18 +32,6 @@ use anyhow::{Context, Result};
 use sbdshore_station::Tally;
 use sbdshore_station::config::{Config, Vehicle};
 
-pub(crate) fn export(cli: &crate::cli::Cli, args: &export::Args) -> Result<ExitCode> {
-    export::run(cli, args)
-}
-
-pub(crate) fn upgrade(args: &upgrade::Args) -> Result<()> {
-    upgrade::run(args)
-}
-
-pub(crate) fn show(config: &Config, args: &show::Args) -> Result<()> {
-    show::run(config, args)
-}
-
 fn block_on<T>(task: impl Future<Output = T>) -> Result<T> {
     let runtime = tokio::runtime::Builder::new_current_thread()
         .enable_all()

@@ -2,9 +2,10 @@
 
 use anyhow::{Context, Result};
 use sbdshore_archive::Position;
+use sbdshore_observations::geo::Drift;
 use sbdshore_station::Inspector;
 use sbdshore_station::config::Config;
-use sbdshore_station::format::{Drift, age, degrees_and_minutes};
+use sbdshore_station::format::{age, degrees_and_minutes};
 
 use super::Which;
 

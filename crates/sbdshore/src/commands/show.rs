@@ -23,7 +23,7 @@ pub(crate) struct Args {
     dive: Option<i32>,
 }
 
-pub(super) fn run(config: &Config, args: &Args) -> Result<()> {
+pub(crate) fn run(config: &Config, args: &Args) -> Result<()> {
     let vehicle = args.vehicle.find(config)?;
     let key = vehicle.file().context("the vehicle has no file")?;
     let path = config.path_of(&key);

@@ -15,7 +15,7 @@ pub(crate) struct Args {
     out: Option<PathBuf>,
 }
 
-pub(super) fn run(Args { file, out }: &Args) -> Result<()> {
+pub(crate) fn run(Args { file, out }: &Args) -> Result<()> {
     let archive = std::fs::read(file).with_context(|| format!("cannot read {}", file.display()))?;
     let upgraded = sbdshore_export::upgrade(&archive)
         .with_context(|| format!("cannot upgrade {}", file.display()))?;

@@ -54,7 +54,7 @@ pub(super) fn measured(dives: &mut Dives) -> Result<Measured, Error> {
     let columns = casts(dives, &columns(&in_section))?;
     let section_step = section_step(columns.iter().filter_map(Cast::deepest).collect());
     let sensors =
-        variables.iter().filter(|variable| !variable.is_vertical).filter_map(|variable| {
+        variables.iter().filter(|it| !it.is_vertical && !it.is_marker).filter_map(|variable| {
             let latest = latest.iter().filter_map(|cast| cast.profile(variable));
             let columns = columns.iter().filter_map(|cast| cast.profile(variable));
             Sensor::of(quantity(dives, variable), latest, columns, section_step)

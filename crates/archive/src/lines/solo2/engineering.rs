@@ -1,8 +1,7 @@
 //! What a float reports of its own workings.
 
-use super::Named;
 use crate::Text;
-use crate::columns::{Dec, Flag, Hex, Int, OrNan, Rest, Rows};
+use crate::columns::{Choice, Dec, Flag, Hex, Int, OrNan, Rest, Rows};
 
 const HUNDREDTHS: Dec = Dec(5, 2);
 /// The CTD counts its pressure offset in 1/800 dbar.
@@ -118,7 +117,7 @@ line! {
 line! {
     /// One such sample.
     Sample = "fs" {
-        spot: Spot = Named(12),
+        spot: Spot = Choice(12),
         pressure_counts: i32 = Int(6),
         temperature_counts: i32 = Int(6),
         salinity_counts: i32 = Int(6),

@@ -3,9 +3,8 @@
 use chrono::{DateTime, Utc};
 pub use sbdshore_decode::solo2::Scale;
 
-use super::{CLOCK, Named};
 use crate::Text;
-use crate::columns::{Bytes, Int, Rows, Word};
+use crate::columns::{Bytes, CLOCK, Choice, Int, Rows, Word};
 use crate::layout::{Column, Fields, Misread};
 
 words! {
@@ -39,7 +38,7 @@ line! {
     /// The scales of a dive's counts. It stands right before the dive's `D` and its series.
     Gains = "FG" {
         dive: i32 = Int(4),
-        source: GainSource = Named(7),
+        source: GainSource = Choice(7),
         pressure: Scale = Pair,
         temperature: Scale = Pair,
         salinity: Scale = Pair,

@@ -2,45 +2,6 @@
 //!
 //! A count of 0 is no value. [`Gains`] turn the other counts of their dive into values.
 
-/// Defines an enum that is written as one word.
-macro_rules! words {
-    ($(#[$meta:meta])* $name:ident { $($(#[$word_meta:meta])* $variant:ident = $word:literal,)* }) => {
-        $(#[$meta])*
-        #[derive(Debug, Clone, Copy, PartialEq, Eq, serde::Serialize)]
-        #[non_exhaustive]
-        #[allow(missing_docs, reason = "the names say it all")]
-        pub enum $name {
-            $($(#[$word_meta])* #[serde(rename = $word)] $variant,)*
-        }
-
-        impl $name {
-            /// The word that stands for it in a line.
-            pub fn word(self) -> &'static str {
-                match self {
-                    $(Self::$variant => $word,)*
-                }
-            }
-        }
-
-        impl $crate::layout::Column<$name> for super::Named {
-            fn write(&self, value: &$name, out: &mut String) {
-                $crate::columns::put(out, format_args!(" {:<1$}", value.word(), self.0));
-            }
-
-            fn read(
-                &self,
-                name: &'static str,
-                fields: &mut $crate::layout::Fields<'_>,
-            ) -> Result<$name, $crate::layout::Misread> {
-                fields.parse(name, |word| match word {
-                    $($word => Some($name::$variant),)*
-                    _ => None,
-                })
-            }
-        }
-    };
-}
-
 mod engineering;
 mod mission;
 mod series;
@@ -48,13 +9,6 @@ mod series;
 pub use engineering::*;
 pub use mission::*;
 pub use series::*;
-
-use crate::columns::{OrNan, Time};
-
-/// The column of an enum from `words!`, padded on the right to this width.
-struct Named(usize);
-
-const CLOCK: OrNan<Time> = OrNan(20, Time("%Y-%m-%dT%H:%M:%SZ"));
 
 records! {
     /// A line of SOLO floats.

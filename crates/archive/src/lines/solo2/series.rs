@@ -2,8 +2,7 @@
 
 use chrono::{DateTime, Utc};
 
-use super::{CLOCK, Named};
-use crate::columns::{Dec, Int, OrNan, Rows};
+use crate::columns::{CLOCK, Choice, Dec, Int, OrNan, Rows};
 
 const PHASE: OrNan<Int> = OrNan(3, Int(3));
 
@@ -74,7 +73,7 @@ line! {
     /// One part of a series against time.
     Timed = "FT" {
         dive: i32 = Int(4),
-        leg: Leg = Named(7),
+        leg: Leg = Choice(7),
         part: u8 = Int(2),
         start: Option<DateTime<Utc>> = CLOCK,
         readings: Vec<Reading> = Rows(3),

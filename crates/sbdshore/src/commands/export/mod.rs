@@ -58,7 +58,7 @@ fn salinity(text: &str) -> Result<f64, &'static str> {
     psu.ok_or("expected a number from 0 to 45, such as 34.5")
 }
 
-pub(super) fn run(cli: &Cli, args: &Args) -> Result<ExitCode> {
+pub(crate) fn run(cli: &Cli, args: &Args) -> Result<ExitCode> {
     let exporter = args.format;
     let format = exporter.name;
     for (flag, name, is_given) in [
