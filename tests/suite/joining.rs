@@ -71,8 +71,13 @@ fn join(
             },
         ));
         if restarts {
-            for kept in std::mem::replace(&mut joiner, new()).retained() {
-                joiner.push(piece(kept), measure);
+            for kept in std::mem::replace(&mut joiner, new()).marked() {
+                // A store of the first release has no marks.
+                if arrivals.len().is_multiple_of(2) {
+                    joiner.restore(piece(kept.piece), kept.mark, measure);
+                } else {
+                    joiner.push(piece(kept.piece), measure);
+                }
             }
         }
     }
@@ -127,6 +132,21 @@ proptest! {
         }
         let framing = if parcelled { Framing::Parcel } else { Framing::Momsn };
         prop_assert_eq!(join(framing, &Unchecked, &shuffled_with_repeats(sent, seed), restarts), whole);
+    }
+
+    /// The sequence number comes again within the day, and both messages lose emails.
+    #[test]
+    fn parcels_of_two_messages_never_mix(length in 400..2000u16, lost: [u8; 2], pause_min in 6..1300i64, seed: u64, restarts: bool) {
+        let (mut sent, mut whole) = (Vec::new(), Vec::new());
+        for (age, message) in [unchecked(length, 0x10), unchecked(length, 0x40)].iter().enumerate() {
+            let count = parcels(7, message).len() as u16;
+            let first = age as u16 * count;
+            let mut pieces = send(first, age as i64 * (i64::from(count) + pause_min), parcels(7, message));
+            pieces.retain(|piece| lost[age] >> (piece.momsn - first) & 1 == 0);
+            whole.extend((pieces.len() == usize::from(count)).then(|| message.clone()));
+            sent.extend(pieces);
+        }
+        prop_assert_eq!(join(Framing::Parcel, &Unchecked, &shuffled_with_repeats(sent, seed), restarts), whole);
     }
 
     #[test]
@@ -199,4 +219,61 @@ fn file_times_that_run_a_little_backwards_keep_nothing_apart() {
     let mut arrivals = send(0, 0, cut(&unchecked(900, 0x10)));
     arrivals.iter_mut().for_each(|piece| piece.minute *= -1);
     assert_eq!(join(Framing::Momsn, &Unchecked, &arrivals, true), [unchecked(900, 0x10)]);
+}
+
+#[test]
+fn parcels_join_across_a_pause_once_every_number_between_them_has_come() {
+    let message = unchecked(900, 0x10);
+    let parts = parcels(7, &message);
+    let mut arrivals =
+        [send(0, 0, parts[..1].to_vec()), send(2, 360, parts[1..].to_vec())].concat();
+    assert!(join(Framing::Parcel, &Unchecked, &arrivals, true).is_empty());
+    arrivals.extend(send(1, 100, [Vec::new()]));
+    assert_eq!(join(Framing::Parcel, &Unchecked, &arrivals, true), [message]);
+}
+
+#[test]
+fn a_checksum_settles_what_the_sessions_leave_in_doubt() {
+    let message = frame(1, 1, 0, &[block(0xde, &unchecked(900, 0x10))]);
+    let parts = parcels(7, &message);
+    let arrivals = [send(1, 0, parts[1..].to_vec()), send(40, 360, parts[..1].to_vec())].concat();
+    assert_eq!(join(Framing::Parcel, &XFrames, &arrivals, true), [message]);
+}
+
+#[test]
+fn a_second_try_at_a_message_gives_it_once_whichever_parcel_was_lost() {
+    let message = unchecked(900, 0x10);
+    for lost in 0..3 {
+        let mut arrivals = send(0, 0, parcels(7, &message));
+        arrivals.remove(lost);
+        arrivals.extend(send(9, 360, parcels(7, &message)));
+        arrivals.extend(send(20, 720, parcels(7, &message)));
+        assert_eq!(
+            join(Framing::Parcel, &Unchecked, &arrivals, true),
+            std::slice::from_ref(&message)
+        );
+    }
+}
+
+/// Counts the bytes that it is asked about. Every piece opens a message that never ends.
+#[derive(Default)]
+struct Counting(std::cell::Cell<usize>);
+
+impl Measure for Counting {
+    fn length(&self, prefix: &[u8]) -> Length {
+        self.0.set(self.0.get() + prefix.len());
+        Length::NeedsMore
+    }
+}
+
+#[test]
+fn one_more_piece_reads_those_that_wait_a_bounded_number_of_times() {
+    let piece = |id: u16| Piece::new(id.into(), id, hour(0), id.to_be_bytes().repeat(170));
+    for waiting in [40, 400, 2000] {
+        let (mut joiner, measure) =
+            (Joiner::new(Framing::Momsn, TimeDelta::hours(24)), Counting::default());
+        (0..waiting).for_each(|id| joiner.restore(piece(id), 0, &measure));
+        assert!(joiner.push(piece(waiting), &measure).is_empty());
+        assert!(measure.0.get() < 10 * 340 * usize::from(waiting), "{waiting}: {:?}", measure.0);
+    }
 }

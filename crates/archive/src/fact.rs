@@ -1,4 +1,4 @@
-use chrono::{DateTime, Utc};
+use chrono::{DateTime, TimeDelta, Utc};
 use serde::{Deserialize, Serialize};
 
 /// What a message says of its vehicle's state, in terms that hold for every platform.
@@ -49,6 +49,18 @@ pub struct Position {
     pub time: DateTime<Utc>,
     pub latitude_deg: f64,
     pub longitude_deg: f64,
+}
+
+impl Position {
+    /// Whether it is exactly 0 N, 0 E, which a receiver with no fix may send as valid.
+    pub fn is_null(&self) -> bool {
+        self.latitude_deg == 0.0 && self.longitude_deg == 0.0
+    }
+
+    /// Whether it is dated over a day after the session that brought it, and so wrongly.
+    pub fn is_from_the_future(&self, session_time: DateTime<Utc>) -> bool {
+        self.time - session_time > TimeDelta::days(1)
+    }
 }
 
 /// The names of the bits that are set in `word`. A bit with no name gets its value.

@@ -115,3 +115,11 @@ proptest! {
         prop_assert_eq!(found, [1, 2, 3, 4, 5]);
     }
 }
+
+#[test]
+fn a_fix_in_a_salvaged_frame_reaches_the_status() {
+    let first = with_blocks(&[sim::navigation(hour(0), [45.0, -90.0])]);
+    let (station, message) = (station("parcel"), [first, sent(2, 40).bytes()].concat());
+    station.import(&[sessions(parcels(1, &message))[0].email(), much_later()]);
+    assert_eq!(station.status()["vehicles"][0]["last_fix"]["latitude_deg"], 45.0);
+}

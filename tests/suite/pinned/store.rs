@@ -3,11 +3,12 @@
 
 use sbdshore_tests::*;
 
-/// One line for each value that follows from the mail and the configuration alone.
+/// One line for each value that the release stored, and that follows from the mail and the
+/// configuration alone.
 fn stored_values(station: &Station) -> String {
     let sql = "SELECT 'fingerprint ' || folder || '/' || number || ' ' || fingerprint FROM file
         UNION ALL SELECT 'routing ' || value FROM setting WHERE key = 'routing'
-        UNION ALL SELECT 'summary ' || json_remove(state, '$.settled_until') FROM summary
+        UNION ALL SELECT 'summary ' || json_remove(state, '$.settled_until', '$.marks') FROM summary
         UNION ALL SELECT 'counter ' || counter FROM modem";
     let store = rusqlite::Connection::open(station.path("data/store.sqlite")).unwrap();
     let mut statement = store.prepare(sql).unwrap();

@@ -106,3 +106,54 @@ fn the_demos_ship_gives_a_drop_each_round() {
     let file = station.read("archive/m/0012.txt");
     assert_eq!(["XB", "XT", "RAW"].map(|tag| lines(&file, tag).len()), [13, 1, 0]);
 }
+
+fn ship() -> Station {
+    Station::new(&Ship::new(12, [33.0, -118.0], 1).table())
+}
+
+#[test]
+fn a_drop_takes_no_parcel_from_an_older_one_with_its_sequence_number() {
+    let mut newer = drop_of(10, 300);
+    newer.points.iter_mut().for_each(|point| point[1] -= 5.0);
+    let mut modem = Modem::new(sbdshore_sim::fleet::imei_of(12));
+    let old = modem.send_all(hour(1), [33.0, -118.0], parcels(7, &drop_of(9, 300).bytes()));
+    let new = modem.send_all(hour(7), [33.0, -118.0], parcels(7, &newer.bytes()));
+    let station = ship();
+    for session in old[1..].iter().chain(&new) {
+        station.import(&[session.email()]);
+    }
+    for _ in 0..2 {
+        let file = station.read("archive/m/0012.txt");
+        assert!(
+            lines(&file, "XB").len() == 1 && file.contains(&lines_of(&newer.bytes())),
+            "{file}"
+        );
+        assert!(file.contains("sequence 7 is missing parcel 1 of 3"));
+        station.ok(&["rebuild"]);
+    }
+}
+
+#[test]
+fn the_same_text_prints_again_unless_it_follows_at_once() {
+    let (station, mut modem) = (ship(), Modem::new(sbdshore_sim::fleet::imei_of(12)));
+    for hours in [1, 1, 25, 745] {
+        station.import(&[modem.send(hour(hours), b"All well".to_vec()).email()]);
+    }
+    let file = station.read("archive/m/0012.txt");
+    assert_eq!((lines(&file, "XT").len(), file.matches("sent again").count()), (3, 1));
+}
+
+#[test]
+fn a_wrong_framing_is_named() {
+    let bytes = drop_of(9, 150).bytes();
+    let headerless = || bytes.chunks(340).map(<[u8]>::to_vec).collect();
+    for (set, attachments, right) in [
+        ("single", parcels(2, &bytes), "parcel"),
+        ("momsn", parcels(2, &bytes), "parcel"),
+        ("single", headerless(), "momsn"),
+        ("parcel", headerless(), "momsn"),
+    ] {
+        let file = file_after(set, attachments, &[0, 1]);
+        assert!(file.contains(&format!("`framing = \"{right}\"`")), "{set}: {file}");
+    }
+}

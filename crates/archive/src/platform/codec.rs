@@ -99,6 +99,10 @@ impl Measure for Codec<'_> {
         self.platform.proves_itself(message)
     }
 
+    fn proves_its_pieces(&self, message: &[u8]) -> bool {
+        self.platform.proves_its_pieces(message)
+    }
+
     fn stands_alone(&self, attachment: &[u8]) -> bool {
         self.platform.stands_alone(attachment)
     }

@@ -84,6 +84,13 @@ pub struct Decoded {
     pub refusal: Option<String>,
 }
 
+impl Decoded {
+    fn without_null_positions(mut self) -> Self {
+        self.facts.retain(|fact| !matches!(fact, Fact::Position(position) if position.is_null()));
+        self
+    }
+}
+
 /// Defines [`Platform`] from one line for each: its variant, and its module's `REGISTRATION`.
 macro_rules! platforms {
     ($($(#[$meta:meta])* $variant:ident in $module:ident,)*) => {
@@ -162,12 +169,12 @@ impl Platform {
     /// # Errors
     /// If nothing in the message can be trusted. Lesser damage gives a note among the records.
     pub fn decode(self, message: &[u8], context: &Context<'_>) -> Result<Decoded, Error> {
-        self.decoder().decode(message, context)
+        self.decoder().decode(message, context).map(Decoded::without_null_positions)
     }
 
     /// What can be decoded with certainty from a message that lacks pieces.
     pub fn salvage(self, pieces: &Incomplete, context: &Context<'_>) -> Decoded {
-        self.decoder().salvage(pieces, context)
+        self.decoder().salvage(pieces, context).without_null_positions()
     }
 
     /// What `message` is to its vehicle's other messages.
@@ -204,6 +211,10 @@ impl Measure for Platform {
 
     fn proves_itself(&self, message: &[u8]) -> bool {
         self.decoder().measure().proves_itself(message)
+    }
+
+    fn proves_its_pieces(&self, message: &[u8]) -> bool {
+        self.decoder().measure().proves_its_pieces(message)
     }
 
     fn stands_alone(&self, attachment: &[u8]) -> bool {

@@ -4,7 +4,8 @@
 //! drop has no checksum to catch the mistake. Where the pieces leave doubt, they wait.
 //!
 //! A [`Joiner`] has no stored form. To carry one over a restart, keep the pieces that
-//! [`Joiner::retained`] names and push them into a new one in that order.
+//! [`Joiner::marked`] names, and give them to [`Joiner::restore`] of a new one in that order.
+//! Pushing them does the same, in a time that grows with the square of their number.
 //!
 //! ```
 //! use chrono::{DateTime, TimeDelta};
@@ -19,9 +20,12 @@
 
 mod momsn;
 mod parcel;
+mod retained;
 
 use chrono::{DateTime, TimeDelta, Utc};
 
+pub use self::retained::Retained;
+use self::retained::State;
 use crate::Error;
 use crate::frame::{self, Frame};
 pub use crate::length::Length;
@@ -30,6 +34,8 @@ pub use crate::length::Length;
 pub const MAX_WAITING_PIECES: usize = 2048;
 /// Finished messages that are remembered, so that a piece sent again is known for a repeat.
 const REMEMBERED_MESSAGES: usize = 16;
+/// Mailbox checks that are remembered for the sake of pieces whose mail is late.
+const REMEMBERED_CHECKS: usize = 64;
 
 /// How a vehicle cuts its messages into attachments.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -70,6 +76,12 @@ pub trait Measure {
         false
     }
 
+    /// Whether the message shows that all its pieces belong together, as only a checksum over every
+    /// byte can. Parcels that it does not vouch for join only if their sessions leave no doubt.
+    fn proves_its_pieces(&self, _message: &[u8]) -> bool {
+        false
+    }
+
     /// Whether an attachment is a whole message under any framing, as a ship's plain text is.
     fn stands_alone(&self, _attachment: &[u8]) -> bool {
         false
@@ -87,6 +99,10 @@ impl Measure for XFrames {
 
     fn proves_itself(&self, message: &[u8]) -> bool {
         Frame::parse(message).is_ok()
+    }
+
+    fn proves_its_pieces(&self, message: &[u8]) -> bool {
+        self.proves_itself(message)
     }
 }
 
@@ -194,9 +210,9 @@ impl Joiner {
     pub fn push(&mut self, piece: Piece, measure: &dyn Measure) -> Vec<Joined> {
         match &mut self.0 {
             Method::Momsn(chain) => chain.push(piece, measure),
-            _ if piece.bytes.is_empty() => Vec::new(),
-            Method::Parcel(parcels) if !measure.stands_alone(&piece.bytes) => parcels.push(piece),
-            _ => vec![Joined::Message(Whole {
+            Method::Parcel(parcels) => parcels.push(piece, measure),
+            Method::Single if piece.bytes.is_empty() => Vec::new(),
+            Method::Single => vec![Joined::Message(Whole {
                 bytes: piece.bytes,
                 pieces: vec![piece.id],
                 header_bytes: 0,
@@ -204,17 +220,40 @@ impl Joiner {
         }
     }
 
+    /// Takes back a piece that [`Self::marked`] named, with its mark. Nothing is joined.
+    pub fn restore(&mut self, piece: Piece, mark: u64, measure: &dyn Measure) {
+        match &mut self.0 {
+            Method::Single => {}
+            Method::Parcel(parcels) => parcels.restore(piece, State::of_mark(mark), measure),
+            Method::Momsn(chain) => chain.restore(piece, State::of_mark(mark), measure),
+        }
+    }
+
     /// The messages that still lack pieces.
     pub fn incomplete(&self, measure: &dyn Measure) -> Vec<Incomplete> {
+        self.incomplete_where(measure, &|_| true)
+    }
+
+    /// Those of them whose [`Incomplete::newest_piece`] is wanted. The others cost next to nothing.
+    pub fn incomplete_where(
+        &self,
+        measure: &dyn Measure,
+        is_wanted: &dyn Fn(u64) -> bool,
+    ) -> Vec<Incomplete> {
         match &self.0 {
             Method::Single => Vec::new(),
-            Method::Parcel(parcels) => parcels.incomplete(),
-            Method::Momsn(chain) => chain.incomplete(measure),
+            Method::Parcel(parcels) => parcels.incomplete(is_wanted),
+            Method::Momsn(chain) => chain.incomplete(measure, is_wanted),
         }
     }
 
     /// The IDs of the pieces that still matter, in the order in which they came.
     pub fn retained(&self) -> Vec<u64> {
+        self.marked().iter().map(|retained| retained.piece).collect()
+    }
+
+    /// The same pieces, each with what has become of it.
+    pub fn marked(&self) -> Vec<Retained> {
         match &self.0 {
             Method::Single => Vec::new(),
             Method::Parcel(parcels) => parcels.retained(),

@@ -7,15 +7,18 @@
 //! But a message's last few bytes can read as text, so it may still end one that proves itself.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::sync::OnceLock;
 
 use chrono::{DateTime, TimeDelta, Utc};
 
 use super::{
-    Incomplete, Joined, Length, MAX_WAITING_PIECES, Measure, Piece, REMEMBERED_MESSAGES, Whole,
+    Incomplete, Joined, Length, MAX_WAITING_PIECES, Measure, Piece, REMEMBERED_CHECKS,
+    REMEMBERED_MESSAGES, Retained, State, Whole,
 };
 
-/// Mailbox checks that are remembered for the sake of pieces whose mail is late.
-const REMEMBERED_CHECKS: usize = 64;
+/// Trying a start costs a pass over its run, so only this many at each end of a run are tried. A
+/// piece inside a message seldom looks like a start.
+const STARTS_TRIED: usize = 4;
 
 /// Bare files have the times at which they were copied, in any order.
 const CLOCK_SLACK: TimeDelta = TimeDelta::minutes(1);
@@ -33,11 +36,17 @@ struct Link {
     /// The finished message that the session is part of, counted from 1.
     message: Option<u64>,
     stands_alone: bool,
+    /// The length of the message that it would start.
+    opens: OnceLock<Length>,
 }
 
 impl Link {
     fn waits(&self) -> bool {
         self.message.is_none() && !self.piece.bytes.is_empty() && !self.stands_alone
+    }
+
+    fn opens(&self, measure: &dyn Measure) -> Length {
+        *self.opens.get_or_init(|| measure.length(&self.piece.bytes))
     }
 }
 
@@ -67,16 +76,13 @@ impl Chain {
         if self.numbered(piece.momsn).any(|(_, link)| same(link)) {
             return if piece.bytes.is_empty() { Vec::new() } else { vec![Joined::Repeat] };
         }
-        self.arrivals += 1;
-        let key = Key { momsn: piece.momsn, arrival: self.arrivals };
-        let stands_alone = !piece.bytes.is_empty() && measure.stands_alone(&piece.bytes);
-        self.links.insert(key, Link { piece, message: None, stands_alone });
+        let key = self.add(piece, None, measure);
         let mut joined = Vec::new();
         let run = self.run_through(key);
         // Only a message that takes in the new session can have become whole.
         let newest = run.iter().position(|&other| other == key).unwrap_or(0);
-        for (place, &start) in run.iter().enumerate().take(newest + 1) {
-            if !self.links[&start].waits() {
+        for place in self.starts(&run[..=newest], measure) {
+            if !self.links[&run[place]].waits() {
                 continue;
             }
             let run = &run[place..];
@@ -86,13 +92,58 @@ impl Chain {
                 joined.push(self.finish(run, &keys));
             }
         }
-        let piece = &self.links[&key].piece;
+        let Link { piece, stands_alone, .. } = &self.links[&key];
         let ends_with_it = |joined: &Joined| matches!(joined, Joined::Message(whole) if whole.pieces.last() == Some(&piece.id));
-        if stands_alone && !joined.iter().any(ends_with_it) {
+        if *stands_alone && !joined.iter().any(ends_with_it) {
             joined.push(Joined::Message(Whole::of([piece], 0)));
         }
         self.forget(measure, &mut joined);
         joined
+    }
+
+    pub(super) fn restore(&mut self, piece: Piece, state: State, measure: &dyn Measure) {
+        self.messages = self.messages.max(state.message().unwrap_or(0));
+        self.add(piece, state.message(), measure);
+    }
+
+    fn add(&mut self, piece: Piece, message: Option<u64>, measure: &dyn Measure) -> Key {
+        self.arrivals += 1;
+        let key = Key { momsn: piece.momsn, arrival: self.arrivals };
+        let stands_alone = !piece.bytes.is_empty() && measure.stands_alone(&piece.bytes);
+        self.links.insert(key, Link { piece, message, stands_alone, opens: OnceLock::new() });
+        key
+    }
+
+    /// The places in `run` where a message may start that takes in its last session, in order.
+    fn starts(&self, run: &[Key], measure: &dyn Measure) -> Vec<usize> {
+        let Some(end) = run.last().map(|key| self.links[key].piece.time) else { return Vec::new() };
+        let mut starts = Vec::new();
+        let mut previous_bytes: &[u8] = &[];
+        // Of the pieces from here to the last, without that one or any that may have been resent.
+        let mut bytes_before_last = 0;
+        for (place, key) in run.iter().enumerate().rev() {
+            let link = &self.links[key];
+            if end - link.piece.time > self.within {
+                break;
+            }
+            if !link.waits() {
+                continue;
+            }
+            if place + 1 < run.len() && link.piece.bytes != previous_bytes {
+                bytes_before_last += link.piece.bytes.len();
+            }
+            previous_bytes = &link.piece.bytes;
+            match link.opens(measure) {
+                Length::Exactly(length) if length >= bytes_before_last => starts.push(place),
+                Length::NeedsMore => starts.push(place),
+                _ => {}
+            }
+        }
+        starts.reverse();
+        if starts.len() > 2 * STARTS_TRIED {
+            starts.drain(STARTS_TRIED..starts.len() - STARTS_TRIED);
+        }
+        starts
     }
 
     fn numbered(&self, momsn: u16) -> impl Iterator<Item = (&Key, &Link)> {
@@ -135,7 +186,7 @@ impl Chain {
         let start = &self.links[run.first()?].piece;
         let mut bytes = Vec::new();
         for (place, key) in run.iter().enumerate() {
-            let Link { piece, message, stands_alone } = &self.links[key];
+            let Link { piece, message, stands_alone, .. } = &self.links[key];
             if message.is_some() || piece.time - start.time > self.within {
                 return None;
             }
@@ -222,7 +273,7 @@ impl Chain {
                 runs.push(run);
             }
         }
-        runs.sort_by_key(|run| run.iter().map(|key| key.arrival).min());
+        runs.sort_by_cached_key(|run| run.iter().map(|key| key.arrival).min());
         runs
     }
 
@@ -270,13 +321,20 @@ impl Chain {
         });
     }
 
-    pub(super) fn incomplete(&self, measure: &dyn Measure) -> Vec<Incomplete> {
-        self.waiting_runs().iter().map(|run| self.describe(run, measure)).collect()
+    pub(super) fn incomplete(
+        &self,
+        measure: &dyn Measure,
+        is_wanted: &dyn Fn(u64) -> bool,
+    ) -> Vec<Incomplete> {
+        let mut runs = self.waiting_runs();
+        runs.retain(|run| self.pieces(run).map(|piece| piece.id).max().is_some_and(is_wanted));
+        runs.iter().map(|run| self.describe(run, measure)).collect()
     }
 
-    pub(super) fn retained(&self) -> Vec<u64> {
+    pub(super) fn retained(&self) -> Vec<Retained> {
         let mut links: Vec<_> = self.links.iter().collect();
         links.sort_by_key(|(key, _)| key.arrival);
-        links.iter().map(|(_, link)| link.piece.id).collect()
+        let state = |link: &Link| link.message.map_or(State::Unused, State::PartOf);
+        links.iter().map(|(_, link)| Retained::new(&link.piece, state(link))).collect()
     }
 }

@@ -25,6 +25,11 @@ impl Measure for Messages {
     fn proves_itself(&self, message: &[u8]) -> bool {
         Reader::read_all(message).tally.decoded_frames > 0
     }
+
+    fn proves_its_pieces(&self, message: &[u8]) -> bool {
+        let tally = Reader::read_all(message).tally;
+        tally.decoded_frames > 0 && !tally.has_losses()
+    }
 }
 
 fn length_in(encoding: Encoding, prefix: &[u8]) -> Length {

@@ -3,15 +3,15 @@
 //! An assembler reads only its history and has no clock, so the same sessions in the same order give the same
 //! lines, whether they are arriving, being rebuilt or being decoded with no station.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use chrono::{DateTime, Utc};
 use sbdshore_archive::{Identity, Platform, Position, Record};
-use sbdshore_decode::join::{Framing, Joined, Joiner, MAX_WAITING_PIECES, Piece};
-use sbdshore_gateway::Imei;
+use sbdshore_decode::join::Joined;
 
-use super::{Claim, History, Printed, SessionId, Stored, Summary, envelope, health};
+use super::joiners::{Joiners, framing_advice};
+use super::{Claim, History, Printed, Stored, Summary, envelope, health};
 use crate::config::Vehicle;
 use crate::error::Result;
 
@@ -47,7 +47,7 @@ pub(crate) struct Assembler<'a> {
     pub(super) history: Box<dyn History + 'a>,
     pub(super) vehicle: &'a Vehicle,
     pub(super) summary: Summary,
-    pub(super) joiners: BTreeMap<Imei, Joiner>,
+    pub(super) joiners: Joiners<'a>,
     pub(super) printed: BTreeSet<Printed>,
 }
 
@@ -56,22 +56,17 @@ impl<'a> Assembler<'a> {
     pub(crate) fn resume(
         history: Box<dyn History + 'a>,
         vehicle: &'a Vehicle,
-        mut summary: Summary,
+        summary: Summary,
     ) -> Result<Self> {
-        let pieces = std::mem::take(&mut summary.pieces);
-        let mut assembler =
-            Self { history, vehicle, summary, joiners: BTreeMap::new(), printed: BTreeSet::new() };
-        for id in pieces {
-            let stored = assembler.history.session(id)?;
-            assembler.join(&stored);
-        }
-        Ok(assembler)
+        let joiners = Joiners::resume(&*history, vehicle, &summary)?;
+        Ok(Self { history, vehicle, summary, joiners, printed: BTreeSet::new() })
     }
 
     pub(crate) fn finish(mut self) -> Assembled {
-        let retained = self.joiners.values().flat_map(Joiner::retained);
-        self.summary.pieces = retained.map(SessionId::of_piece).collect();
-        Assembled { settle_at: self.settle_at(), summary: self.summary, printed: self.printed }
+        self.joiners.save(&mut self.summary);
+        self.summary.waiting = self.joiners.waiting().chain(self.waiting_dives()).collect();
+        let settle_at = self.settle_at(&self.summary.waiting);
+        Assembled { settle_at, summary: self.summary, printed: self.printed }
     }
 
     pub(crate) fn vehicle(&self) -> &'a Vehicle {
@@ -90,18 +85,17 @@ impl<'a> Assembler<'a> {
             ..Taken::default()
         };
         self.note_session(stored, reader);
-        for joined in self.join(stored) {
+        for joined in self.joiners.push(stored) {
             match joined {
                 Joined::Message(whole) => self.message(&whole, stored, reader, &mut taken)?,
-                Joined::Malformed(error) => taken.refuse(error.to_string(), &stored.session.payload),
-                Joined::Abandoned(pieces) => taken.records.push(Record::note(format!(
-                    "the limit of {MAX_WAITING_PIECES} waiting pieces is reached, so the oldest wait no longer: {}",
-                    pieces.missing
-                ))),
+                Joined::Malformed(error) => {
+                    let payload = &stored.session.payload;
+                    taken.refuse(error.to_string() + &framing_advice(payload, reader), payload);
+                }
+                Joined::Abandoned(pieces) => taken.records.extend(self.abandon(&pieces)?),
                 _ => taken.records.push(Record::note("this piece has come before")),
             }
         }
-        self.review_waiting();
         let decoded_before =
             if reader.platform == Platform::Raw { 0 } else { self.summary.last_decoded_dive };
         let identity = taken.identity.unwrap_or_default();
@@ -132,30 +126,6 @@ impl<'a> Assembler<'a> {
         {
             health::update(&mut summary.claims_to_be, at, Claim { serial, dive });
         }
-    }
-
-    fn join(&mut self, stored: &Stored) -> Vec<Joined> {
-        let (session, vehicle) = (&stored.session, self.vehicle);
-        if !session.is_sound() {
-            return Vec::new();
-        }
-        // A frame that came here by its serial number came whole, through another's modem.
-        let framing = if vehicle.imei.is_none_or(|own| own == session.imei) {
-            vehicle.framing
-        } else {
-            Framing::Single
-        };
-        let joiner = self
-            .joiners
-            .entry(session.imei)
-            .or_insert_with(|| Joiner::new(framing, vehicle.join_within));
-        let piece = Piece::new(
-            stored.id.as_piece(),
-            session.momsn,
-            stored.counts_at,
-            session.payload.clone(),
-        );
-        joiner.push(piece, &vehicle.codec())
     }
 }
 

@@ -1,6 +1,6 @@
 //! A vehicle's latest state. Late mail never moves it backwards.
 
-use chrono::{DateTime, TimeDelta, Utc};
+use chrono::{DateTime, Utc};
 use sbdshore_archive::{Fact, Position};
 use serde::{Deserialize, Serialize};
 
@@ -106,7 +106,7 @@ impl Health {
         for fact in facts {
             // A fix from the future would stay the latest for ever.
             if let Fact::Position(fix) = fact
-                && fix.time <= at + TimeDelta::days(1)
+                && !fix.is_from_the_future(at)
             {
                 self.add_fix(*fix);
                 latest = latest.max(Some(fix.time));
@@ -186,6 +186,8 @@ impl Health {
 
 #[cfg(test)]
 mod tests {
+    use chrono::TimeDelta;
+
     use super::*;
 
     fn hour(hour: i64) -> DateTime<Utc> {

@@ -1,10 +1,12 @@
 //! What follows from a whole message.
 
+use chrono::{DateTime, Utc};
 use sbdshore_archive::{Identity, Platform, Record, Role};
 use sbdshore_decode::join::Whole;
 
 use super::group::{Message, Reading};
 use super::groups::Arrival;
+use super::joiners::framing_advice;
 use super::{Assembler, Printed, Stored, Taken, estimate, guarded};
 use crate::config::Vehicle;
 use crate::error::Result;
@@ -44,7 +46,7 @@ impl Assembler<'_> {
             }
             Ok(decoded) => decoded,
             Err(cause) => {
-                taken.refuse(cause, message);
+                taken.refuse(cause + &framing_advice(message, reader), message);
                 return Ok(());
             }
         };
@@ -55,7 +57,10 @@ impl Assembler<'_> {
         }
         let dive = identity.map_or(self.summary.last_decoded_dive, |identity| identity.dive);
         self.summary.last_decoded_dive = dive;
-        let is_new = self.is_new(Printed::of(identity.unwrap_or_default().dive, message))?;
+        let is_new = match identity {
+            Some(identity) => self.is_new(Printed::of(identity.dive, message))?,
+            None => self.is_new_text(message, stored.counts_at)?,
+        };
         if is_new {
             taken.records.extend(decoded.records);
             self.summary.health.absorb(stored.counts_at, dive, decoded.facts);
@@ -100,6 +105,19 @@ impl Assembler<'_> {
         let platform = reader.platform;
         let cause = |kind| format!("serial {serial} is a {kind}, which {platform} would misread");
         Ok(foreign.get(&serial).map(cause))
+    }
+
+    /// A message with no number or date of its own, such as a ship's text, may be meant again. It is
+    /// a repeat only of one in the same hour of the clock or a neighbouring one.
+    fn is_new_text(&mut self, message: &[u8], at: DateTime<Utc>) -> Result<bool> {
+        let hour = at.timestamp().div_euclid(3600);
+        let in_hour = |hour: i64| Printed::of(0, &[&hour.to_be_bytes(), message].concat());
+        for neighbour in [hour - 1, hour + 1].map(in_hour) {
+            if self.printed.contains(&neighbour) || self.history.was_printed(&neighbour)? {
+                return Ok(false);
+            }
+        }
+        self.is_new(in_hour(hour))
     }
 
     pub(super) fn is_new(&mut self, message: Printed) -> Result<bool> {

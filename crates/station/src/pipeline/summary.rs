@@ -11,6 +11,7 @@ use serde::{Deserialize, Serialize};
 use super::SessionId;
 use super::cycles::Cycles;
 use super::groups::Groups;
+use super::joiners::Marks;
 use super::{Dated, Health};
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
@@ -32,6 +33,8 @@ pub(crate) struct Summary {
     pub(crate) last_decoded_dive: i32,
     /// The sessions that the joiners still need, in the order in which they came.
     pub(crate) pieces: Vec<SessionId>,
+    #[serde(skip_serializing_if = "Marks::is_empty")]
+    pub(crate) marks: Marks,
     /// The sessions of the dives that may still grow.
     #[serde(skip_serializing_if = "Groups::is_empty")]
     pub(crate) groups: Groups,

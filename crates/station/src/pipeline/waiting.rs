@@ -1,43 +1,27 @@
 //! What an assembler waits for, and what it prints when it has waited long enough.
 
-use std::collections::BTreeSet;
-
 use chrono::{DateTime, Utc};
 use sbdshore_archive::Record;
-use sbdshore_decode::join::Incomplete;
+use sbdshore_decode::join::{Framing, Incomplete, MAX_WAITING_PIECES};
 
 use super::group::Reading;
-use super::{Assembler, SessionId, Summary, Waiting, cycles, estimate, guarded};
+use super::joiners::framing_advice;
+use super::{Assembler, Printed, SessionId, Waiting, cycles, estimate, guarded};
 use crate::error::Result;
 
 impl Assembler<'_> {
     /// The messages that lack pieces. Groups that lack messages are not among them.
     pub(crate) fn incomplete(&self) -> Vec<Incomplete> {
-        self.joiners.values().flat_map(|joiner| joiner.incomplete(&self.vehicle.codec())).collect()
+        self.joiners.incomplete()
     }
 
-    /// A new piece gives its message a new newest piece, and so starts its wait again.
-    pub(super) fn review_waiting(&mut self) {
-        let settled: BTreeSet<_> = self
-            .summary
-            .waiting
-            .iter()
-            .filter(|old| old.settled)
-            .map(|old| old.newest_piece)
-            .collect();
-        let waiting = self.incomplete().into_iter().map(|pieces| Waiting {
-            settled: settled.contains(&SessionId::of_piece(pieces.newest_piece)),
-            newest_piece: SessionId::of_piece(pieces.newest_piece),
-            pieces: pieces.piece_count,
-            last_session: pieces.last_time,
-            missing: pieces.missing,
-        });
-        let Summary { groups, cycles, .. } = &self.summary;
-        self.summary.waiting = waiting.chain(groups.waiting()).chain(cycles.waiting()).collect();
+    pub(super) fn waiting_dives(&self) -> impl Iterator<Item = Waiting> {
+        self.summary.groups.waiting().chain(self.summary.cycles.waiting())
     }
 
-    pub(super) fn settle_at(&self) -> Option<DateTime<Utc>> {
-        let unsettled = self.summary.waiting.iter().filter(|waiting| !waiting.settled);
+    /// When the first of these will have waited long enough.
+    pub(super) fn settle_at(&self, waiting: &[Waiting]) -> Option<DateTime<Utc>> {
+        let unsettled = waiting.iter().filter(|waiting| !waiting.settled);
         unsettled.map(|waiting| waiting.last_session + self.vehicle.settle).min()
     }
 
@@ -50,31 +34,20 @@ impl Assembler<'_> {
     /// The notes, and the lines that are certain, of what has waited long enough by `now`.
     pub(crate) fn settle(&mut self, now: DateTime<Utc>) -> Result<Vec<Record>> {
         let (vehicle, mut records) = (self.vehicle, Vec::new());
-        if self.settle_at().is_none_or(|due| now < due) {
-            return Ok(records);
+        for pieces in self.joiners.settle(now) {
+            let newest = self.history.session(SessionId::of_piece(pieces.newest_piece))?;
+            // Without their headers, parcels show nothing of how they were framed.
+            let start = match vehicle.framing {
+                Framing::Parcel => &newest.session.payload,
+                _ => pieces.stretches.first().unwrap_or(&newest.session.payload),
+            };
+            let advice = framing_advice(start, vehicle);
+            records.push(Record::note(format!("incomplete message: {}{advice}", pieces.missing)));
+            records.extend(self.salvage(&pieces)?);
         }
-        self.review_waiting();
-        for (place, pieces) in self.incomplete().iter().enumerate() {
-            let waiting = &mut self.summary.waiting[place];
-            if waiting.settled || now < waiting.last_session + vehicle.settle {
-                continue;
-            }
-            waiting.settled = true;
-            let newest = self.history.session(waiting.newest_piece)?;
-            records.push(Record::note(format!("incomplete message: {}", pieces.missing)));
-            let salvage =
-                || Ok(vehicle.codec().salvage(pieces, newest.session.time, estimate(&newest)));
-            match guarded(salvage) {
-                Ok(salvaged) => {
-                    // A run that grows is salvaged again, from its start.
-                    for record in salvaged.records {
-                        if self.is_new(super::Printed::of(0, record.to_string().as_bytes()))? {
-                            records.push(record);
-                        }
-                    }
-                }
-                Err(cause) => records.push(Record::note(cause)),
-            }
+        let dives: Vec<_> = self.waiting_dives().collect();
+        if self.settle_at(&dives).is_none_or(|due| now < due) {
+            return Ok(records);
         }
         let reading = Reading { history: &*self.history, settings: &vehicle.settings };
         records.extend(self.summary.groups.settle(reading, now, vehicle.settle)?);
@@ -85,7 +58,40 @@ impl Assembler<'_> {
             // The vehicle has been given another platform, and nothing can read them.
             self.summary.cycles = cycles::Cycles::default();
         }
-        self.review_waiting();
+        Ok(records)
+    }
+
+    /// The note, and the lines that are certain, of pieces that a joiner has given up.
+    pub(super) fn abandon(&mut self, pieces: &Incomplete) -> Result<Vec<Record>> {
+        let mut records = vec![Record::note(format!(
+            "the limit of {MAX_WAITING_PIECES} waiting pieces is reached, so the oldest wait no longer: {}",
+            pieces.missing
+        ))];
+        if !self.joiners.is_settled(pieces.newest_piece) {
+            records.extend(self.salvage(pieces)?);
+        }
+        Ok(records)
+    }
+
+    fn salvage(&mut self, pieces: &Incomplete) -> Result<Vec<Record>> {
+        let newest = self.history.session(SessionId::of_piece(pieces.newest_piece))?;
+        let codec = self.vehicle.codec();
+        let salvaged =
+            guarded(|| Ok(codec.salvage(pieces, newest.session.time, estimate(&newest))));
+        let salvaged = match salvaged {
+            Ok(salvaged) => salvaged,
+            Err(cause) => return Ok(vec![Record::note(cause)]),
+        };
+        if !salvaged.facts.is_empty() {
+            let dive = self.summary.last_decoded_dive;
+            self.summary.health.absorb(pieces.last_time, dive, salvaged.facts);
+        }
+        // A run that grows is salvaged again, from its start.
+        let mut records = Vec::new();
+        for record in salvaged.records {
+            let is_new = self.is_new(Printed::of(0, record.to_string().as_bytes()))?;
+            records.extend(is_new.then_some(record));
+        }
         Ok(records)
     }
 }
