@@ -6,6 +6,7 @@
 mod catalogue;
 mod error;
 mod exporter;
+mod left_out;
 mod netcdf;
 mod request;
 mod source;

@@ -119,7 +119,9 @@ fn real_files_give_their_expected_velocities() {
             [("heading_deg", "heading_cdeg"), ("temperature_degc", "temperature_cdegc")]
         {
             let hundredths = expected["first"][key].as_f64().unwrap();
-            assert_eq!(numbers(&csv, name)[0], Some(hundredths / 100.0), "{path:?}");
+            // The one heading of 0 is from an instrument with no compass.
+            let expected = (hundredths != 0.0).then_some(hundredths / 100.0);
+            assert_eq!(numbers(&csv, name)[0], expected, "{path:?}");
         }
         if let Some(waves) = summary.get("waves") {
             checked_table(path, "waves", waves);

@@ -1,6 +1,7 @@
 //! From archives, drop files and PD0 files to the files that science wants.
 
 mod adcp;
+mod adcp_extras;
 mod command;
 mod drop_files;
 mod mailed_drops;

@@ -5,7 +5,7 @@ use std::process::Command;
 use sbdshore_tests::{Station, own, run};
 use serde_json::{Value, json};
 
-use super::{adcp, drop_files, export, imported, numbers, spray_archive};
+use super::{adcp, adcp_extras, drop_files, export, imported, numbers, spray_archive};
 
 /// Exports `source`, and gives what xarray reads and what `ncdump` prints.
 fn judged(station: &Station, source: &str) -> (Value, String) {
@@ -105,6 +105,11 @@ fn ensembles_as_time_by_cell() {
     );
     assert_eq!(read["values"]["bottom_range_1"], json!([10.5, null]));
     assert!(dump.contains("velocity_north = -0.005, _, 0.002, _ ;"), "{dump}");
+
+    station.write("more.000", adcp_extras::frames());
+    let (_, dump) = judged(&station, "more.000");
+    assert!(dump.contains("second_velocity_east = 0.7, _, _, 0.8, _, _ ;"), "{dump}");
+    assert!(dump.contains("velocity_beam_5 = -0.05, _, 0.07, _, _, _ ;"), "{dump}");
 
     station.write("twice.000", adcp::frames().concat().repeat(2));
     assert_eq!(judged(&station, "twice.000").0["sizes"], json!({ "record": 4, "cell": 2 }));

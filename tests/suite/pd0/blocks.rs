@@ -267,3 +267,20 @@ proptest! {
         prop_assert!(facts(&bytes).len() <= 1);
     }
 }
+
+#[test]
+fn frequency_and_beam_angle_by_their_codes() {
+    for (firmware, configuration, stated_deg, khz, deg) in [
+        (23, [0x4e, 0x02], 0, 38, 30),
+        (47, [0x4a, 0x57], 9, 300, 25),
+        (50, [0x4a, 0x41], 9, 300, 20),
+        (50, [0x4a, 0x43], 22, 300, 22),
+    ] {
+        let mut blocks = sent(1, 1).blocks();
+        blocks[0][2] = firmware;
+        blocks[0][4..6].copy_from_slice(&configuration);
+        blocks[0][58] = stated_deg;
+        let expected = json!({ "frequency_khz": khz, "beam_angle_deg": deg });
+        assert_holds(&json(&sim::ensemble_frame(&blocks))[0], expected);
+    }
+}

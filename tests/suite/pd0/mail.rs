@@ -123,3 +123,21 @@ fn a_fix_in_a_salvaged_frame_reaches_the_status() {
     station.import(&[sessions(parcels(1, &message))[0].email(), much_later()]);
     assert_eq!(station.status()["vehicles"][0]["last_fix"]["latitude_deg"], 45.0);
 }
+
+#[test]
+fn what_is_salvaged_and_then_printed_whole_is_exported_once() {
+    let pings = (1..=12).map(|number| sim::wave_ping(number, 5230, &[[1, 2, 3, 4]], None));
+    let mut frames = vec![sim::wave_first_leader(4, hour(1), 12, &[1])];
+    frames.extend(pings.chain((1..=3).map(|number| sent(number, 1).bytes())));
+    let (station, mut mail) = (station("parcel"), emails(&sessions(parcels(1, &frames.concat()))));
+    let late = std::mem::replace(&mut mail[0], much_later());
+    station.import(&mail);
+    station.import(&[late]);
+    assert_eq!(column(&file_of(&station), "PE", 1).concat(), "123123");
+    let first_cells = |table| {
+        let csv = station.ok(&["export", "--serial=12", "--format=csv", "--out=-", table]).out;
+        csv.lines().skip(1).map(|row| row.split(',').next().unwrap()).collect::<String>()
+    };
+    assert_eq!(first_cells("--table=ensembles"), "123");
+    assert_eq!(first_cells("--table=waves"), "4".repeat(12));
+}

@@ -7,6 +7,12 @@ use super::block::Block;
 use super::clock;
 use crate::Error;
 
+/// By the three lowest bits of the configuration.
+const FREQUENCIES_KHZ: [u16; 7] = [75, 150, 300, 600, 1200, 2400, 38];
+const SENTINEL_V_FIRMWARE: [u8; 2] = [47, 66];
+/// Depth, heading, pitch, roll and temperature.
+const SENSOR_BITS: u8 = 0x3d;
+
 /// What the four values of a velocity are.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "snake_case")]
@@ -68,6 +74,9 @@ pub struct FixedLeader {
     pub heading_bias_cdeg: i16,
     /// Which values come from sensors and not from settings, as in the `EZ` command.
     pub sensor_source_bits: u8,
+    /// Those of them that name a sensor which the instrument says it does not have.
+    #[serde(skip_serializing_if = "is_zero")]
+    pub absent_sensor_bits: u8,
     pub pulse_length_cm: Option<u16>,
     pub serial: Option<u32>,
 }
@@ -76,17 +85,13 @@ impl FixedLeader {
     pub(super) fn decode(block: &Block<'_>) -> Result<Self, Error> {
         block.require("fixed leader", 34)?;
         let ([low, high], transform): ([u8; 2], u8) = (block.get(4), block.get(25));
-        let coded_angle = [15, 20, 30].get(usize::from(high & 3)).copied();
         Ok(Self {
             firmware_version: block.get(2),
             firmware_revision: block.get(3),
             configuration: block.get(4),
-            frequency_khz: (low & 7 <= 5).then(|| 75 << (low & 7)),
+            frequency_khz: FREQUENCIES_KHZ.get(usize::from(low & 7)).copied(),
             facing_up: low & 0x80 != 0,
-            beam_angle_deg: block
-                .optional(58)
-                .filter(|angle| (1..90).contains(angle))
-                .or(coded_angle),
+            beam_angle_deg: beam_angle_deg(block, high & 3),
             beams: block.get(8),
             cells: block.get(9),
             pings: block.get(10),
@@ -100,6 +105,7 @@ impl FixedLeader {
             heading_alignment_cdeg: block.get(26),
             heading_bias_cdeg: block.get(28),
             sensor_source_bits: block.get(30),
+            absent_sensor_bits: block.get::<u8>(30) & !block.get::<u8>(31) & SENSOR_BITS,
             pulse_length_cm: block.optional(34),
             serial: block.optional(54).filter(|&serial| serial != 0),
         })
@@ -107,9 +113,25 @@ impl FixedLeader {
 
     /// From the transducer to the middle of the cell with this index, counted from 0.
     pub fn range_cm(&self, cell: usize) -> u64 {
-        let beyond_first = (cell as u64).saturating_mul(self.cell_length_cm.into());
-        beyond_first.saturating_add(self.first_cell_cm.into())
+        range_cm(self.first_cell_cm, self.cell_length_cm, cell)
     }
+}
+
+pub(super) fn range_cm(first_cell_cm: u16, cell_length_cm: u16, cell: usize) -> u64 {
+    (cell as u64).saturating_mul(cell_length_cm.into()).saturating_add(first_cell_cm.into())
+}
+
+/// Byte 58 states the angle, but some firmware leaves other values there.
+fn beam_angle_deg(block: &Block<'_>, code: u8) -> Option<u8> {
+    let coded = [15, 20, 30].get(usize::from(code)).copied();
+    if coded.is_none() && SENTINEL_V_FIRMWARE.contains(&block.get(2)) {
+        return Some(25);
+    }
+    block.optional(58).filter(|angle| (15..=45).contains(angle)).or(coded)
+}
+
+pub(super) fn is_zero<T: Default + PartialEq>(value: &T) -> bool {
+    *value == T::default()
 }
 
 /// The clock and the sensors at an ensemble.

@@ -27,6 +27,7 @@ mod navigation;
 mod nmea;
 mod reader;
 mod scanner;
+mod vertical;
 mod waves;
 
 pub use bottom_track::BottomTrack;
@@ -36,6 +37,7 @@ pub use measure::Messages;
 pub use navigation::Navigation;
 pub use nmea::{Dbt, Gga, Hdt, Nmea, Sentence, Vtg};
 pub use reader::{Ending, Reader, Tally};
+pub use vertical::VerticalBeam;
 pub use waves::{WaveAttitude, WaveFirstLeader, WaveLastLeader, WavePing};
 
 /// What stands in place of a velocity that could not be measured.

@@ -1,6 +1,6 @@
 //! Block 0x2000, which VmDas adds.
 
-use chrono::{DateTime, NaiveDate, NaiveTime, TimeDelta, Utc};
+use chrono::{DateTime, NaiveDate, NaiveDateTime, NaiveTime, TimeDelta, Utc};
 use serde::Serialize;
 
 use super::block::Block;
@@ -64,6 +64,29 @@ impl Navigation {
             roll_cdeg: valid(7).map(|()| tilt(64)),
             clock_offset_ms: valid(10).map(|()| block.get(10)),
         })
+    }
+
+    /// How far the computer's clock is ahead of UTC.
+    pub fn clock_offset(&self) -> Option<TimeDelta> {
+        let offset = TimeDelta::milliseconds(self.clock_offset_ms?.into());
+        // No zone is this far out, so it is a difference of two times of day, taken over midnight.
+        let days_out = match offset.num_minutes() {
+            870..1440 => 1,
+            -1439..-750 => -1,
+            _ => 0,
+        };
+        Some(offset - TimeDelta::days(days_out))
+    }
+
+    /// The time of the last fix. VmDas may give it the date of the computer's `clock`, or of the
+    /// first fix, so it moves by a day if that brings it to the ensemble.
+    pub(super) fn fix_time_near(&self, clock: NaiveDateTime) -> Option<DateTime<Utc>> {
+        let stated = self.last_fix_time?;
+        let ensemble =
+            clock.and_utc().checked_sub_signed(self.clock_offset().unwrap_or_default())?;
+        let mut moved =
+            [-1, 1].into_iter().filter_map(|days| stated.checked_add_signed(TimeDelta::days(days)));
+        Some(moved.find(|&time| (time - ensemble).abs() < TimeDelta::hours(1)).unwrap_or(stated))
     }
 }
 

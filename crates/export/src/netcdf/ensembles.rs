@@ -5,11 +5,12 @@ use std::io::Write;
 use chrono::{DateTime, Utc};
 use netcdf3::DataVector;
 use sbdshore_decode::pd0::{CoordinateSystem, Ensemble};
-use sbdshore_observations::adcp::{self, SENSORS};
+use sbdshore_observations::adcp::{self, Clock, GEOMETRY, SENSORS, VERTICAL_VALUES};
 use sbdshore_observations::{Deployment, Dives, Place, Variable};
 
 use super::dataset::{Attributes, Dataset, LATITUDE, LONGITUDE, TIME, require_room, seconds};
-use crate::{Error, catalogue};
+use crate::left_out::LeftOut;
+use crate::{Error, Notes, catalogue};
 
 const MEASURED: Attributes<'_> = &[("coverage_content_type", "physicalMeasurement")];
 
@@ -18,6 +19,7 @@ pub(super) fn write(
     vehicles: &mut [Dives],
     now: DateTime<Utc>,
     out: &mut dyn Write,
+    notes: &mut Notes,
 ) -> Result<(), Error> {
     if !catalogue::has_table(vehicles, catalogue::ENSEMBLES) {
         return Err(catalogue::nothing("ensemble", vehicles));
@@ -28,26 +30,51 @@ pub(super) fn write(
         adcps.push(dives.deployment().clone());
         lists.push(dives.all_ensembles()?);
     }
-    let all = adcps.iter().zip(&lists).flat_map(|(deployment, ensembles)| {
-        ensembles.iter().map(|ensemble| (deployment.serial, ensemble))
-    });
-    let mut all: Vec<_> = all.collect();
-    all.sort_by_key(|(_, ensemble)| ensemble.variable.time);
-    let (serials, ensembles): (Vec<Option<u32>>, Vec<&Ensemble>) = all.into_iter().unzip();
-    let cells = ensembles.iter().map(|ensemble| adcp::cells_of(ensemble)).fold(1, usize::max);
+    let mut left_out = LeftOut::default();
+    let mut has_true_utc = false;
+    let mut all = Vec::new();
+    for (deployment, ensembles) in adcps.iter().zip(&lists) {
+        let mut clock = Clock::of(ensembles.iter());
+        for ensemble in ensembles.iter() {
+            left_out.note(ensemble);
+            has_true_utc |= clock.utc(ensemble).is_some();
+            all.push((clock.best_time(ensemble), deployment.serial, ensemble));
+        }
+    }
+    left_out.tell(notes);
+    all.sort_by_key(|&(time, ..)| time);
+    let (times, serials, ensembles): (Vec<_>, Vec<_>, Vec<_>) = all.into_iter().collect();
+    let profiles = ensembles.iter().flat_map(|it| [1, 2].map(|at| adcp::profile_of(it, at)));
+    let cells = profiles.flatten().map(adcp::most_cells).fold(1, usize::max);
     require_room(ensembles.len(), cells)?;
-    let times: Vec<_> = ensembles.iter().map(|ensemble| ensemble.variable.time.and_utc()).collect();
     // CF lets time be a dimension only if no time repeats.
     let along = if times.is_sorted_by(|a, b| a < b) { "time" } else { "record" };
     let dataset = Dataset::new(&[(along, ensembles.len()), ("cell", cells)], now)?;
     let mut grid = Grid { dataset, ensembles: &ensembles, along, cells, coordinates: "time" };
     grid.describe(&adcps)?;
-    grid.add_coordinates(&times)?;
+    grid.add_coordinates(&times, has_true_utc)?;
     grid.add_identities(&serials)?;
     grid.add_sensors()?;
-    grid.add_velocities()?;
-    grid.add_beams()?;
+    for profile in [Profile::FIRST, Profile::SECOND] {
+        grid.add_profile(profile)?;
+    }
+    grid.add_bottom_track()?;
+    grid.add_vertical_beam()?;
     grid.dataset.write(out)
+}
+
+/// Which of an ensemble's profiles, and what marks the names and descriptions of its variables.
+#[derive(Clone, Copy)]
+struct Profile {
+    number: u8,
+    name_prefix: &'static str,
+    description_prefix: &'static str,
+}
+
+impl Profile {
+    const FIRST: Self = Self { number: 1, name_prefix: "", description_prefix: "" };
+    const SECOND: Self =
+        Self { number: 2, name_prefix: "second_", description_prefix: "second profile: " };
 }
 
 struct Grid<'a> {
@@ -82,10 +109,19 @@ impl Grid<'_> {
         ])
     }
 
-    fn add_coordinates(&mut self, times: &[DateTime<Utc>]) -> Result<(), Error> {
+    fn add_coordinates(
+        &mut self,
+        times: &[DateTime<Utc>],
+        has_true_utc: bool,
+    ) -> Result<(), Error> {
         let (dataset, along) = (&mut self.dataset, &[self.along]);
         dataset.cover_times(times)?;
-        let clock: Attributes<'_> = &[("comment", "the instrument's clock, taken as UTC")];
+        let comment = if has_true_utc {
+            "the instrument's clock, less its offset from UTC where VmDas gives one"
+        } else {
+            "the instrument's clock, taken as UTC"
+        };
+        let clock: Attributes<'_> = &[("comment", comment)];
         dataset.add(
             "time",
             along,
@@ -127,12 +163,7 @@ impl Grid<'_> {
                 fixes.iter().map(|&at| Some(at?.longitude_deg)),
             )?;
         }
-        self.by_cell(
-            "range",
-            "distance from the transducer to the middle of the cell",
-            "m",
-            adcp::range_m,
-        )
+        Ok(())
     }
 
     fn add_identities(&mut self, serials: &[Option<u32>]) -> Result<(), Error> {
@@ -160,67 +191,79 @@ impl Grid<'_> {
     }
 
     fn add_sensors(&mut self) -> Result<(), Error> {
-        SENSORS.iter().try_for_each(|sensor| {
+        SENSORS.iter().chain(&GEOMETRY).try_for_each(|sensor| {
             let variable = Variable::named(sensor.column);
             self.by_time(&variable.stem, &variable.label(), &variable.unit.cf, sensor.value)
         })
     }
 
     /// Each coordinate system has variables of its own, so that none can pass for another.
-    fn add_velocities(&mut self) -> Result<(), Error> {
+    fn add_profile(&mut self, profile: Profile) -> Result<(), Error> {
+        let about = "distance from the transducer to the middle of the cell";
+        self.by_cell(profile, "range", about, "m", adcp::range_m)?;
         for &system in CoordinateSystem::ALL {
-            let components = match system {
-                CoordinateSystem::Beam => ["beam_1", "beam_2", "beam_3", "beam_4"],
-                CoordinateSystem::Ship => ["starboard", "forward", "mast", "ship_error"],
-                CoordinateSystem::Earth => ["east", "north", "up", "error"],
-                _ => ["x", "y", "z", "instrument_error"],
-            };
-            let is_in =
-                |ensemble: &Ensemble| (ensemble.fixed.coordinate_system == system).then_some(());
-            if self.ensembles.iter().all(|ensemble| is_in(ensemble).is_none()) {
+            let mut profiles =
+                self.ensembles.iter().filter_map(|it| adcp::profile_of(it, profile.number));
+            if !profiles.any(|it| is_in(it, system).is_some()) {
                 continue;
             }
-            for (at, component) in components.into_iter().enumerate() {
-                let about = format!(
-                    "velocity past the instrument in {} coordinates: {component}",
-                    system.name()
-                );
+            for (at, component) in components(system).into_iter().enumerate() {
+                let about = format!("water {}", velocity_description(system, component));
                 self.by_cell(
+                    profile,
                     &format!("velocity_{component}"),
-                    &format!("water {about}"),
+                    &about,
                     "m/s",
-                    |it, cell| is_in(it).and(adcp::speed_m_s(it.velocity_mm_s.get(cell)?[at])),
-                )?;
-                self.by_time(
-                    &format!("bottom_velocity_{component}"),
-                    &format!("bottom {about}"),
-                    "m/s",
-                    |it| is_in(it).and(adcp::bottom_speed_m_s(it, at)),
+                    |it, cell| adcp::speed_m_s(is_in(it, system)?.velocity_mm_s.get(cell)?[at]),
                 )?;
             }
         }
-        Ok(())
-    }
-
-    fn add_beams(&mut self) -> Result<(), Error> {
         for (at, number) in (0..4).zip(1..) {
-            let mut add = |name: &str, about: &str, units, profile: fn(&Ensemble) -> &[[u8; 4]]| {
-                self.by_cell(
-                    &format!("{name}_{number}"),
-                    &format!("{about} {number}"),
-                    units,
-                    |it, cell| Some(profile(it).get(cell)?[at].into()),
-                )
+            let mut add = |name: &str, about: &str, units, list: fn(&Ensemble) -> &[[u8; 4]]| {
+                let (name, about) = (format!("{name}_{number}"), format!("{about} {number}"));
+                self.by_cell(profile, &name, &about, units, |it, cell| {
+                    Some(list(it).get(cell)?[at].into())
+                })
             };
             add("correlation", "correlation of beam", "count", |it| &it.correlation)?;
             add("echo", "echo intensity of beam", "count", |it| &it.echo)?;
             add("percent_good", "percent good, field", "percent", |it| &it.percent_good)?;
+        }
+        Ok(())
+    }
+
+    fn add_bottom_track(&mut self) -> Result<(), Error> {
+        for &system in CoordinateSystem::ALL {
+            for (at, component) in components(system).into_iter().enumerate() {
+                let about = format!("bottom {}", velocity_description(system, component));
+                self.by_time(&format!("bottom_velocity_{component}"), &about, "m/s", |it| {
+                    adcp::bottom_speed_m_s(is_in(it, system)?, at)
+                })?;
+            }
+        }
+        (0..4).zip(1..).try_for_each(|(at, number)| {
             let about = format!("range to the bottom of beam {number}");
             self.by_time(&format!("bottom_range_{number}"), &about, "m", |it| {
                 adcp::bottom_range_m(it, at)
-            })?;
+            })
+        })
+    }
+
+    fn add_vertical_beam(&mut self) -> Result<(), Error> {
+        if self.ensembles.iter().all(|ensemble| ensemble.vertical_beam.is_none()) {
+            return Ok(());
         }
-        Ok(())
+        VERTICAL_VALUES.iter().try_for_each(|value| {
+            let variable = Variable::named(value.column);
+            let (name, units) = match &*variable.stem {
+                "velocity_5" => ("velocity_beam_5", &*variable.unit.cf),
+                stem @ "percent_good_5" => (stem, "percent"),
+                stem => (stem, &*variable.unit.cf),
+            };
+            self.by_cell(Profile::FIRST, name, value.description, units, |it, cell| {
+                value.at(it, cell)
+            })
+        })
     }
 
     /// Adds a variable, unless no ensemble has a value for it.
@@ -242,18 +285,39 @@ impl Grid<'_> {
     /// No value of a cell has more digits than single precision holds.
     fn by_cell(
         &mut self,
+        profile: Profile,
         name: &str,
         long_name: &str,
         units: &str,
         value: impl Fn(&Ensemble, usize) -> Option<f64>,
     ) -> Result<(), Error> {
         let (value, cells) = (&value, self.cells);
-        let rows = self.ensembles.iter();
-        let values = rows.flat_map(|it| (0..cells).map(move |cell| Some(value(it, cell)? as f32)));
+        let rows = self.ensembles.iter().map(|it| adcp::profile_of(it, profile.number));
+        let values = rows.flat_map(|it| (0..cells).map(move |cell| Some(value(it?, cell)? as f32)));
         if !name.starts_with("velocity") && values.clone().all(|value| value.is_none()) {
             return Ok(());
         }
-        let about = [("long_name", long_name), ("units", units), ("coordinates", self.coordinates)];
-        self.dataset.add_sparse(name, &[self.along, "cell"], &[&about, MEASURED], values)
+        let name = [profile.name_prefix, name].concat();
+        let long_name = [profile.description_prefix, long_name].concat();
+        let about =
+            [("long_name", &*long_name), ("units", units), ("coordinates", self.coordinates)];
+        self.dataset.add_sparse(&name, &[self.along, "cell"], &[&about, MEASURED], values)
     }
+}
+
+fn is_in(ensemble: &Ensemble, system: CoordinateSystem) -> Option<&Ensemble> {
+    (ensemble.fixed.coordinate_system == system).then_some(ensemble)
+}
+
+fn components(system: CoordinateSystem) -> [&'static str; 4] {
+    match system {
+        CoordinateSystem::Beam => ["beam_1", "beam_2", "beam_3", "beam_4"],
+        CoordinateSystem::Ship => ["starboard", "forward", "mast", "ship_error"],
+        CoordinateSystem::Earth => ["east", "north", "up", "error"],
+        _ => ["x", "y", "z", "instrument_error"],
+    }
+}
+
+fn velocity_description(system: CoordinateSystem, component: &str) -> String {
+    format!("velocity past the instrument in {} coordinates: {component}", system.name())
 }

@@ -22,7 +22,7 @@ pub(crate) fn write(
     match catalogue::profile_variables(vehicles, table) {
         Some(variables) => profiles::write(vehicles, table, &variables, request.now, out)?,
         None if table == PROFILES => return Err(catalogue::nothing("profile", vehicles)),
-        None if table == ENSEMBLES => ensembles::write(vehicles, request.now, out)?,
+        None if table == ENSEMBLES => ensembles::write(vehicles, request.now, out, notes)?,
         None => {
             return Err(Error::Lacks(
                 "netCDF is written only of the tables profiles and ensembles",

@@ -5,14 +5,16 @@ use std::io::{self, Read, Write};
 
 use chrono::NaiveDateTime;
 use sbdshore_decode::pd0::Ensemble;
-use sbdshore_observations::adcp::{self, Ping, SENSORS};
+use sbdshore_observations::adcp::{self, Clock, GEOMETRY, Ping, SENSORS, VERTICAL_VALUES};
 use sbdshore_observations::{Deployment, Dives};
 
 use super::cells::Cells;
 use super::row_for;
 use super::rows::owner_cells;
 use crate::catalogue::{ENSEMBLES, WAVES};
+use crate::left_out::LeftOut;
 use crate::source::read_pd0;
+use crate::text::iso;
 use crate::{Error, Notes};
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -36,8 +38,10 @@ impl Kind {
             Self::Ensembles => format!(
                 "ensemble time latitude longitude cell range_m coordinate_system velocity_#_m_s \
                  correlation_#_counts echo_#_counts percent_good_# facing {} \
-                 bottom_velocity_#_m_s bottom_range_#_m serial mission",
-                SENSORS.map(|sensor| sensor.column).join(" ")
+                 bottom_velocity_#_m_s bottom_range_#_m serial mission time_utc profile {} {}",
+                SENSORS.map(|sensor| sensor.column).join(" "),
+                GEOMETRY.map(|sensor| sensor.column).join(" "),
+                VERTICAL_VALUES.map(|value| value.column).join(" "),
             ),
             Self::Waves => "burst time ping chosen_cell coordinate_system velocity_#_m_s \
                             pressure_dbar surface_range_#_m serial mission"
@@ -53,14 +57,23 @@ impl Kind {
     }
 }
 
-pub(super) fn write(vehicles: &mut [Dives], kind: Kind, out: &mut dyn Write) -> Result<(), Error> {
+pub(super) fn write(
+    vehicles: &mut [Dives],
+    kind: Kind,
+    out: &mut dyn Write,
+    notes: &mut Notes,
+) -> Result<(), Error> {
     kind.heading().end_row(out)?;
+    let mut left_out = LeftOut::default();
     for dives in vehicles {
         let owner = owner_cells(dives.deployment());
         match kind {
             Kind::Ensembles => {
+                let mut clock = Clock::default();
                 for each in dives.ensembles() {
-                    ensemble(&each?, &owner, out)?;
+                    let each = each?;
+                    left_out.note(&each);
+                    ensemble(&each, &mut clock, &owner, out)?;
                 }
             }
             Kind::Waves => {
@@ -70,6 +83,7 @@ pub(super) fn write(vehicles: &mut [Dives], kind: Kind, out: &mut dyn Write) -> 
             }
         }
     }
+    left_out.tell(notes);
     Ok(())
 }
 
@@ -83,6 +97,8 @@ pub(super) fn stream(
     let owner = owner_cells(&Deployment::default());
     let mut found = BTreeSet::new();
     let mut has_heading = false;
+    let mut clock = Clock::default();
+    let mut left_out = LeftOut::default();
     read_pd0(input, notes, |adcp| {
         let ensembles = std::mem::take(&mut adcp.ensembles);
         let pings = std::mem::take(&mut adcp.pings);
@@ -97,7 +113,10 @@ pub(super) fn stream(
             has_heading = true;
         }
         match kind {
-            Kind::Ensembles => ensembles.iter().try_for_each(|it| ensemble(it, &owner, out)),
+            Kind::Ensembles => ensembles.iter().try_for_each(|it| {
+                left_out.note(it);
+                ensemble(it, &mut clock, &owner, out)
+            }),
             Kind::Waves => pings.iter().try_for_each(|it| ping(it, &owner, out)),
         }
     })?;
@@ -105,11 +124,12 @@ pub(super) fn stream(
         let tables = found.into_iter().map(str::to_owned).collect();
         return Err(Error::Nothing { wanted: row_for(table), tables });
     }
+    left_out.tell(notes);
     Ok(())
 }
 
 /// The instrument's clock names no zone.
-fn clock(time: NaiveDateTime) -> String {
+fn without_zone(time: NaiveDateTime) -> String {
     time.format("%FT%T%.3f").to_string()
 }
 
@@ -117,29 +137,45 @@ fn four<T>(value: impl Fn(usize) -> Option<T>) -> [Option<T>; 4] {
     std::array::from_fn(value)
 }
 
-fn ensemble(ensemble: &Ensemble, owner: &Cells, out: &mut dyn Write) -> io::Result<()> {
-    let mut row = Cells::default();
-    let time = clock(ensemble.variable.time);
+fn ensemble(
+    ensemble: &Ensemble,
+    clock: &mut Clock,
+    owner: &Cells,
+    out: &mut dyn Write,
+) -> io::Result<()> {
+    let mut tail = Cells::default();
+    tail.add(if ensemble.fixed.facing_up { "up" } else { "down" });
+    tail.add_all(SENSORS.map(|sensor| (sensor.value)(ensemble)));
+    tail.add_all(four(|at| adcp::bottom_speed_m_s(ensemble, at)));
+    tail.add_all(four(|at| adcp::bottom_range_m(ensemble, at)));
+    tail.append(owner);
+    tail.add(clock.utc(ensemble).map(iso));
     let fix = adcp::fix_of(ensemble);
-    // Even with no cell it has a row, for its sensors and its bottom track.
-    for cell in 0..adcp::cells_of(ensemble).max(1) {
-        let range_m = adcp::range_m(ensemble, cell);
-        row.add(ensemble.variable.number);
-        row.add(time.as_str());
-        row.add_all([fix.map(|at| at.latitude_deg), fix.map(|at| at.longitude_deg)]);
-        row.add(range_m.map(|_| cell + 1));
-        row.add(range_m);
-        row.add(ensemble.fixed.coordinate_system.name());
-        row.add_all(four(|at| adcp::speed_m_s(ensemble.velocity_mm_s.get(cell)?[at])));
-        for counts in [&ensemble.correlation, &ensemble.echo, &ensemble.percent_good] {
-            row.add_all(four(|at| Some(counts.get(cell)?[at])));
+    let geometry = GEOMETRY.map(|sensor| (sensor.value)(ensemble));
+
+    let mut row = Cells::default();
+    for number in [1, 2] {
+        let Some(profile) = adcp::profile_of(ensemble, number) else { continue };
+        let time = without_zone(profile.variable.time);
+        let cells = adcp::most_cells(profile);
+        // Even with no cell it has a row, for its sensors and its bottom track.
+        for cell in 0..cells.max(1) {
+            row.add(profile.variable.number);
+            row.add(time.as_str());
+            row.add_all([fix.map(|at| at.latitude_deg), fix.map(|at| at.longitude_deg)]);
+            row.add((cell < cells).then_some(cell + 1));
+            row.add(adcp::range_m(profile, cell));
+            row.add(profile.fixed.coordinate_system.name());
+            row.add_all(four(|at| adcp::speed_m_s(profile.velocity_mm_s.get(cell)?[at])));
+            for counts in [&profile.correlation, &profile.echo, &profile.percent_good] {
+                row.add_all(four(|at| Some(counts.get(cell)?[at])));
+            }
+            row.append(&tail);
+            row.add(number);
+            row.add_all(geometry);
+            row.add_all(VERTICAL_VALUES.iter().map(|value| value.at(profile, cell)));
+            row.end_row(out)?;
         }
-        row.add(if ensemble.fixed.facing_up { "up" } else { "down" });
-        row.add_all(SENSORS.map(|sensor| (sensor.value)(ensemble)));
-        row.add_all(four(|at| adcp::bottom_speed_m_s(ensemble, at)));
-        row.add_all(four(|at| adcp::bottom_range_m(ensemble, at)));
-        row.append(owner);
-        row.end_row(out)?;
     }
     Ok(())
 }
@@ -149,7 +185,7 @@ fn ping(Ping { burst, time, sample }: &Ping, owner: &Cells, out: &mut dyn Write)
     for cell in 0..sample.velocity_mm_s.len().max(1) {
         let velocities = sample.velocity_mm_s.get(cell);
         row.add(*burst);
-        row.add(time.map(clock));
+        row.add(time.map(without_zone));
         row.add(sample.ping);
         row.add(velocities.map(|_| cell + 1));
         row.add("beam");

@@ -28,19 +28,24 @@ pub(crate) fn write(
         source => {
             let mut vehicles = source.into_dives(notes)?;
             let table = catalogue::chosen(request, &vehicles);
-            write_table(&mut vehicles, table, out)?;
+            write_table(&mut vehicles, table, out, notes)?;
             catalogue::note_absent(&vehicles, table, notes);
             Ok(())
         }
     }
 }
 
-fn write_table(vehicles: &mut [Dives], table: &str, out: &mut dyn Write) -> Result<(), Error> {
+fn write_table(
+    vehicles: &mut [Dives],
+    table: &str,
+    out: &mut dyn Write,
+    notes: &mut Notes,
+) -> Result<(), Error> {
     if !catalogue::has_table(vehicles, table) {
         return Err(catalogue::nothing(row_for(table), vehicles));
     }
     match adcp::Kind::named(table) {
-        Some(kind) => adcp::write(vehicles, kind, out),
+        Some(kind) => adcp::write(vehicles, kind, out, notes),
         None => dives::write(vehicles, table, out),
     }
 }

@@ -1,26 +1,12 @@
 //! The `PE` line.
 
-use sbdshore_decode::pd0::Ensemble;
+use sbdshore_decode::pd0::{Ensemble, VerticalBeam};
 
-use super::columns::{Clock, Facing, Named, Scaled};
-use super::rows;
-use crate::columns::{Int, OrNan, require_count};
+use super::rows::{self, Head};
+use crate::columns::{Int, require_count};
 use crate::layout::{Column, Fields, LINE_END, Line, Misread};
 
 const TAG: &str = "PE";
-
-part!(Head of Ensemble {
-    variable.number = Int(6),
-    variable.time = Clock,
-    variable.heading_cdeg = Scaled(6, 2),
-    variable.pitch_cdeg = Scaled(6, 2),
-    variable.roll_cdeg = Scaled(6, 2),
-    variable.depth_dm = Scaled(6, 1),
-    variable.pressure_dapa = OrNan(8, Scaled(8, 3)),
-    variable.temperature_cdegc = Scaled(5, 2),
-    fixed.coordinate_system = Named,
-    fixed.facing_up = Facing,
-});
 
 impl Line for Box<Ensemble> {
     const ROW_TAG: Option<&'static str> = Some(rows::TAG);
@@ -43,27 +29,41 @@ impl Line for Box<Ensemble> {
         Head::fill(&mut ensemble, fields)?;
         let count: usize = Int(3).read("rows", fields)?;
         require_count(count, fields.rows.len())?;
-        if count < 2 {
-            return Err(Misread::new("setup or state", ""));
-        }
+        let mut reader = rows::Reader::default();
         for (place, line) in fields.rows.iter().enumerate() {
             let mut row = Fields::new(line, &[]);
-            rows::read(&mut ensemble, place, &mut row)
+            reader
+                .read(&mut ensemble, &mut row)
                 .and_then(|()| match row.remainder() {
                     [] => Ok(()),
                     rest => Err(Misread::new("end of line", String::from_utf8_lossy(rest))),
                 })
                 .map_err(|misread| Misread { row: place + 1, ..misread })?;
         }
-        let Ensemble { velocity_mm_s, correlation, echo, percent_good, status, fixed, .. } =
-            &*ensemble;
-        let lengths = [correlation, echo, percent_good, status].map(Vec::len);
-        let mut lengths = lengths.into_iter().chain([velocity_mm_s.len()]);
-        match lengths.find(|&cells| cells != 0 && cells != usize::from(fixed.cells)) {
-            Some(cells) => {
-                Err(Misread::new("number of cells", format!("{cells}, not {}", fixed.cells)))
-            }
-            None => Ok(ensemble),
+        if !reader.has_leaders() {
+            return Err(Misread::new("setup or state", ""));
         }
+        require_all_cells(&ensemble)?;
+        ensemble.second_profile.as_deref().map_or(Ok(()), require_all_cells)?;
+        Ok(ensemble)
     }
+}
+
+fn require_all_cells(ensemble: &Ensemble) -> Result<(), Misread> {
+    let require = |lengths: [usize; 5], stated: usize| match lengths
+        .into_iter()
+        .find(|&cells| cells != 0 && cells != stated)
+    {
+        Some(cells) => Err(Misread::new("number of cells", format!("{cells}, not {stated}"))),
+        None => Ok(()),
+    };
+    let Ensemble { velocity_mm_s, correlation, echo, percent_good, status, fixed, .. } = ensemble;
+    let lengths =
+        [velocity_mm_s.len(), correlation.len(), echo.len(), percent_good.len(), status.len()];
+    require(lengths, fixed.cells.into())?;
+    let Some(beam) = &ensemble.vertical_beam else { return Ok(()) };
+    let VerticalBeam { velocity_mm_s, correlation, echo, percent_good, status, cells, .. } = beam;
+    let lengths =
+        [velocity_mm_s.len(), correlation.len(), echo.len(), percent_good.len(), status.len()];
+    require(lengths, usize::from(*cells))
 }

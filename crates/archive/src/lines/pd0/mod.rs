@@ -4,15 +4,15 @@
 
 /// Lists, in order, the columns in which some fields of a decoder's type are written.
 macro_rules! part {
-    ($name:ident of $type:ty { $($($field:ident).+ = $column:expr,)* }) => {
-        struct $name;
+    ($vis:vis $name:ident of $type:ty { $($($field:ident).+ = $column:expr,)* }) => {
+        $vis struct $name;
 
         impl $name {
-            fn write(value: &$type, out: &mut String) {
+            $vis fn write(value: &$type, out: &mut String) {
                 $(Column::write(&$column, &value.$($field).+, out);)*
             }
 
-            fn fill(value: &mut $type, fields: &mut Fields<'_>) -> Result<(), Misread> {
+            $vis fn fill(value: &mut $type, fields: &mut Fields<'_>) -> Result<(), Misread> {
                 $(value.$($field).+ = Column::read(&$column, [$(stringify!($field)),+].last().unwrap_or(&""), fields)?;)*
                 Ok(())
             }

@@ -1,12 +1,27 @@
 //! The rows of an ensemble. All have one tag, and their second word tells them apart.
 
-use sbdshore_decode::pd0::{BottomTrack, Dbt, Ensemble, Gga, Hdt, Navigation, Nmea, Sentence, Vtg};
+use sbdshore_decode::pd0::{
+    BottomTrack, Dbt, Ensemble, Gga, Hdt, Navigation, Nmea, Sentence, VerticalBeam, Vtg,
+};
 
-use super::columns::{Clock, Counted, Each, OrDash, Plain, Scaled, Velocity, Words};
-use crate::columns::{Dec, Hex, Indent, Int, Time};
+use super::columns::{Clock, Counted, Each, Facing, Named, OrDash, Plain, Scaled, Velocity, Words};
+use crate::columns::{Dec, Hex, Indent, Int, OrNan, Time};
 use crate::layout::{Column, Fields, LINE_END, Misread};
 
 pub(super) const TAG: &str = "v";
+
+part!(pub(super) Head of Ensemble {
+    variable.number = Int(6),
+    variable.time = Clock,
+    variable.heading_cdeg = Scaled(6, 2),
+    variable.pitch_cdeg = Scaled(6, 2),
+    variable.roll_cdeg = Scaled(6, 2),
+    variable.depth_dm = Scaled(6, 1),
+    variable.pressure_dapa = OrNan(8, Scaled(8, 3)),
+    variable.temperature_cdegc = Scaled(5, 2),
+    fixed.coordinate_system = Named,
+    fixed.facing_up = Facing,
+});
 
 part!(Setup of Ensemble {
     fixed.cells = Int(1),
@@ -40,6 +55,17 @@ part!(State of Ensemble {
     variable.time_y2k_clock = OrDash(Clock),
     byte_offset = Int(1),
     other_block_ids = Counted(Hex(4, 4)),
+});
+
+part!(AbsentSensors of Ensemble {
+    fixed.absent_sensor_bits = Hex(2, 2),
+});
+
+whole!(Vertical of VerticalBeam {
+    cells = Int(1),
+    cell_length_cm = Scaled(1, 2),
+    first_cell_cm = Scaled(1, 2),
+    pings = Int(1),
 });
 
 whole!(Bottom of BottomTrack {
@@ -99,6 +125,7 @@ whole!(Compass of Hdt {
 });
 
 const VELOCITIES: OrDash<Each<Velocity>> = OrDash(Each(Velocity));
+const COUNT: OrDash<Int> = OrDash(Int(3));
 const COUNTS: OrDash<Indent<Each<Int>>> = OrDash(Indent(1, Each(Int(3))));
 
 /// Writes the rows, the cells last so that they are what `tail` shows, and returns their number.
@@ -112,6 +139,12 @@ pub(super) fn write(ensemble: &Ensemble, out: &mut String) -> usize {
     };
     row(" setup", &|out| Setup::write(ensemble, out));
     row(" state", &|out| State::write(ensemble, out));
+    if ensemble.is_second_profile {
+        row(" profile 2", &|_| ());
+    }
+    if ensemble.fixed.absent_sensor_bits != 0 {
+        row(" absent", &|out| AbsentSensors::write(ensemble, out));
+    }
     for message in &ensemble.nmea {
         match message {
             Nmea::Sentence(sentence) => row(" nmea", &|out| AsText::write(sentence, out)),
@@ -128,6 +161,12 @@ pub(super) fn write(ensemble: &Ensemble, out: &mut String) -> usize {
     if let Some(track) = &ensemble.bottom_track {
         row(" bottom", &|out| Bottom::write(track, out));
     }
+    if let Some(beam) = &ensemble.vertical_beam {
+        row(" vertical", &|out| Vertical::write(beam, out));
+        for cell in 0..beam.cells_sent() {
+            row(" fifth", &|out| write_vertical_cell(beam, cell, out));
+        }
+    }
     let Ensemble { velocity_mm_s, correlation, echo, percent_good, status, .. } = ensemble;
     let counts = [correlation, echo, percent_good, status];
     for cell in 0..counts.map(Vec::len).into_iter().fold(velocity_mm_s.len(), usize::max) {
@@ -138,20 +177,73 @@ pub(super) fn write(ensemble: &Ensemble, out: &mut String) -> usize {
             counts.iter().for_each(|profile| COUNTS.write(&profile.get(cell).copied(), out));
         });
     }
-    count
+    let Some(second) = &ensemble.second_profile else { return count };
+    row(" second", &|out| Head::write(second, out));
+    count + write(second, out)
+}
+
+fn write_vertical_cell(beam: &VerticalBeam, cell: usize, out: &mut String) {
+    Int(3).write(&(cell + 1), out);
+    Scaled(7, 2).write(&beam.range_cm(cell), out);
+    OrDash(Velocity).write(&beam.velocity_mm_s.get(cell).copied(), out);
+    for counts in [&beam.correlation, &beam.echo, &beam.percent_good, &beam.status] {
+        COUNT.write(&counts.get(cell).copied(), out);
+    }
+}
+
+/// Reads an ensemble's rows in turn.
+#[derive(Default)]
+pub(super) struct Reader {
+    /// Since `PE`, or since the row that starts the second profile.
+    rows_read: usize,
+}
+
+impl Reader {
+    pub(super) fn has_leaders(&self) -> bool {
+        self.rows_read >= 2
+    }
+
+    pub(super) fn read(
+        &mut self,
+        ensemble: &mut Ensemble,
+        fields: &mut Fields<'_>,
+    ) -> Result<(), Misread> {
+        let mut ahead = fields.clone();
+        let starts_second = ahead.word("kind of row")? == "second";
+        if starts_second && self.has_leaders() && ensemble.second_profile.is_none() {
+            *fields = ahead;
+            self.rows_read = 0;
+            return Head::fill(ensemble.second_profile.insert(Box::default()), fields);
+        }
+        let place = self.rows_read;
+        self.rows_read += 1;
+        match &mut ensemble.second_profile {
+            Some(second) => read(second, place, fields),
+            None => read(ensemble, place, fields),
+        }
+    }
 }
 
 /// Adds row number `place`, counted from 0, to `ensemble`.
-pub(super) fn read(
-    ensemble: &mut Ensemble,
-    place: usize,
-    fields: &mut Fields<'_>,
-) -> Result<(), Misread> {
+fn read(ensemble: &mut Ensemble, place: usize, fields: &mut Fields<'_>) -> Result<(), Misread> {
     let name = "kind of row";
     let message = match (place, fields.word(name)?) {
         (0, "setup") => return Setup::fill(ensemble, fields),
         (1, "state") => return State::fill(ensemble, fields),
         (0 | 1, other) => return Err(Misread::new(name, other)),
+        (_, "profile") => {
+            ensemble.is_second_profile = true;
+            return fields.parse("profile", |word| (word == "2").then_some(()));
+        }
+        (_, "absent") => return AbsentSensors::fill(ensemble, fields),
+        (_, "vertical") => {
+            return Vertical.read(name, fields).map(|it| ensemble.vertical_beam = Some(it));
+        }
+        (_, "fifth") => {
+            let beam =
+                ensemble.vertical_beam.as_mut().ok_or_else(|| Misread::new(name, "fifth"))?;
+            return read_vertical_cell(beam, fields);
+        }
         (_, "nav") => return Voyage.read(name, fields).map(|it| ensemble.navigation = Some(it)),
         (_, "bottom") => {
             return Bottom.read(name, fields).map(|it| ensemble.bottom_track = Some(it));
@@ -172,18 +264,29 @@ fn read_cell(
     number: &str,
     fields: &mut Fields<'_>,
 ) -> Result<(), Misread> {
-    /// A value out of turn would land in another cell.
-    fn add<T>(profile: &mut Vec<T>, number: &str, value: Option<T>) -> Result<(), Misread> {
-        if value.is_some() && number.parse() != Ok(profile.len() + 1) {
-            return Err(Misread::new("cell", number));
-        }
-        profile.extend(value);
-        Ok(())
-    }
     let _follows_from_setup: u64 = Scaled(7, 2).read("range", fields)?;
     add(&mut ensemble.velocity_mm_s, number, VELOCITIES.read("velocity", fields)?)?;
     add(&mut ensemble.correlation, number, COUNTS.read("correlation", fields)?)?;
     add(&mut ensemble.echo, number, COUNTS.read("echo", fields)?)?;
     add(&mut ensemble.percent_good, number, COUNTS.read("percent good", fields)?)?;
     add(&mut ensemble.status, number, COUNTS.read("status", fields)?)
+}
+
+fn read_vertical_cell(beam: &mut VerticalBeam, fields: &mut Fields<'_>) -> Result<(), Misread> {
+    let number = fields.word("cell")?;
+    let _follows_from_setup: u64 = Scaled(7, 2).read("range", fields)?;
+    add(&mut beam.velocity_mm_s, number, OrDash(Velocity).read("velocity", fields)?)?;
+    add(&mut beam.correlation, number, COUNT.read("correlation", fields)?)?;
+    add(&mut beam.echo, number, COUNT.read("echo", fields)?)?;
+    add(&mut beam.percent_good, number, COUNT.read("percent good", fields)?)?;
+    add(&mut beam.status, number, COUNT.read("status", fields)?)
+}
+
+/// A value out of turn would land in another cell.
+fn add<T>(profile: &mut Vec<T>, number: &str, value: Option<T>) -> Result<(), Misread> {
+    if value.is_some() && number.parse() != Ok(profile.len() + 1) {
+        return Err(Misread::new("cell", number));
+    }
+    profile.extend(value);
+    Ok(())
 }

@@ -1,9 +1,15 @@
 //! What an ADCP has measured.
 
-use chrono::{NaiveDateTime, TimeDelta};
+mod sensors;
+
+use chrono::{DateTime, NaiveDateTime, TimeDelta, Utc};
 use sbdshore_archive::Position;
 use sbdshore_archive::lines::pd0::Pd0Record;
-use sbdshore_decode::pd0::{BAD_VELOCITY, CoordinateSystem, Ensemble, WaveFirstLeader, WavePing};
+use sbdshore_decode::pd0::{
+    BAD_VELOCITY, CoordinateSystem, Ensemble, VerticalBeam, WaveFirstLeader, WavePing,
+};
+
+pub use self::sensors::{GEOMETRY, SENSORS, Sensor};
 
 /// An ADCP's readings, in the integers that it stored.
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -89,39 +95,96 @@ pub fn fix_of(ensemble: &Ensemble) -> Option<Position> {
         .fix()
         .filter(|fix| crate::geo::is_on_earth(fix.latitude_deg, fix.longitude_deg))?;
     let [latitude_deg, longitude_deg] = [fix.latitude_deg, fix.longitude_deg].map(crate::tidy);
-    Some(Position { time: fix.time, latitude_deg, longitude_deg })
+    Some(Position { time: fix.time, latitude_deg, longitude_deg }).filter(|fix| !fix.is_null())
 }
 
 pub fn speed_m_s(mm_s: i16) -> Option<f64> {
     (mm_s != BAD_VELOCITY).then(|| f64::from(mm_s) / 1000.0)
 }
 
-/// A quantity that an ensemble has once.
-pub struct Sensor {
-    /// With its unit, as a CSV column.
+/// Turns the times of one instrument's ensembles, taken in order, into UTC.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Clock {
+    /// The latest that VmDas has given, which holds while its GPS is out.
+    offset: Option<TimeDelta>,
+}
+
+impl Clock {
+    /// For ensembles that are all at hand: those before the first offset get that one.
+    pub fn of<'a>(ensembles: impl IntoIterator<Item = &'a Ensemble>) -> Self {
+        Self { offset: ensembles.into_iter().find_map(clock_offset) }
+    }
+
+    /// `None` while nothing has tied the instrument's clock to UTC.
+    pub fn utc(&mut self, ensemble: &Ensemble) -> Option<DateTime<Utc>> {
+        self.offset = clock_offset(ensemble).or(self.offset);
+        ensemble.variable.time.and_utc().checked_sub_signed(self.offset?)
+    }
+
+    /// Failing that, the instrument's clock is taken as UTC.
+    pub fn best_time(&mut self, ensemble: &Ensemble) -> DateTime<Utc> {
+        self.utc(ensemble).unwrap_or(ensemble.variable.time.and_utc())
+    }
+}
+
+fn clock_offset(ensemble: &Ensemble) -> Option<TimeDelta> {
+    ensemble.navigation.as_ref()?.clock_offset()
+}
+
+/// An Ocean Surveyor's profile 1 or 2, if the ensemble has it. Others have only the first.
+pub fn profile_of(ensemble: &Ensemble, number: u8) -> Option<&Ensemble> {
+    match (number, ensemble.is_second_profile) {
+        (1, false) | (2, true) => Some(ensemble),
+        (2, false) => ensemble.second_profile.as_deref(),
+        _ => None,
+    }
+}
+
+/// A quantity that the fifth beam has for each of its cells.
+pub struct VerticalValue {
     pub column: &'static str,
-    pub value: fn(&Ensemble) -> Option<f64>,
+    pub description: &'static str,
+    value: fn(&VerticalBeam, usize) -> Option<f64>,
 }
 
-fn hundredths(stored: impl Into<f64>) -> Option<f64> {
-    Some(stored.into() / 100.0)
+impl VerticalValue {
+    pub fn at(&self, ensemble: &Ensemble, cell: usize) -> Option<f64> {
+        (self.value)(ensemble.vertical_beam.as_ref()?, cell)
+    }
 }
 
-pub const SENSORS: [Sensor; 7] = [
-    Sensor { column: "heading_deg", value: |it| hundredths(it.variable.heading_cdeg) },
-    Sensor { column: "pitch_deg", value: |it| hundredths(it.variable.pitch_cdeg) },
-    Sensor { column: "roll_deg", value: |it| hundredths(it.variable.roll_cdeg) },
-    Sensor {
-        column: "transducer_depth_m",
-        value: |it| Some(f64::from(it.variable.depth_dm) / 10.0),
+pub const VERTICAL_VALUES: [VerticalValue; 5] = [
+    VerticalValue {
+        column: "range_5_m",
+        description: "distance from the transducer to the middle of the cell of beam 5",
+        value: |it, cell| (cell < it.cells_sent()).then(|| it.range_cm(cell) as f64 / 100.0),
     },
-    Sensor {
-        column: "pressure_dbar",
-        value: |it| Some(f64::from(it.variable.pressure_dapa?) / 1e3),
+    VerticalValue {
+        column: "velocity_5_m_s",
+        description: "water velocity past the instrument along beam 5",
+        value: |it, cell| speed_m_s(*it.velocity_mm_s.get(cell)?),
     },
-    Sensor { column: "temperature_degc", value: |it| hundredths(it.variable.temperature_cdegc) },
-    Sensor { column: "sound_speed_m_s", value: |it| Some(it.variable.sound_speed_m_s.into()) },
+    VerticalValue {
+        column: "correlation_5_counts",
+        description: "correlation of beam 5",
+        value: |it, cell| it.correlation.get(cell).copied().map(f64::from),
+    },
+    VerticalValue {
+        column: "echo_5_counts",
+        description: "echo intensity of beam 5",
+        value: |it, cell| it.echo.get(cell).copied().map(f64::from),
+    },
+    VerticalValue {
+        column: "percent_good_5",
+        description: "percent good of beam 5",
+        value: |it, cell| it.percent_good.get(cell).copied().map(f64::from),
+    },
 ];
+
+/// The cells of a profile, or of its fifth beam if that has more.
+pub fn most_cells(ensemble: &Ensemble) -> usize {
+    cells_of(ensemble).max(ensemble.vertical_beam.as_ref().map_or(0, VerticalBeam::cells_sent))
+}
 
 /// To the middle of a cell, counted from 0, if the ensemble has measured it.
 pub fn range_m(ensemble: &Ensemble, cell: usize) -> Option<f64> {
@@ -136,7 +199,8 @@ pub fn cells_of(ensemble: &Ensemble) -> usize {
 
 /// Along a beam, counted from 0, if it found the bottom.
 pub fn bottom_range_m(ensemble: &Ensemble, beam: usize) -> Option<f64> {
-    hundredths(Some(ensemble.bottom_track.as_ref()?.range_cm[beam]).filter(|&cm| cm != 0)?)
+    let cm = ensemble.bottom_track.as_ref()?.range_cm[beam];
+    (cm != 0).then(|| f64::from(cm) / 100.0)
 }
 
 pub fn bottom_speed_m_s(ensemble: &Ensemble, component: usize) -> Option<f64> {
