@@ -7,6 +7,7 @@ mod commands;
 mod export;
 mod imap_faults;
 mod joining;
+mod mail;
 mod mail_forms;
 mod mailbox;
 mod manual;

@@ -3,17 +3,21 @@
 //! This crate is a part of the `sbdshore` program. Its interface may change in any release.
 
 mod authentication;
+mod credential;
 mod delivery;
 mod email;
 pub mod files;
 pub mod imap;
 mod receipt;
+mod secret;
 mod session;
 pub mod smtp;
 
+pub use credential::Credential;
 pub use delivery::{Checkpoint, Delivery, Mode, SourceEvent, Trouble};
 pub use email::MAX_EMAIL_BYTES;
 pub use receipt::{Problem, ProblemKind, Receipt, ReceiptKind};
+pub use secret::{Secret, SecretError, SecretFile, SecretSource};
 pub use session::{BadImei, Estimate, Imei, Session};
 
 #[allow(deprecated, reason = "ring lacks post-quantum key exchange, but needs only a C compiler")]

@@ -10,8 +10,8 @@ use lettre::transport::smtp::client::{Certificate, Tls, TlsParameters};
 
 pub use lettre::message::Mailbox as Address;
 
-use crate::imap::{Secret, SecretSource, Security};
-use crate::printable;
+use crate::imap::Security;
+use crate::{Secret, SecretSource, printable};
 
 const TIMEOUT: Duration = Duration::from_secs(20);
 

@@ -3,7 +3,6 @@
 //! async-imap carries the commands and parses the replies. Its higher calls are not used once
 //! logged in, because they report a refused or broken FETCH, SEARCH or SELECT as an empty success.
 
-mod credential;
 mod link;
 mod oauth;
 mod session;
@@ -16,11 +15,10 @@ use std::time::Duration;
 
 use chrono::NaiveDate;
 
-pub use credential::{Credential, Secret, SecretSource};
 pub use oauth::{Grant, OAuth2};
 pub use watcher::Watcher;
 
-use crate::Trouble;
+use crate::{Credential, SecretError, Trouble};
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub enum Security {
@@ -103,6 +101,12 @@ pub enum Error {
         "the server lists {count} email(s) that it does not hand over, the first with UID {first_uid}; they are asked for again at each check"
     )]
     Withheld { count: usize, first_uid: u32 },
+}
+
+impl From<SecretError> for Error {
+    fn from(error: SecretError) -> Self {
+        Self::Credential(error.to_string())
+    }
 }
 
 impl Error {

@@ -8,14 +8,14 @@ use std::time::Duration;
 use serde::Deserialize;
 use ureq::tls::{Certificate, RootCerts, TlsConfig};
 
-use super::credential::Secret;
-use super::{Error, Mailbox, SecretSource, transport};
+use super::{Error, Mailbox, transport};
+use crate::{Secret, SecretError, SecretFile};
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct OAuth2 {
     pub token_url: String,
     pub client_id: String,
-    pub client_secret: Option<SecretSource>,
+    pub client_secret: Option<SecretFile>,
     pub scope: Option<String>,
     pub grant: Grant,
     /// Trusted for the token server in place of the system's roots.
@@ -26,7 +26,7 @@ pub struct OAuth2 {
 pub enum Grant {
     ClientCredentials,
     RefreshToken {
-        source: SecretSource,
+        source: SecretFile,
         /// Where the provider's replacement is kept: the operator's own file is often read-only.
         renewed_file: PathBuf,
     },
@@ -41,10 +41,10 @@ struct Reply {
 }
 
 impl OAuth2 {
-    pub(super) fn check(&self) -> Result<(), Error> {
-        self.client_secret.iter().try_for_each(SecretSource::check)?;
+    pub(crate) fn check(&self) -> Result<(), SecretError> {
+        self.client_secret.iter().try_for_each(|file| file.read().map(drop))?;
         match &self.grant {
-            Grant::RefreshToken { source, .. } => source.check(),
+            Grant::RefreshToken { source, .. } => source.read().map(drop),
             Grant::ClientCredentials => Ok(()),
         }
     }
@@ -52,11 +52,11 @@ impl OAuth2 {
     pub(super) async fn access_token(&self, mailbox: &Mailbox) -> Result<Secret, Error> {
         let mut secrets = Vec::new();
         if let Some(source) = &self.client_secret {
-            secrets.push(("client_secret", source.read().await?));
+            secrets.push(("client_secret", source.read()?));
         }
         let mut given = None;
         if let Grant::RefreshToken { source, renewed_file } = &self.grant {
-            let token = source.read().await?;
+            let token = source.read()?;
             let mark = fingerprint(&token);
             secrets.push(("refresh_token", renewed(renewed_file, &mark).unwrap_or(token)));
             given = Some((renewed_file, mark));
@@ -80,9 +80,8 @@ impl OAuth2 {
         timeout: Duration,
     ) -> Result<(Secret, Option<Secret>), Error> {
         let fault = |cause: &str| {
-            let cause =
-                secrets.iter().fold(cause.to_owned(), |cause, (_, secret)| secret.hide_in(&cause));
-            format!("no OAuth2 token: {}", crate::printable(&cause))
+            let cause = crate::secret::scrub_all(cause, secrets.iter().map(|(_, secret)| secret));
+            format!("no OAuth2 token: {cause}")
         };
         let roots = match &self.ca_file {
             Some(path) => RootCerts::from(

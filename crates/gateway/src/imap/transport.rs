@@ -11,10 +11,9 @@ use tokio_rustls::rustls::pki_types::pem::PemObject;
 use tokio_rustls::rustls::pki_types::{CertificateDer, ServerName};
 use tokio_rustls::{TlsConnector, rustls};
 
-use super::credential::Secret;
 use super::link::{Io, Link};
-use super::{Credential, Error, Mailbox, Security};
-use crate::printable;
+use super::{Error, Mailbox, Security};
+use crate::{Credential, Secret, printable};
 
 pub(super) async fn within<T>(
     mailbox: &Mailbox,

@@ -3,8 +3,8 @@
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use sbdshore_gateway::Receipt;
-use sbdshore_gateway::imap::{self, Credential, Grant, OAuth2, SecretSource, Security};
+use sbdshore_gateway::imap::{self, Grant, OAuth2, Security};
+use sbdshore_gateway::{Credential, Receipt, SecretFile, SecretSource};
 use serde::Deserialize;
 use wildmatch::WildMatch;
 
@@ -81,7 +81,7 @@ pub(super) fn password(
 ) -> Result<Option<SecretSource>, String> {
     Ok(Some(match (file, env, command) {
         (None, None, None) => return Ok(None),
-        (Some(path), None, None) => SecretSource::File(source.resolve(path)),
+        (Some(path), None, None) => SecretSource::File(SecretFile::new(source.resolve(path))),
         (None, Some(name), None) => SecretSource::Env(name),
         (None, None, Some(command)) => {
             let (program, arguments) = command
@@ -173,7 +173,7 @@ impl MailboxTable {
 impl OAuth2Table {
     fn build(self, source: &Source, renewed_file: PathBuf) -> Result<OAuth2, String> {
         require_safe_url("token_url", &self.token_url.0)?;
-        let file = |path: PathBuf| SecretSource::File(source.resolve(path));
+        let file = |path: PathBuf| SecretFile::new(source.resolve(path));
         let grant = match (self.refresh_token_file, &self.client_secret_file) {
             (Some(path), _) => Grant::RefreshToken { source: file(path), renewed_file },
             (None, Some(_)) => Grant::ClientCredentials,

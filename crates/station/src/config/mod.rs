@@ -8,6 +8,7 @@ mod mailbox;
 mod mission;
 mod new_mission;
 mod source;
+mod systemd;
 mod values;
 
 use std::collections::BTreeSet;
@@ -16,8 +17,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use sbdshore_archive::Platform;
-use sbdshore_gateway::imap::{Credential, SecretSource};
-use sbdshore_gateway::smtp;
+use sbdshore_gateway::{Credential, SecretSource, smtp};
 use serde::Deserialize;
 use toml::Spanned;
 
@@ -96,8 +96,18 @@ impl Config {
             }
             mailboxes.push(mailbox);
         }
-        let smtp =
+        let mut smtp =
             file.smtp.map(|table| source.build(table, |table| table.build(&source))).transpose()?;
+        let mut files: Vec<_> =
+            mailboxes.iter_mut().flat_map(|mailbox| mailbox.imap.credential.files_mut()).collect();
+        if let Some(smtp::Server {
+            login: Some(smtp::Login { password: SecretSource::File(file), .. }),
+            ..
+        }) = &mut smtp
+        {
+            files.push(file);
+        }
+        systemd::name_copies(files, &source.folder());
         let alerts = source.build(
             file.alerts.unwrap_or_else(|| Spanned::new(0..0, Default::default())),
             |table| {

@@ -1,0 +1,3 @@
+//! Mail as real servers and people handle it.
+
+mod secrets;
