@@ -3,6 +3,7 @@
 
 mod alerts;
 mod archiving;
+mod arvor;
 mod commands;
 mod export;
 mod imap_faults;

@@ -71,6 +71,8 @@ records! {
     Pd0(pd0::Pd0Record),
     /// A line that only older programs wrote.
     Obsolete(obsolete::ObsoleteRecord),
+    /// A line that only an NKE float gives.
+    Arvor(arvor::ArvorRecord),
 }
 
 impl Record {

@@ -16,6 +16,7 @@
 //! ```
 #![warn(missing_docs)]
 
+pub mod arvor;
 mod bytes;
 mod differences;
 mod error;

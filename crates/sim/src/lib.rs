@@ -3,6 +3,7 @@
 //! The encoders are written from the specifications and share no code with the decoders. This
 //! crate is a part of the `sbdshore` program, and its interface may change in any release.
 
+pub mod arvor;
 pub mod fleet;
 pub mod frame;
 pub mod gateway;

@@ -4,7 +4,7 @@ use std::io::Cursor;
 use std::path::PathBuf;
 
 use chrono::{DateTime, TimeDelta, Utc};
-use sbdshore_archive::{Context, Platform, Reader, Record, Settings};
+use sbdshore_archive::{Codec, Context, Cycle, Platform, Reader, Record, Settings};
 use sbdshore_decode::join::{Framing, Joined, Joiner, Piece};
 use sbdshore_decode::{pd0, xbt};
 use sbdshore_export::{EXPORTERS, Request, Source};
@@ -104,6 +104,26 @@ pub fn solo2(input: &[u8]) {
     let group: Vec<&[u8]> = packets.iter().map(Vec::as_slice).collect();
     Platform::Solo2.progress(&group);
     check_lines(&Platform::Solo2.assemble(&group, 0));
+}
+
+pub fn arvor(input: &[u8]) {
+    for model in Platform::Arvor.models() {
+        let mut settings = Settings::default();
+        settings.model = Platform::Arvor.model(model).ok();
+        let codec = Codec::new(Platform::Arvor, &settings);
+        let packets: Vec<&[u8]> = input.chunks(100).take(40).collect();
+        let (context, own) = packets.split_at(packets.len() / 4);
+        let mut cycle = Cycle::new(1, time(), own);
+        cycle.context = context;
+        let cycles = codec.cycles().unwrap();
+        for packet in &packets {
+            cycles.place(packet).map(|place| place.dating.reset_by(time()));
+            cycles.admits(&cycle, packet);
+            codec.decode(packet, time(), None).iter().for_each(|it| check_lines(&it.records));
+        }
+        cycles.state(&cycle);
+        check_lines(&cycles.assemble(&cycle));
+    }
 }
 
 pub fn xbt(input: &[u8]) {

@@ -35,7 +35,7 @@ fn main() -> std::io::Result<()> {
     };
     let (mut fleet, mut blocks) = (Fleet::new(1), Vec::new());
     for session in fleet.round(DateTime::from_timestamp(1_700_000_000, 0).unwrap_or_default()) {
-        write(&["spray", "solo2", "xbt", "pd0"], &session.payload)?;
+        write(&["spray", "solo2", "xbt", "pd0", "arvor"], &session.payload)?;
         write(&["xbt", "pd0"], &session.payload[5..])?;
         let piece = &session.payload[..session.payload.len().min(253)];
         write(&["join"], &[&[piece.len() as u8 + 2, 0, 0], piece].concat())?;

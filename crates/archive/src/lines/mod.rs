@@ -11,6 +11,7 @@ pub use header::*;
 pub use profile::*;
 pub use session::*;
 pub use spray::*;
+pub mod arvor;
 pub mod obsolete;
 pub mod pd0;
 pub mod solo2;

@@ -2,6 +2,7 @@
 //!
 //! To add one, implement [`Decoder`] in a module here and list it in `platforms!`.
 
+mod arvor;
 mod codec;
 mod cycle;
 mod decoder;
@@ -127,6 +128,8 @@ platforms! {
     Pd0 in pd0,
     /// Anything else: each payload is kept as hex.
     Raw in raw,
+    /// NKE's Arvor, Provor and Deep Arvor floats.
+    Arvor in arvor,
 }
 
 impl Platform {

@@ -4,6 +4,7 @@
 //! An archive is cut into [`Segment`]s. The platform's [`Grouper`] sees each once and says which
 //! make a dive, and [`Interpreter::build`] later gets those of one dive.
 
+mod arvor;
 mod builder;
 mod packets;
 mod pd0;
@@ -22,7 +23,7 @@ pub use self::segment::{Group, Grouper, Segment};
 pub use crate::calibration::Calibration;
 
 pub(crate) const INTERPRETERS: &[&dyn Interpreter] =
-    &[&spray::Spray, &solo2::Solo2, &xbt::Xbt, &pd0::Pd0];
+    &[&spray::Spray, &solo2::Solo2, &xbt::Xbt, &pd0::Pd0, &arvor::Arvor];
 
 /// For a file that has only shared lines.
 pub(crate) const USUAL: &dyn Interpreter = &spray::Spray;

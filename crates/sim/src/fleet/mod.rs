@@ -1,5 +1,6 @@
 //! A small fleet that sends believable dives. The same seed gives the same mail.
 
+pub mod arvor;
 pub mod float;
 mod glider;
 pub mod mooring;
@@ -34,6 +35,7 @@ impl Fleet {
                 Box::new(float::Float::new(8123, [32.2, -120.4], seed + 2)),
                 Box::new(ship::Ship::new(201, [33.45, -118.0], seed + 3)),
                 Box::new(mooring::Mooring::new(301, [33.53, -119.0], seed + 4)),
+                Box::new(arvor::Profiler::new(6901, [31.9, -119.2], seed + 5)),
             ],
         }
     }

@@ -1,0 +1,200 @@
+//! The counters and settings that are passed on by name. Each row has a name that ends in its unit,
+//! the offset in an Arvor's packet and in a Deep's, the kind of number, and its scale.
+
+use super::values::Number::{I8, I16, U8, U16};
+use super::values::{ABSENT, Field, Scale, field};
+
+const ONE: Scale = Scale { times: 1, over: 1 };
+const FIVES: Scale = Scale { times: 5, over: 1 };
+const TENS: Scale = Scale { times: 10, over: 1 };
+const TENTHS: Scale = Scale { times: 1, over: 10 };
+const HUNDREDTHS: Scale = Scale { times: 1, over: 100 };
+const THOUSANDTHS: Scale = Scale { times: 1, over: 1000 };
+const NEGATED: Scale = Scale { times: -1, over: 1 };
+
+/// Packet type 0.
+pub(super) const REPORT: &[Field] = &[
+    field("serial", 6, ABSENT, U16, ONE),
+    field("first_valve_time_s", 15, 10, U16, ONE),
+    field("surface_valve_actions", 17, 12, U8, ONE),
+    field("grounded_at_surface", 18, 13, U8, ONE),
+    field("descent_valve_actions", 25, 20, U8, ONE),
+    field("descent_pump_actions", 26, 21, U8, ONE),
+    field("stable_pressure_dbar", 27, 22, U16, ONE),
+    field("descent_max_pressure_dbar", 29, 24, U16, ONE),
+    field("park_day_of_month", 31, 26, U8, ONE),
+    field("park_entries", 32, 27, U8, ONE),
+    field("park_repositions", 33, 28, U8, ONE),
+    field("park_min_pressure_dbar", 34, 29, U16, ONE),
+    field("park_max_pressure_dbar", 36, 31, U16, ONE),
+    field("park_valve_actions", 38, 33, U8, ONE),
+    field("park_pump_actions", 39, 34, U8, ONE),
+    field("deep_descent_valve_actions", 44, 39, U8, ONE),
+    field("deep_descent_pump_actions", 45, 40, U8, ONE),
+    field("deep_descent_max_pressure_dbar", 46, 41, U16, ONE),
+    field("deep_park_entries", 48, 43, U8, ONE),
+    field("deep_park_repositions", 49, 44, U8, ONE),
+    field("deep_park_valve_actions", 50, 45, U8, ONE),
+    field("deep_park_pump_actions", 51, 46, U8, ONE),
+    field("deep_park_min_pressure_dbar", 52, 47, U16, ONE),
+    field("deep_park_max_pressure_dbar", 54, 49, U16, ONE),
+    field("ascent_pump_actions", 60, 55, U8, ONE),
+    field("pressure_offset_dbar", 67, 62, I8, TENTHS),
+    field("clock_fault", 70, 65, U8, ONE),
+    field("ctd_errors", 71, 66, U8, ONE),
+    field("optode_status", 72, 67, U8, ONE),
+    field("gps_limit", 86, 81, U8, ONE),
+    field("gps_pump_time_s", 87, ABSENT, U16, ONE),
+    field("antenna", 89, ABSENT, U8, ONE),
+    field("commands_accepted", ABSENT, 82, U8, ONE),
+    field("commands_refused", ABSENT, 83, U8, ONE),
+    field("previous_session_time_s", ABSENT, 91, U16, ONE),
+    field("previous_receive_sessions", ABSENT, 93, U8, ONE),
+    field("previous_send_sessions", ABSENT, 94, U8, ONE),
+];
+
+/// Packet type 0, with a valid fix, from a Deep or from firmware 5900A05 on.
+pub(super) const CLOCK_OFFSET: &[Field] = &[field("clock_offset_s", 97, 95, I16, ONE)];
+
+/// Packet type 4.
+pub(super) const SUMMARY: &[Field] = &[
+    field("near_surface_packets", 7, ABSENT, U8, ONE),
+    field("in_air_packets", 8, ABSENT, U8, ONE),
+    field("descent_upper_samples", 9, 6, U16, ONE),
+    field("descent_lower_samples", 11, 8, U16, ONE),
+    field("drift_samples", 13, 10, U8, ONE),
+    field("ascent_upper_samples", 14, 11, U16, ONE),
+    field("ascent_lower_samples", 16, 13, U16, ONE),
+    field("near_surface_samples", 18, 60, U8, ONE),
+    field("in_air_samples", 19, 61, U8, ONE),
+    field("groundings", 32, 27, U8, ONE),
+    field("emergency_ascents", 47, 42, U8, ONE),
+    field("command_files_accepted", 54, ABSENT, U8, ONE),
+    field("command_files_refused", 55, ABSENT, U8, ONE),
+    field("commands_accepted", 56, ABSENT, U8, ONE),
+    field("commands_refused", 57, ABSENT, U8, ONE),
+    field("previous_session_time_s", 58, ABSENT, U16, ONE),
+    field("previous_receive_sessions", 60, ABSENT, U8, ONE),
+    field("previous_send_sessions", 61, ABSENT, U16, ONE),
+    field("pump_actions_to_start_ascent", 63, 49, U8, ONE),
+    field("grounding_speed_cm_s", ABSENT, 50, U8, ONE),
+    field("internal_pressure_deep_mbar", 64, 51, U8, FIVES),
+    field("self_test", 71, ABSENT, U8, ONE),
+    field("self_test_bits", 72, ABSENT, U16, ONE),
+    field("parameters_intact", 74, ABSENT, U8, ONE),
+    field("buoyant_at_launch", 75, ABSENT, U8, ONE),
+    field("ctd_status", 76, ABSENT, U8, ONE),
+    field("ctd_fault_phase", 77, ABSENT, U8, ONE),
+    field("hydraulics", 78, ABSENT, U8, ONE),
+    field("ice", 79, 59, U8, ONE),
+    field("ballast_sensor", ABSENT, 62, U8, ONE),
+    field("ballast_empty_count", ABSENT, 63, U8, ONE),
+    field("ballast_empty_pressure_dbar", ABSENT, 64, U16, ONE),
+    field("ballast_empty_phase", ABSENT, 66, U8, ONE),
+];
+
+/// Packet type 5.
+pub(super) const MISSION: &[Field] = &[
+    field("cycles", 12, 9, U16, ONE),
+    field("first_stage_cycles", 14, ABSENT, U16, ONE),
+    field("period_1_h", 16, ABSENT, U16, ONE),
+    field("period_2_h", 18, ABSENT, U16, ONE),
+    field("period_days", ABSENT, 11, U8, ONE),
+    field("first_surfacing_day", 20, 12, U8, ONE),
+    field("surfacing_hour", 21, 13, U8, ONE),
+    field("start_delay_min", 22, ABSENT, U8, ONE),
+    field("ctd_mode", 23, ABSENT, U8, ONE),
+    field("descent_period_s", 24, 14, U8, ONE),
+    field("drift_period_h", 25, 15, U8, ONE),
+    field("ascent_period_s", 26, 16, U8, ONE),
+    field("park_pressure_1_dbar", 27, 17, U16, ONE),
+    field("profile_pressure_1_dbar", 29, 19, U16, ONE),
+    field("park_pressure_2_dbar", 31, ABSENT, U16, ONE),
+    field("profile_pressure_2_dbar", 33, ABSENT, U16, ONE),
+    field("alternate_every_cycles", 35, 52, U8, ONE),
+    field("alternate_pressure_dbar", 36, ABSENT, U16, ONE),
+    field("alternate_pressure_dbar", ABSENT, 53, U16, TENS),
+    field("zone_limit_1_dbar", 38, 21, U16, ONE),
+    field("zone_limit_2_dbar", 40, 23, U16, ONE),
+    field("bin_shallow_dbar", 42, 25, U8, ONE),
+    field("bin_middle_dbar", 43, 26, U8, ONE),
+    field("bin_deep_dbar", 44, 27, U8, ONE),
+    field("end_of_life_period_min", 45, 28, U16, ONE),
+    field("second_session_wait_min", 47, 30, U16, ONE),
+    field("grounding_mode", 49, 45, U8, ONE),
+    field("grounding_step_dbar", 50, ABSENT, U8, ONE),
+    field("grounding_step_dbar", ABSENT, 49, U8, TENS),
+    field("surface_grounding_wait_min", 51, 32, U8, ONE),
+    field("bottom_zone_dbar", ABSENT, 33, U8, ONE),
+    field("optode", 52, 58, U8, ONE),
+    field("pump_stop_pressure_dbar", 53, 57, U8, ONE),
+    field("in_air_every_cycles", 54, 72, U8, ONE),
+    field("in_air_period_s", 55, 67, U16, ONE),
+    field("in_air_duration_min", 57, 69, U16, ONE),
+    field("surface_valve_limit_s", 59, ABSENT, U16, HUNDREDTHS),
+    field("surface_valve_limit_s", ABSENT, 34, U8, TENTHS),
+    field("valve_volume_limit_cm3", 61, 35, U8, ONE),
+    field("reposition_pump_limit_s", 62, 36, U8, TENTHS),
+    field("ascent_pump_limit_s", 63, 37, U8, TENTHS),
+    field("surface_pump_time_s", 64, 38, U8, TENS),
+    field("target_tolerance_dbar", 65, 39, U8, ONE),
+    field("emergency_pressure_dbar", 66, ABSENT, U16, ONE),
+    field("emergency_pressure_dbar", ABSENT, 40, U16, TENS),
+    field("sinking_threshold_1_dbar", 68, 42, U8, ONE),
+    field("sinking_threshold_2_dbar", 69, 43, U8, ONE),
+    field("reposition_after", 70, 44, U8, ONE),
+    field("grounding_volume_cm3", 71, 46, U8, ONE),
+    field("grounding_min_pressure_dbar", 72, ABSENT, U8, ONE),
+    field("grounding_min_pressure_dbar", ABSENT, 47, U16, TENS),
+    field("drift_tolerance_dbar", 73, ABSENT, U16, ONE),
+    field("drift_tolerance_dbar", ABSENT, 50, U8, ONE),
+    field("descent_speed_mm_s", 75, 55, U8, ONE),
+    field("park_increment_dbar", 76, ABSENT, U16, ONE),
+    field("park_increment_dbar", ABSENT, 56, U8, ONE),
+    field("ascent_end_pressure_dbar", 78, 59, U8, ONE),
+    field("ascent_speed_mm_s", 79, 60, U8, ONE),
+    field("ascent_check_period_min", 80, 61, U8, ONE),
+    field("ascent_check_pressure_dbar", 81, 62, U8, ONE),
+    field("descent_check_period_min", ABSENT, 63, U8, ONE),
+    field("descent_check_pressure_dbar", ABSENT, 64, U8, ONE),
+    field("gps_limit", 82, 65, U8, ONE),
+    field("send_hydraulics", 83, 66, U8, ONE),
+    field("offset_reset_delay_min", 84, ABSENT, U8, ONE),
+    field("in_air_pump_time_s", 85, 71, U8, TENS),
+    field("iridium_limit_min", 86, ABSENT, U8, ONE),
+    field("iridium_limit_min", ABSENT, 73, U16, ONE),
+    field("ballast_sensor", ABSENT, 75, U8, ONE),
+];
+
+/// The end of packet type 5, from a Deep or from firmware before 5900A05.
+pub(super) const MISSION_END: &[Field] =
+    &[field("hull_gain", 87, 76, U16, THOUSANDTHS), field("hull_offset", 89, 78, I16, NEGATED)];
+
+/// The end of packet type 5, from firmware 5900A05 on.
+pub(super) const LATER_MISSION_END: &[Field] = &[
+    field("descent_check_period_min", 87, ABSENT, U8, ONE),
+    field("descent_check_pressure_dbar", 88, ABSENT, U8, ONE),
+    field("self_test_vacuum_offset", 89, ABSENT, U8, ONE),
+    field("hull_gain", 90, ABSENT, U16, THOUSANDTHS),
+    field("hull_offset", 92, ABSENT, I16, NEGATED),
+];
+
+/// Packet type 7.
+pub(super) const ICE: &[Field] = &[
+    field("ice_stay_down_days", 12, 9, U16, ONE),
+    field("ice_force_surfacing_days", 14, 11, U16, ONE),
+    field("ice_confirmations", 16, 13, U8, ONE),
+    field("ice_check_from_dbar", 17, 14, U8, ONE),
+    field("ice_check_to_dbar", 18, 15, U8, ONE),
+    field("ice_temperature_degc", 19, 16, I16, THOUSANDTHS),
+    field("ice_slow_from_dbar", 21, 18, U16, ONE),
+    field("ice_check_period_min", 23, 20, U8, ONE),
+    field("ice_check_pressure_dbar", 24, 21, U8, ONE),
+    field("ice_pump_time_s", 25, 22, U16, HUNDREDTHS),
+    field("ice_gps_limit_min", 27, 24, U8, ONE),
+    field("ice_iridium_limit_min", 28, 25, U8, ONE),
+    field("ice_blocked_after_min", 29, 26, U8, ONE),
+    field("ice_turn_pressure_dbar", 30, 27, U8, ONE),
+    field("ice_turn_volume_cm3", 31, 28, U8, ONE),
+    field("ice_grounding_volume_cm3", 32, 29, U16, ONE),
+];
