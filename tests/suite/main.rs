@@ -7,6 +7,7 @@ mod arvor;
 mod commands;
 mod export;
 mod imap_faults;
+mod importing;
 mod joining;
 mod mail;
 mod mail_forms;

@@ -8,6 +8,7 @@ mod delivery;
 mod email;
 pub mod files;
 pub mod imap;
+pub mod packed;
 mod receipt;
 mod secret;
 mod session;

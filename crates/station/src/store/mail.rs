@@ -33,7 +33,7 @@ pub(crate) struct Origin<'a> {
 }
 
 /// What became of some emails.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, serde::Serialize)]
 pub struct Tally {
     pub emails: u64,
     /// New sessions, the damaged included.

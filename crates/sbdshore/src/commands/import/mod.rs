@@ -1,11 +1,14 @@
+mod search;
+
 use std::path::PathBuf;
 
 use anyhow::{Result, ensure};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
-use sbdshore_gateway::files;
+use sbdshore_gateway::Imei;
 use sbdshore_station::config::{Config, FromText, Moment};
 use sbdshore_station::{Client, Inspector, Tally};
 
+use self::search::Search;
 use super::{count, describe};
 
 const BATCH_EMAILS: usize = 1000;
@@ -13,12 +16,18 @@ const BATCH_BYTES: usize = 4 << 20;
 
 #[derive(Debug, clap::Args)]
 pub(crate) struct Args {
-    /// Files, and folders to search at any depth
+    /// Files, and folders to search at any depth. Files may be .gz, .bz2, .xz, .zst, .tar or .zip
     #[arg(required = true, value_name = "PATH")]
     paths: Vec<PathBuf>,
     /// The UTC session time of bare .sbd files [default: each file's own]
     #[arg(long, value_parser = Moment::from_text)]
     time: Option<Moment>,
+    /// The modem of bare .sbd files whose names give only the MOMSN, such as 9303-005809-0440.sbd
+    #[arg(long)]
+    imei: Option<Imei>,
+    /// Print the counts as JSON
+    #[arg(long)]
+    json: bool,
     /// First make this folder a station with no mailbox, if it is not a station yet
     #[arg(long)]
     pub(crate) init: bool,
@@ -34,22 +43,12 @@ fn progress(stage: &'static str, length: usize) -> Result<ProgressBar> {
 }
 
 pub(crate) fn run(config: &Config, args: &Args) -> Result<()> {
-    let (found, time) = (files::find(&args.paths)?, args.time.map(Moment::start));
-    // A folder holds all sorts of things, but these were surely meant.
-    let meant = |path: &&PathBuf| {
-        args.paths.contains(path)
-            || path.extension().is_some_and(|end| {
-                end.eq_ignore_ascii_case("sbd") || end.eq_ignore_ascii_case("eml")
-            })
-    };
-    for path in found.others.iter().filter(meant) {
-        tracing::warn!(
-            "{path:?} is passed over: it is not an email, an mbox, or a payload named <IMEI>_<MOMSN>.sbd"
-        );
-    }
+    let found = Search::of(&args.paths, args.imei)?;
+    let time = args.time.map(Moment::start);
     ensure!(
-        !found.items.is_empty() || !found.others.iter().any(|path| meant(&path)),
-        "no mail was found"
+        !found.items.is_empty(),
+        "no mail was found among {}",
+        count(found.passed_over, "file")
     );
     let mut client = Client::open(config)?;
 
@@ -78,11 +77,18 @@ pub(crate) fn run(config: &Config, args: &Args) -> Result<()> {
     }
     drop(bar);
     client.finish_import()?;
-    match found.others.len() {
+    match found.passed_over {
+        files if args.json => say!("{:#}", as_json(&tally, files)?),
         0 => say!("{}", describe(&tally)),
-        others => say!("{}; {} passed over as not mail", describe(&tally), count(others, "file")),
+        files => say!("{}; {} passed over as not mail", describe(&tally), count(files, "file")),
     }
     name_unassigned(config)
+}
+
+fn as_json(tally: &Tally, files_passed_over: usize) -> Result<serde_json::Value> {
+    let mut counts = serde_json::to_value(tally)?;
+    counts["files_passed_over"] = files_passed_over.into();
+    Ok(counts)
 }
 
 /// Mail that no mission claims stays hex, which must not go unsaid.
