@@ -52,7 +52,9 @@ fn concerns(station: &Station) -> Vec<String> {
         status["concerns"].as_array().unwrap().iter().filter(|it| it["kind"] != "silent");
     let words = |it: &serde_json::Value, key: &str| it[key].as_str().unwrap().to_owned();
     concerns
-        .map(|it| format!("{}: {}", words(it, "kind"), words(it, "summary").replace("0007 (m) ", "")))
+        .map(|it| {
+            format!("{}: {}", words(it, "kind"), words(it, "summary").replace("0007 (m) ", ""))
+        })
         .collect()
 }
 
