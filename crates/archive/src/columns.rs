@@ -7,7 +7,7 @@ use std::str::FromStr;
 use chrono::{DateTime, NaiveDateTime, Utc};
 
 use crate::Text;
-use crate::layout::{Column, Fields, Misread, Row};
+use crate::line::{Column, Fields, Misread, Row};
 
 pub(crate) fn put(out: &mut String, text: Arguments<'_>) {
     // Writing to a String fails only if a Display does, and none here can.

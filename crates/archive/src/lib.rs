@@ -18,7 +18,7 @@
 #![warn(missing_docs)]
 
 #[macro_use]
-mod layout;
+mod line;
 mod columns;
 mod fact;
 pub mod lines;

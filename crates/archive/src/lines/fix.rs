@@ -4,7 +4,7 @@ use chrono::{DateTime, Utc};
 use serde::Serialize;
 
 use crate::columns::{Dec, Flag, Hex, Int, Time, Trailing, as_printed, put};
-use crate::layout::{Column, Fields, LINE_END, Line, Misread};
+use crate::line::{Column, Fields, LINE_END, Line, Misread};
 
 const TIME: Time = Time("%d %b %Y %H:%M");
 

@@ -4,7 +4,7 @@ use serde::Serialize;
 
 use crate::Text;
 use crate::columns::{Exact, Int, Labelled, Rest, Word, ZeroInt};
-use crate::layout::{Column, Fields, LINE_END, Line, Misread};
+use crate::line::{Column, Fields, LINE_END, Line, Misread};
 
 line! {
     /// The stamp of a program that wrote the file again.

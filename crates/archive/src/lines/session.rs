@@ -7,7 +7,7 @@ use crate::Text;
 use crate::columns::{
     Bytes, Dec, Flag, Int, Labelled, OrNan, Time, Trailing, Word, as_printed, put,
 };
-use crate::layout::{Fields, LINE_END, Line, Misread};
+use crate::line::{Fields, LINE_END, Line, Misread};
 
 /// A comment for people. Its wording is no part of the format.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize)]

@@ -6,7 +6,7 @@ use crate::Text;
 use crate::columns::{
     Dec, Hex, Indent, Int, Rest, Rows, SignedDec, Word, ZeroInt, put, read_rows, require_count,
 };
-use crate::layout::{Column, Fields, LINE_END, Line, Misread};
+use crate::line::{Column, Fields, LINE_END, Line, Misread};
 
 /// The bit of the exception word that says which altimeter is fitted, and so is no exception.
 pub(crate) const DOPPLER_ALTIMETER: u16 = 0x4000;

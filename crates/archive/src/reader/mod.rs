@@ -5,7 +5,7 @@ use std::ops::Range;
 
 pub use self::chunked::{ChunkedReader, Entries, Entry};
 use crate::columns::ROW_COUNT;
-use crate::layout::{Fields, Line, Misread};
+use crate::line::{Fields, Line, Misread};
 use crate::lines::{self, Note};
 use crate::{Record, Text};
 

@@ -4,7 +4,7 @@ use chrono::{DateTime, Utc};
 use serde::Serialize;
 
 use crate::columns::{CLOCK, Choice, Dec, Int, Rows, Trailing};
-use crate::layout::{Column, Fields, Misread};
+use crate::line::{Column, Fields, Misread};
 use crate::lines::Calibration;
 
 const PRESSURE: Dec = Dec(6, 1);

@@ -3,7 +3,7 @@
 use serde::{Serialize, Serializer};
 
 use crate::columns::{Int, read_rows, require_count};
-use crate::layout::{Column, Fields, LINE_END, Misread};
+use crate::line::{Column, Fields, LINE_END, Misread};
 
 const ROW_TAG: &str = "nv";
 const ROW_WIDTH: usize = 100;

@@ -8,7 +8,7 @@ use sbdshore_decode::pd0::{BAD_VELOCITY, CoordinateSystem};
 
 use crate::Text;
 use crate::columns::{Int, OrNan, Rest, put};
-use crate::layout::{Column, Fields, Misread};
+use crate::line::{Column, Fields, Misread};
 
 /// A stored integer in its everyday unit: a width, and how many of its digits are decimals.
 pub(super) struct Scaled(pub(super) usize, pub(super) usize);

@@ -4,7 +4,7 @@ use sbdshore_decode::pd0::{Ensemble, VerticalBeam};
 
 use super::rows::{self, Head};
 use crate::columns::{Int, require_count};
-use crate::layout::{Column, Fields, LINE_END, Line, Misread};
+use crate::line::{Column, Fields, LINE_END, Line, Misread};
 
 const TAG: &str = "PE";
 

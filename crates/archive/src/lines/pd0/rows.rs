@@ -6,7 +6,7 @@ use sbdshore_decode::pd0::{
 
 use super::columns::{Clock, Counted, Each, Facing, Named, OrDash, Plain, Scaled, Velocity, Words};
 use crate::columns::{Dec, Hex, Indent, Int, OrNan, Time};
-use crate::layout::{Column, Fields, LINE_END, Misread};
+use crate::line::{Column, Fields, LINE_END, Misread};
 
 pub(super) const TAG: &str = "v";
 

@@ -4,7 +4,7 @@ use sbdshore_decode::pd0::{WaveAttitude, WaveFirstLeader, WaveLastLeader, WavePi
 
 use super::columns::{Clock, Counted, Each, OrDash, Plain, Scaled, Velocity};
 use crate::columns::{Hex, Int};
-use crate::layout::{Column, Fields, LINE_END, Line, Misread};
+use crate::line::{Column, Fields, LINE_END, Line, Misread};
 
 /// Like `whole!`, for a type that is a line by itself.
 macro_rules! tagged {

@@ -5,7 +5,7 @@ pub use sbdshore_decode::solo2::Scale;
 
 use crate::Text;
 use crate::columns::{Bytes, CLOCK, Choice, Int, Rows, Word};
-use crate::layout::{Column, Fields, Misread};
+use crate::line::{Column, Fields, Misread};
 
 words! {
     /// Where a dive's gains come from.

@@ -112,13 +112,13 @@ macro_rules! line {
             $($(#[$field_meta])* pub $field: $type,)*
         }
 
-        impl $crate::layout::Row for $name {
+        impl $crate::line::Row for $name {
             const TAG: &'static str = $tag;
         }
 
-        impl $crate::layout::Line for $name {
+        impl $crate::line::Line for $name {
             const ROW_TAG: Option<&'static str> =
-                $crate::layout::first_tag(&[$($crate::layout::row_tag::<$type, _>(&$column)),*]);
+                $crate::line::first_tag(&[$($crate::line::row_tag::<$type, _>(&$column)),*]);
 
             fn has_tag(tag: &str) -> bool {
                 tag == $tag
@@ -126,13 +126,13 @@ macro_rules! line {
 
             fn write(&self, out: &mut String) {
                 out.push_str($tag);
-                $($crate::layout::Column::write(&$column, &self.$field, out);)*
-                out.push_str($crate::layout::LINE_END);
-                $($crate::layout::Column::write_rows(&$column, &self.$field, out);)*
+                $($crate::line::Column::write(&$column, &self.$field, out);)*
+                out.push_str($crate::line::LINE_END);
+                $($crate::line::Column::write_rows(&$column, &self.$field, out);)*
             }
 
-            fn read(fields: &mut $crate::layout::Fields<'_>) -> Result<Self, $crate::layout::Misread> {
-                Ok(Self { $($field: $crate::layout::Column::read(&$column, stringify!($field), fields)?,)* })
+            fn read(fields: &mut $crate::line::Fields<'_>) -> Result<Self, $crate::line::Misread> {
+                Ok(Self { $($field: $crate::line::Column::read(&$column, stringify!($field), fields)?,)* })
             }
         }
     };
@@ -158,7 +158,7 @@ macro_rules! words {
             }
         }
 
-        impl $crate::layout::Column<$name> for $crate::columns::Choice {
+        impl $crate::line::Column<$name> for $crate::columns::Choice {
             fn write(&self, value: &$name, out: &mut String) {
                 $crate::columns::put(out, format_args!(" {:<1$}", value.word(), self.0));
             }
@@ -166,8 +166,8 @@ macro_rules! words {
             fn read(
                 &self,
                 name: &'static str,
-                fields: &mut $crate::layout::Fields<'_>,
-            ) -> Result<$name, $crate::layout::Misread> {
+                fields: &mut $crate::line::Fields<'_>,
+            ) -> Result<$name, $crate::line::Misread> {
                 fields.parse(name, |word| match word {
                     $($word => Some($name::$variant),)*
                     _ => None,
@@ -200,23 +200,23 @@ macro_rules! records {
         impl $name {
             pub(crate) fn write_lines(&self, out: &mut String) {
                 match *self {
-                    $(Self::$variant(ref line) => $crate::layout::Line::write(line, out),)*
+                    $(Self::$variant(ref line) => $crate::line::Line::write(line, out),)*
                     $(Self::$group(ref record) => record.write_lines(out),)*
                 }
             }
 
             /// How to read a line whose first word is `tag`, if any kind has it.
-            pub(crate) fn kind_of(tag: &str) -> Option<$crate::layout::Kind> {
-                $(if <$line as $crate::layout::Line>::has_tag(tag) {
-                    let read = |fields: $crate::layout::Fields<'_>| Ok(Self::$variant(fields.read_all()?).into());
-                    return Some($crate::layout::Kind { row_tag: <$line as $crate::layout::Line>::ROW_TAG, read });
+            pub(crate) fn kind_of(tag: &str) -> Option<$crate::line::Kind> {
+                $(if <$line as $crate::line::Line>::has_tag(tag) {
+                    let read = |fields: $crate::line::Fields<'_>| Ok(Self::$variant(fields.read_all()?).into());
+                    return Some($crate::line::Kind { row_tag: <$line as $crate::line::Line>::ROW_TAG, read });
                 })*
                 None$(.or_else(|| <$inner>::kind_of(tag)))*
             }
 
             /// Whether any kind of line has rows whose first word is `tag`.
             pub(crate) fn is_row_tag(tag: &str) -> bool {
-                [$(<$line as $crate::layout::Line>::ROW_TAG),*].contains(&Some(tag)) $(|| <$inner>::is_row_tag(tag))*
+                [$(<$line as $crate::line::Line>::ROW_TAG),*].contains(&Some(tag)) $(|| <$inner>::is_row_tag(tag))*
             }
         }
     };
