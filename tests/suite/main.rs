@@ -6,6 +6,7 @@ mod archiving;
 mod arvor;
 mod commands;
 mod export;
+mod fleet;
 mod imap_faults;
 mod importing;
 mod joining;

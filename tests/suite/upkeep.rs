@@ -159,7 +159,7 @@ fn a_backup_under_the_daemon_restores_and_the_mailbox_gives_the_rest() {
         station.write("data/store.sqlite", fs::read(station.path("copy.sqlite")).unwrap());
     };
 
-    // The operator's guide gives these steps.
+    // A backup that is copied in by hand needs a rebuild.
     restore();
     station.ok(&["rebuild"]);
     station.ok(&["run", "--once"]);

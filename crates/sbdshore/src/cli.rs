@@ -60,10 +60,22 @@ pub(crate) enum Command {
     /// Show a dive in physical units, with its flags in words
     Show(show::Args),
     /// Show a vehicle's latest fixes, their age and its drift
-    Where(Which),
+    Where {
+        #[command(flatten)]
+        vehicle: Which,
+        #[command(flatten)]
+        json: Json,
+    },
     /// Work with mission files
     #[command(subcommand)]
     Mission(mission::Command),
+    /// Add vehicles to a mission, or end one's part in it
+    #[command(subcommand)]
+    Vehicle(vehicle::Command),
+    /// Move a vehicle to its next mission from now or --start, keeping its modem and calibration
+    Redeploy(redeploy::Args),
+    /// Check the configuration and put it in force, whether or not a daemon runs
+    Reload(Json),
     /// Acknowledge what is wrong now, so that its alerts do not repeat
     Ack {
         /// Only this vehicle's
@@ -90,19 +102,32 @@ pub(crate) enum Command {
         /// What to note
         #[arg(required = true)]
         text: Vec<String>,
+        #[command(flatten)]
+        json: Json,
     },
     /// Check the archives against the store, and exit with 1 if they differ
-    Verify,
+    Verify(Json),
     /// Write the archives again from the stored mail, keeping each old file that changes
     Rebuild {
         /// Only say what would change
         #[arg(long)]
         dry_run: bool,
+        #[command(flatten)]
+        json: Json,
     },
     /// Copy the store, also while the daemon runs
     Backup {
         /// A new file, or a folder to put a dated one in
         path: PathBuf,
+        #[command(flatten)]
+        json: Json,
+    },
+    /// Take the store and the archives back to a backup, keeping what they replace
+    Restore {
+        /// What `backup` wrote
+        file: PathBuf,
+        #[command(flatten)]
+        json: Json,
     },
     /// Write every stored email out as a file that `import` takes
     DumpMail {
@@ -128,21 +153,25 @@ impl Cli {
             Command::Import(args) if args.init => import::run(&self.start_station()?, args)?,
             Command::Import(args) => import::run(&config()?, args)?,
             Command::Decode(args) => return decode::run(args),
-            Command::Note { vehicle, text } => note::run(&config()?, vehicle, text)?,
+            Command::Note { vehicle, text, json } => note::run(&config()?, vehicle, text, *json)?,
             Command::Export(args) => return export::run(self, args),
             Command::Upgrade(args) => upgrade::run(args)?,
             Command::Status { json, check: true, .. } => return status::check(config(), *json),
             Command::Status { json, all, .. } => status::run(&config()?, *json, *all)?,
             Command::Show(args) => show::run(&config()?, args)?,
-            Command::Where(vehicle) => position::run(&config()?, vehicle)?,
-            Command::Mission(mission::Command::Add(args)) => mission::add(&config()?, args)?,
+            Command::Where { vehicle, json } => position::run(&config()?, vehicle, *json)?,
+            Command::Mission(command) => mission::run(&config()?, command)?,
+            Command::Vehicle(command) => vehicle::run(&config()?, command)?,
+            Command::Redeploy(args) => redeploy::run(&config()?, args)?,
+            Command::Reload(json) => reload::run(&config()?, *json)?,
             Command::Ack { serial } => alerts::ack(&config()?, *serial)?,
             Command::Alert(Alert::Test) => return alerts::test(&config()?),
             Command::Manual { dir } => manual::write(dir)?,
-            Command::Verify => return verify::run(&config()?),
-            Command::Rebuild { dry_run: true } => rebuild::dry_run(&config()?)?,
-            Command::Rebuild { dry_run: false } => return rebuild::run(&config()?),
-            Command::Backup { path } => backup::run(&config()?, path)?,
+            Command::Verify(json) => return verify::run(&config()?, *json),
+            Command::Rebuild { dry_run: true, json } => rebuild::dry_run(&config()?, *json)?,
+            Command::Rebuild { json, .. } => return rebuild::run(&config()?, *json),
+            Command::Backup { path, json } => backup::run(&config()?, path, *json)?,
+            Command::Restore { file, json } => return restore::run(&config()?, file, *json),
             Command::DumpMail { dir } => dump_mail::run(&config()?, dir)?,
         }
         Ok(ExitCode::SUCCESS)

@@ -16,6 +16,13 @@ impl PlatformArgs {
     pub(crate) fn model(&self) -> Result<Option<Model>> {
         Ok(self.model.as_deref().map(|name| self.platform.model(name)).transpose()?)
     }
+
+    /// As a `[[vehicle]]` table has them.
+    pub(crate) fn keys(&self) -> Result<Vec<(String, String)>> {
+        let model = self.model()?.map(|model| ("model", model.name()));
+        let keys = [("platform", self.platform.name())].into_iter().chain(model);
+        Ok(keys.map(|(key, text)| (key.to_owned(), text.to_owned())).collect())
+    }
 }
 
 fn platform_help() -> String {

@@ -40,6 +40,10 @@ impl ConfigError {
     pub(crate) fn new(path: &Path, line: Option<usize>, message: impl Into<String>) -> Self {
         Self { path: path.to_owned(), line, message: message.into() }
     }
+
+    pub(crate) fn message(&self) -> &str {
+        &self.message
+    }
 }
 
 impl fmt::Display for ConfigError {

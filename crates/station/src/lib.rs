@@ -19,10 +19,11 @@ pub mod status;
 mod store;
 mod writer;
 
-pub use client::{Client, Followed, acknowledge, follow_config};
+pub use client::{Change, Client, Followed, Restored, acknowledge, change, reload, restore};
 pub use error::{ConfigError, Error, Result};
 pub use file_key::FileKey;
-pub use inspect::{Finding, Inspector};
+pub use inspect::{Deployment, Finding, Inspector, MissionListing, Move};
 pub use offline::{OfflineDecoder, Outcome};
 pub use os::now;
 pub use store::Tally;
+pub use writer::{RebuildOutcome, RebuildReport, RebuiltFile};

@@ -4,8 +4,15 @@ use anyhow::Result;
 use sbdshore_station::Inspector;
 use sbdshore_station::config::Config;
 
-pub(crate) fn run(config: &Config, path: &Path) -> Result<()> {
+use super::Json;
+
+pub(crate) fn run(config: &Config, path: &Path, json: Json) -> Result<()> {
     let copy = Inspector::open(config)?.back_up(path)?;
-    say!("the store is copied to {}", copy.display());
-    Ok(())
+    json.print_or(
+        || Ok(serde_json::json!({ "file": copy.to_string_lossy() })),
+        || {
+            say!("the store is copied to {}", copy.display());
+            Ok(())
+        },
+    )
 }

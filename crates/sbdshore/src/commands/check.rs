@@ -3,6 +3,7 @@ use std::process::ExitCode;
 
 use anyhow::{Context, Result, ensure};
 use rustix::fs::Access;
+use sbdshore_station::Inspector;
 use sbdshore_station::config::Config;
 
 use super::{block_on, count, exit_code};
@@ -20,6 +21,9 @@ pub(crate) fn run(config: &Config, connect: bool) -> Result<ExitCode> {
             .filter(|vehicle| vehicle.mission.as_ref().is_some_and(|own| own.key == mission.key));
         say!("mission {}: {}", mission.key, count(vehicles.count(), "vehicle"));
     }
+    // A store that this user cannot read is no fault of the configuration.
+    let cautions = Inspector::open(config).and_then(|inspector| inspector.cautions());
+    cautions.iter().flatten().for_each(|caution| tracing::warn!("{caution}"));
     for mailbox in config.mailboxes.iter().map(|mailbox| &mailbox.imap) {
         let outcome = match mailbox.check_files() {
             Ok(()) if connect => block_on(mailbox.try_login())?

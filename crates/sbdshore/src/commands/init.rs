@@ -5,7 +5,7 @@ use anyhow::{Context, Result, ensure};
 
 const FILES: [(&str, &str); 2] = [
     ("station.toml", include_str!("../../../../config/station.toml")),
-    ("missions/line90.toml", include_str!("../../../../config/missions/line90.toml")),
+    ("missions/line90.toml", sbdshore_station::config::EXAMPLE_MISSION),
 ];
 
 pub(crate) fn run(dir: &Path) -> Result<()> {

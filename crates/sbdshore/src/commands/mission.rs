@@ -1,20 +1,21 @@
-use anyhow::{Context, Result};
-use sbdshore_gateway::Imei;
-use sbdshore_station::config::{Config, FromText, Moment, NewMission};
-use sbdshore_station::status::Kind;
-use sbdshore_station::{Followed, Inspector, follow_config};
+use anyhow::Result;
+use sbdshore_station::MissionListing;
+use sbdshore_station::config::{Config, Edit, NewVehicle};
 
-use super::count;
+use super::edit::{EditArgs, KeyArgs, fill_in, vehicle_line};
+use super::{Json, count};
 use crate::platform_args::PlatformArgs;
 
 #[derive(Debug, clap::Subcommand)]
 pub(crate) enum Command {
     /// Write a mission file for one vehicle, and decode the stored mail that it claims
-    Add(Args),
+    Add(AddArgs),
+    /// List the missions, and which of their vehicles are out
+    List(Json),
 }
 
 #[derive(Debug, clap::Args)]
-pub(crate) struct Args {
+pub(crate) struct AddArgs {
     /// The name of its file, and of its folder in the archive
     name: String,
     /// The vehicle's serial number
@@ -22,49 +23,45 @@ pub(crate) struct Args {
     serial: u32,
     #[command(flatten)]
     kind: PlatformArgs,
-    /// The modem's 15 digits
-    #[arg(long)]
-    imei: Option<Imei>,
-    /// How messages are cut into attachments [default: single]
-    #[arg(long, value_parser = ["single", "parcel", "momsn"], ignore_case = true)]
-    framing: Option<String>,
-    /// The UTC date or time from which the mission has the vehicle
-    #[arg(long, value_parser = Moment::from_text)]
-    start: Option<Moment>,
+    #[command(flatten)]
+    keys: KeyArgs,
+    #[command(flatten)]
+    edit: EditArgs,
 }
 
-pub(crate) fn add(config: &Config, args: &Args) -> Result<()> {
-    let mission = NewMission {
-        name: args.name.clone(),
-        serial: args.serial,
-        platform: args.kind.platform,
-        model: args.kind.model()?,
-        imei: args.imei,
-        framing: args.framing.clone(),
-        start: args.start,
-    };
-    say!("wrote {}", mission.write(config)?.display());
-    let config = Config::load(&config.path)?;
-    match follow_config(&config).context("the mission is added, but stored mail is not decoded")? {
-        Followed::AtReload => {
-            say!("The running daemon takes it at its next reload: systemctl reload sbdshore");
-            Ok(())
-        }
-        Followed::Done => describe_mail(&config, &mission),
+pub(crate) fn run(config: &Config, command: &Command) -> Result<()> {
+    match command {
+        Command::Add(args) => add(config, args),
+        Command::List(json) => list(config, *json),
     }
 }
 
-/// Says what the stored mail has given, if the mission has claimed any.
-fn describe_mail(config: &Config, mission: &NewMission) -> Result<()> {
-    let status = Inspector::open_or_empty(config)?.status()?;
-    let of_mission = status.vehicles.iter().filter(|vehicle| vehicle.mission == mission.name);
-    for vehicle in of_mission.filter(|vehicle| vehicle.sessions > 0) {
-        say!("{} now in {}", count(vehicle.sessions, "stored session"), vehicle.file.display());
-    }
-    for concern in &status.concerns {
-        if concern.kind == Kind::Undecodable && concern.mission.as_ref() == Some(&mission.name) {
-            tracing::warn!("{}. {}", concern.summary, concern.advice);
+fn add(config: &Config, args: &AddArgs) -> Result<()> {
+    let keys = [args.kind.keys()?, args.keys.keys()].concat();
+    let vehicle = fill_in(NewVehicle::new(args.serial), &keys);
+    args.edit.apply(config, &Edit::AddMission { mission: args.name.clone(), vehicle }, Vec::new())
+}
+
+fn list(config: &Config, json: Json) -> Result<()> {
+    let missions: Vec<MissionListing> =
+        config.missions.iter().map(|mission| MissionListing::of(config, mission)).collect();
+    let as_json = || Ok(serde_json::json!({ "missions": serde_json::to_value(&missions)? }));
+    json.print_or(as_json, || {
+        if missions.is_empty() {
+            say!("there is no mission yet; `sbdshore mission add` writes one");
         }
+        missions.iter().try_for_each(describe)
+    })
+}
+
+fn describe(mission: &MissionListing) -> Result<()> {
+    let out = mission.vehicles.iter().filter(|vehicle| vehicle.state == "out").count();
+    let description = sbdshore_gateway::printable(&mission.description);
+    let stop = if description.is_empty() { "" } else { ". " };
+    let vehicles = count(mission.vehicles.len(), "vehicle");
+    say!("{}: {vehicles}, {out} out{stop}{description}", mission.mission);
+    for vehicle in &mission.vehicles {
+        say!("  {}", vehicle_line(vehicle));
     }
     Ok(())
 }

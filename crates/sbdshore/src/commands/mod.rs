@@ -12,6 +12,7 @@ pub(crate) mod check;
 pub(crate) mod decode;
 pub(crate) mod demo;
 pub(crate) mod dump_mail;
+mod edit;
 pub(crate) mod export;
 pub(crate) mod import;
 pub(crate) mod init;
@@ -20,10 +21,14 @@ pub(crate) mod mission;
 pub(crate) mod note;
 pub(crate) mod position;
 pub(crate) mod rebuild;
+pub(crate) mod redeploy;
+pub(crate) mod reload;
+pub(crate) mod restore;
 pub(crate) mod run;
 pub(crate) mod show;
 pub(crate) mod status;
 pub(crate) mod upgrade;
+pub(crate) mod vehicle;
 pub(crate) mod verify;
 
 use std::process::ExitCode;
@@ -67,6 +72,28 @@ fn describe(tally: &Tally) -> String {
         .map(|(number, what)| format!(", {number} {what}"))
         .collect();
     format!("{}: {}{odd}", count(tally.emails, "email"), count(tally.sessions, "new session"))
+}
+
+#[derive(Debug, Clone, Copy, clap::Args)]
+pub(crate) struct Json {
+    /// Print the report as JSON
+    #[arg(long)]
+    json: bool,
+}
+
+impl Json {
+    /// Prints a report as JSON if that is asked for, and otherwise in words.
+    fn print_or(
+        self,
+        as_json: impl FnOnce() -> serde_json::Result<serde_json::Value>,
+        in_words: impl FnOnce() -> Result<()>,
+    ) -> Result<()> {
+        if !self.json {
+            return in_words();
+        }
+        say!("{:#}", as_json()?);
+        Ok(())
+    }
 }
 
 /// Names one vehicle on one mission.

@@ -89,15 +89,17 @@ pub(crate) fn run(config: &Config, json: bool, all: bool) -> Result<()> {
     let (mut vehicles, over): (Vec<_>, Vec<_>) =
         status.vehicles.iter().partition(|vehicle| vehicle.active || all || !any_active);
     vehicles.sort_by_key(|vehicle| std::cmp::Reverse(vehicle.level));
+    let names = vehicles.iter().map(|vehicle| vehicle.mission.chars().count());
+    let mission_width = names.fold(10, usize::max);
     let heading = format!(
-        "Vehicles\n  {:6} {:10} {:8} {:>5}  {:12} {:22} battery",
+        "Vehicles\n  {:6} {:mission_width$} {:8} {:>5}  {:12} {:22} battery",
         "serial", "mission", "platform", "dive", "message", "last fix"
     );
     section(
         &heading,
         vehicles
             .iter()
-            .map(|vehicle| vehicle_rows(vehicle, &ago(vehicle.last_message), all))
+            .map(|vehicle| vehicle_rows(vehicle, &ago(vehicle.last_message), mission_width, all))
             .collect(),
     )?;
     if !over.is_empty() {
@@ -148,11 +150,16 @@ pub(crate) fn run(config: &Config, json: bool, all: bool) -> Result<()> {
     Ok(())
 }
 
-fn vehicle_rows(vehicle: &VehicleStatus, last_message: &str, all: bool) -> String {
+fn vehicle_rows(
+    vehicle: &VehicleStatus,
+    last_message: &str,
+    mission_width: usize,
+    all: bool,
+) -> String {
     const MOST_ITEMS: usize = 6;
     let or_dash = |text: Option<String>| text.unwrap_or_else(|| "-".to_owned());
     let mut rows = format!(
-        "{:6} {:10} {:8} {:>5}  {last_message:12} {:22} {}",
+        "{:6} {:mission_width$} {:8} {:>5}  {last_message:12} {:22} {}",
         format!("{:04}", vehicle.serial),
         vehicle.mission,
         vehicle.platform,

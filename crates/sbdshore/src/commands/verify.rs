@@ -4,11 +4,25 @@ use anyhow::Result;
 use sbdshore_station::config::Config;
 use sbdshore_station::{Finding, Inspector};
 
-use super::{count, exit_code};
+use super::{Json, count, exit_code};
 
-pub(crate) fn run(config: &Config) -> Result<ExitCode> {
+pub(crate) fn run(config: &Config, json: Json) -> Result<ExitCode> {
     let findings = Inspector::open(config)?.verify()?;
-    let differing = list(&findings)?;
+    json.print_or(|| as_json(&findings), || describe(&findings))?;
+    Ok(exit_code(differing(&findings) == 0))
+}
+
+fn differing(findings: &[Finding]) -> usize {
+    findings.iter().filter(|finding| finding.difference.is_some()).count()
+}
+
+pub(super) fn as_json(findings: &[Finding]) -> serde_json::Result<serde_json::Value> {
+    let files = serde_json::to_value(findings)?;
+    Ok(serde_json::json!({ "ok": differing(findings) == 0, "files": files }))
+}
+
+fn describe(findings: &[Finding]) -> Result<()> {
+    let differing = list(findings)?;
     match differing {
         0 => say!("{} checked, and all is as the store has it", count(findings.len(), "file")),
         _ => say!(
@@ -16,17 +30,18 @@ pub(crate) fn run(config: &Config) -> Result<ExitCode> {
             count(findings.len(), "file")
         ),
     }
-    Ok(exit_code(differing == 0))
+    Ok(())
 }
 
 /// Prints the differences, and returns how many there are.
 pub(super) fn list(findings: &[Finding]) -> Result<usize> {
-    let mut differing = 0;
-    for Finding { path, difference } in findings {
+    for Finding { path, difference, remark } in findings {
         if let Some(difference) = difference {
             say!("{} {difference}", path.display());
-            differing += 1;
+        }
+        if let Some(remark) = remark {
+            say!("{}: {remark}", path.display());
         }
     }
-    Ok(differing)
+    Ok(differing(findings))
 }

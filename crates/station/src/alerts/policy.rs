@@ -146,31 +146,37 @@ impl AlertState {
     ) {
         let sent_before = std::mem::take(&mut self.fixes_sent);
         for vehicle in &status.vehicles {
-            let (Some(from), Some(last)) = (vehicle.fixes_wanted_from, vehicle.fixes.last()) else {
-                continue;
-            };
-            let key = format!("{}/{} fix", vehicle.mission, vehicle.serial);
-            let is_due = |time| {
-                news_from <= time && sent_before.get(&key).map_or(from <= time, |&sent| sent < time)
-            };
-            for fix in vehicle.fixes.iter().filter(|fix| is_due(fix.time)) {
-                // A text gateway may pass on only the subject, or only the body.
-                let text = format!(
-                    "{:04} {} {}",
-                    vehicle.serial,
-                    degrees_and_minutes(fix),
-                    fix.time.format("%H:%MZ %d%b")
-                );
-                let message = Message {
-                    event: Event::Fix,
-                    level: Level::Ok,
-                    key: key.clone(),
-                    subject: text.clone(),
-                    body: text,
-                };
-                messages.push((Some(vehicle.mission.clone()), message));
+            let Some(from) = vehicle.fixes_wanted_from else { continue };
+            let estimate = vehicle.estimate_wanted();
+            for (kind, places, mark) in [
+                ("fix", &vehicle.fixes[..], ""),
+                ("estimate", estimate.as_slice(), " network estimate, no GPS"),
+            ] {
+                let key = format!("{}/{} {kind}", vehicle.mission, vehicle.serial);
+                let sent = sent_before.get(&key).copied();
+                let is_due =
+                    |time| news_from <= time && sent.map_or(from <= time, |sent| sent < time);
+                for place in places.iter().filter(|place| is_due(place.time)) {
+                    // A text gateway may pass on only the subject, or only the body.
+                    let text = format!(
+                        "{:04} {} {}{mark}",
+                        vehicle.serial,
+                        degrees_and_minutes(place),
+                        place.time.format("%H:%MZ %d%b")
+                    );
+                    let message = Message {
+                        event: Event::Fix,
+                        level: Level::Ok,
+                        key: key.clone(),
+                        subject: text.clone(),
+                        body: text,
+                    };
+                    messages.push((Some(vehicle.mission.clone()), message));
+                }
+                if let Some(last) = places.last().map(|place| place.time).or(sent) {
+                    self.fixes_sent.insert(key, last);
+                }
             }
-            self.fixes_sent.insert(key, last.time);
         }
     }
 

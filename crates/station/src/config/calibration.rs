@@ -1,27 +1,45 @@
-//! A Spray's `[vehicle.calibration]` and `[vehicle.doppler]` tables. What they leave out is usual.
+//! A Spray's `[vehicle.calibration]` and `[vehicle.doppler]` tables. What they leave out is usual,
+//! or as a file that was taken over has it.
 
+use std::collections::BTreeMap;
+
+use sbdshore_archive::Settings;
 use sbdshore_archive::lines::{BackscatterCalibration, Calibration, DopplerSettings};
-use sbdshore_archive::{Optical, Settings};
 use serde::Deserialize;
 
+use super::Vehicle;
 use super::values::{Given, Plain};
 
-/// Defines a table of optional keys, and `fill`, which sets the fields of the same names.
+/// Values as a mission file spells them, by dotted key, such as `calibration.salinity.gain`.
+pub(crate) type Keys = BTreeMap<String, String>;
+
+/// Defines a table of optional keys, which are the fields of the same names in its target.
 macro_rules! table {
     ($name:ident $(<$sensor:ident>)? fills $target:ty { $($key:ident: $type:ty,)* } $($other:ident: $other_type:ty)?) => {
-        #[derive(Deserialize)]
+        #[derive(Debug, Clone, Default, PartialEq, Deserialize)]
         #[serde(deny_unknown_fields)]
         pub(super) struct $name {
             $($key: Option<Plain<$type>>,)*
             $($other: $other_type,)?
         }
 
-        impl $name {
-            fn fill $(<const $sensor: char>)? (&self, target: &mut $target) {
+        impl $(<const $sensor: char>)? Table<$target> for $name {
+            fn fill(&self, target: &mut $target) {
                 $(target.$key = self.$key.or_use(target.$key);)*
+            }
+
+            fn left_out(&self, target: &$target) -> Vec<(&'static str, String)> {
+                let values = [$(self.$key.is_none().then(|| (stringify!($key), format!("{:?}", target.$key))),)*];
+                values.into_iter().flatten().collect()
             }
         }
     };
+}
+
+trait Table<Target>: Clone + Default {
+    fn fill(&self, target: &mut Target);
+    /// The keys that the table does not have, with their values in `target`.
+    fn left_out(&self, target: &Target) -> Vec<(&'static str, String)>;
 }
 
 table!(LinearTable<SENSOR> fills Calibration<SENSOR> { offset: f64, gain: f64, lab_offset: f64, lab_gain: f64, });
@@ -47,7 +65,7 @@ impl DopplerTable {
     }
 }
 
-#[derive(Deserialize)]
+#[derive(Debug, Clone, Default, PartialEq, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(super) struct CalibrationTable {
     pressure: Option<LinearTable>,
@@ -57,37 +75,112 @@ pub(super) struct CalibrationTable {
     backscatter: Option<BackscatterTable>,
 }
 
-impl CalibrationTable {
-    pub(super) fn apply(self, settings: &mut Settings) -> Result<(), String> {
-        self.pressure.iter().for_each(|table| table.fill(&mut settings.pressure));
-        self.temperature.iter().for_each(|table| table.fill(&mut settings.temperature));
-        self.salinity.iter().for_each(|table| table.fill(&mut settings.salinity));
-        self.backscatter
-            .iter()
-            .for_each(|table| table.fill(settings.backscatter.insert(Default::default())));
-        if let Some(table) = self.optical {
-            let optical = settings.optical.insert(Optical::default());
+/// What a mission file itself says of a vehicle's header. A value that is written counts, even
+/// where it is the default.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub(crate) struct WrittenHeader {
+    pub(super) firmware: Option<u16>,
+    pub(super) argos_id: Option<u32>,
+    pub(super) calibration: Option<Box<CalibrationTable>>,
+}
+
+impl WrittenHeader {
+    /// Sets the values that are written, and leaves the rest.
+    pub(crate) fn apply(&self, settings: &mut Settings) {
+        settings.firmware = self.firmware.unwrap_or(settings.firmware);
+        settings.argos_id = self.argos_id.or(settings.argos_id);
+        let Some(tables) = &self.calibration else { return };
+        tables.pressure.iter().for_each(|table| table.fill(&mut settings.pressure));
+        tables.temperature.iter().for_each(|table| table.fill(&mut settings.temperature));
+        tables.salinity.iter().for_each(|table| table.fill(&mut settings.salinity));
+        if let Some(table) = &tables.backscatter {
+            table.fill(settings.backscatter.get_or_insert_default());
+        }
+        if let Some(table) = &tables.optical {
+            let optical = settings.optical.get_or_insert_default();
             table.fill(&mut optical.calibration);
-            optical.sensor = table.sensor.or_use(optical.sensor.clone());
+            optical.sensor = table.sensor.clone().or_use(optical.sensor.clone());
         }
-        let Settings { pressure, temperature, salinity, optical, .. } = settings;
-        let optical = optical.as_ref().map(|optical| &optical.calibration);
-        let gains = [
-            ("pressure", pressure.gain * pressure.lab_gain),
-            ("temperature", temperature.gain * temperature.lab_gain),
-            ("salinity", salinity.gain * salinity.lab_gain),
-            (
-                "optical",
-                optical.map_or(1.0, |optical| {
-                    optical.gain * optical.lab_gain * optical.units_per_volt
-                }),
-            ),
-        ];
-        match gains.iter().find(|(_, gain)| *gain == 0.0) {
-            Some((sensor, _)) => Err(format!(
-                "the {sensor} calibration has a gain of 0, which would erase its values; for no correction `lab_gain` is 1"
-            )),
-            None => Ok(()),
+    }
+
+    /// The keys that are not written, with their values in `settings`.
+    pub(super) fn left_out(&self, settings: &Settings) -> Keys {
+        let tables = self.calibration.as_deref().cloned().unwrap_or_default();
+        let optical = settings.optical.as_ref();
+        let mut keys = Keys::new();
+        add_left_out(&mut keys, "pressure", &tables.pressure, Some(&settings.pressure));
+        add_left_out(&mut keys, "temperature", &tables.temperature, Some(&settings.temperature));
+        add_left_out(&mut keys, "salinity", &tables.salinity, Some(&settings.salinity));
+        add_left_out(&mut keys, "optical", &tables.optical, optical.map(|it| &it.calibration));
+        add_left_out(&mut keys, "backscatter", &tables.backscatter, settings.backscatter.as_ref());
+        if let Some(optical) = optical
+            && tables.optical.is_none_or(|table| table.sensor.is_none())
+        {
+            keys.insert("calibration.optical.sensor".to_owned(), optical.sensor.clone());
         }
+        if self.firmware.is_none() {
+            keys.insert("firmware".to_owned(), format!("{:04}", settings.firmware));
+        }
+        if let (None, Some(id)) = (self.argos_id, settings.argos_id) {
+            keys.insert("argos_id".to_owned(), id.to_string());
+        }
+        keys
+    }
+}
+
+fn add_left_out<Target>(
+    keys: &mut Keys,
+    sensor: &str,
+    table: &Option<impl Table<Target>>,
+    target: Option<&Target>,
+) {
+    let Some(target) = target else { return };
+    let values = table.clone().unwrap_or_default().left_out(target).into_iter();
+    keys.extend(values.map(|(key, value)| (format!("calibration.{sensor}.{key}"), value)));
+}
+
+pub(super) fn require_gains(settings: &Settings) -> Result<(), String> {
+    let Settings { pressure, temperature, salinity, optical, .. } = settings;
+    let optical = optical.as_ref().map(|optical| &optical.calibration);
+    let gains = [
+        ("pressure", pressure.gain * pressure.lab_gain),
+        ("temperature", temperature.gain * temperature.lab_gain),
+        ("salinity", salinity.gain * salinity.lab_gain),
+        (
+            "optical",
+            optical.map_or(1.0, |optical| optical.gain * optical.lab_gain * optical.units_per_volt),
+        ),
+    ];
+    match gains.iter().find(|(_, gain)| *gain == 0.0) {
+        Some((sensor, _)) => Err(format!(
+            "the {sensor} calibration has a gain of 0, which would erase its values; for no correction `lab_gain` is 1"
+        )),
+        None => Ok(()),
+    }
+}
+
+impl Vehicle {
+    /// The keys that its table would need, to keep what it leaves unsaid as `earlier` has it.
+    pub(crate) fn keys_to_keep(&self, earlier: &Settings) -> Keys {
+        let own = self.written.left_out(&self.settings);
+        let mut keys = self.written.left_out(earlier);
+        keys.retain(|key, value| own.get(key) != Some(value));
+        keys
+    }
+
+    /// Names the calibration that it had on the deployment `before`, and now lacks.
+    pub(crate) fn calibration_loss(&self, before: &Self, earlier: &Settings) -> Option<String> {
+        let mut keys = self.keys_to_keep(earlier);
+        keys.retain(|key, _| key.starts_with("calibration."));
+        let lost: Vec<String> =
+            keys.iter().map(|(key, value)| format!("{key} = {value}")).collect();
+        (!lost.is_empty()).then(|| {
+            format!(
+                "{} lacks the calibration that it had on {}: {}. Write each key in its table, with that value or a new one",
+                self.label(),
+                before.mission_key(),
+                lost.join(", ")
+            )
+        })
     }
 }

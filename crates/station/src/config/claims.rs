@@ -4,6 +4,7 @@ use std::collections::HashMap;
 use std::path::Path;
 
 use chrono::{DateTime, Utc};
+use sbdshore_archive::Platform;
 use sbdshore_gateway::Imei;
 
 use super::Vehicle;
@@ -82,10 +83,51 @@ impl Claims {
         vehicle: &Vehicle,
         time: DateTime<Utc>,
     ) -> Option<&Vehicle> {
-        latest(
-            self.with_serial(vehicle.serial()).filter(|other| other.platform == vehicle.platform),
-            time,
-        )
+        latest(self.deployments(vehicle.serial(), vehicle.platform), time)
+    }
+
+    fn deployments(&self, serial: u32, platform: Platform) -> impl Iterator<Item = &Vehicle> {
+        self.with_serial(serial).filter(move |other| other.platform == platform)
+    }
+
+    /// The deployment of the same vehicle that comes before this one.
+    pub(crate) fn previous_deployment(&self, vehicle: &Vehicle) -> Option<&Vehicle> {
+        let deployments = self.deployments(vehicle.serial(), vehicle.platform);
+        deployments.filter(|other| other.start < vehicle.start).max_by_key(|other| other.start)
+    }
+
+    /// Like [`Self::latest_deployment`], but before any has started it is the first.
+    pub(crate) fn nearest_deployment<'a>(
+        &'a self,
+        vehicle: &'a Vehicle,
+        time: DateTime<Utc>,
+    ) -> &'a Vehicle {
+        nearest(self.deployments(vehicle.serial(), vehicle.platform), time).unwrap_or(vehicle)
+    }
+
+    /// Whether it is its vehicle's deployment at `time`, and has not ended.
+    pub(crate) fn is_out(&self, vehicle: &Vehicle, time: DateTime<Utc>) -> bool {
+        let latest = self.latest_deployment(vehicle, time);
+        !has_ended(vehicle, time) && latest.is_some_and(|latest| std::ptr::eq(latest, vehicle))
+    }
+
+    /// The vehicle that sent a session, whether or not its dates include `time`. `serial` is what
+    /// the session is known to be from.
+    pub(crate) fn sender_of(
+        &self,
+        imei: Imei,
+        serial: Option<u32>,
+        time: DateTime<Utc>,
+    ) -> Option<&Vehicle> {
+        let is_named = |vehicle: &&Vehicle| serial.is_none_or(|serial| serial == vehicle.serial());
+        let by_serial = || {
+            let mut named = self.with_serial(serial?).filter(|it| it.platform.sends_x_frames());
+            let first = named.next()?;
+            named.all(|other| other.platform == first.platform).then_some(first)
+        };
+        let known = nearest(self.with_imei(imei).filter(is_named), time).or_else(by_serial)?;
+        let vehicle = self.nearest_deployment(known, time);
+        (serial.is_some() || vehicle.imei.is_none_or(|own| own == imei)).then_some(vehicle)
     }
 
     /// The vehicles with this serial number that are out at `time`: one for each platform at most.
@@ -94,12 +136,7 @@ impl Claims {
         serial: u32,
         time: DateTime<Utc>,
     ) -> impl Iterator<Item = &Vehicle> {
-        self.with_serial(serial).filter(move |&vehicle| {
-            !has_ended(vehicle, time)
-                && self
-                    .latest_deployment(vehicle, time)
-                    .is_some_and(|latest| std::ptr::eq(latest, vehicle))
-        })
+        self.with_serial(serial).filter(move |vehicle| self.is_out(vehicle, time))
     }
 
     /// The vehicle that carries a modem at `time`.
@@ -119,6 +156,15 @@ fn latest<'a>(
     vehicles
         .filter(|vehicle| vehicle.start.is_none_or(|start| start <= time))
         .max_by_key(|vehicle| vehicle.start)
+}
+
+fn nearest<'a>(
+    vehicles: impl Iterator<Item = &'a Vehicle>,
+    time: DateTime<Utc>,
+) -> Option<&'a Vehicle> {
+    let vehicles: Vec<&Vehicle> = vehicles.collect();
+    let first = vehicles.iter().copied().min_by_key(|vehicle| vehicle.start);
+    latest(vehicles.into_iter(), time).or(first)
 }
 
 fn has_ended(vehicle: &Vehicle, time: DateTime<Utc>) -> bool {

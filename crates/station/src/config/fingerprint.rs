@@ -40,6 +40,18 @@ impl Config {
         }
         format!("{:08x} {}", hasher.finalize(), self.max_unassigned_modems)
     }
+
+    /// Changes whenever a header's key is written or removed, which matters to a file that was
+    /// taken over even where the key has its default value.
+    pub(crate) fn written_keys_fingerprint(&self) -> String {
+        let mut hasher = crc32fast::Hasher::new();
+        for vehicle in self.vehicles().iter().filter(|it| it.platform.takes_calibration()) {
+            hasher.update(vehicle.label().as_bytes());
+            let left_out = vehicle.written.left_out(&vehicle.settings);
+            left_out.keys().for_each(|key| hasher.update(key.as_bytes()));
+        }
+        format!("{:08x}", hasher.finalize())
+    }
 }
 
 fn claim(vehicle: &Vehicle) -> String {

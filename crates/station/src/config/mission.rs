@@ -11,7 +11,7 @@ use serde::Deserialize;
 use toml::Spanned;
 
 use super::alerts::{MissionAlerts, MissionAlertsTable, Thresholds, command, require_smtp};
-use super::calibration::{CalibrationTable, DopplerTable};
+use super::calibration::{CalibrationTable, DopplerTable, WrittenHeader, require_gains};
 use super::source::Source;
 use super::values::{Given, Moment, OneOrMore, Plain};
 use crate::error::ConfigError;
@@ -29,6 +29,9 @@ pub struct Mission {
     pub name: String,
     pub id: Option<String>,
     pub description: String,
+    /// Its vehicles' dates, unless they have their own.
+    pub start: Option<DateTime<Utc>>,
+    pub end: Option<DateTime<Utc>>,
     /// Set if the mission has a folder of its own choosing.
     pub archive_dir: Option<PathBuf>,
     pub(crate) alerts: MissionAlerts,
@@ -49,6 +52,7 @@ pub struct Vehicle {
     pub join_within: TimeDelta,
     pub settle: TimeDelta,
     pub settings: Settings,
+    pub(crate) written: WrittenHeader,
     pub(crate) thresholds: Thresholds,
     /// Whether every fix goes out as an alert.
     pub(crate) recovery: bool,
@@ -68,6 +72,7 @@ impl Vehicle {
             join_within: TimeDelta::hours(24),
             settle: TimeDelta::minutes(30),
             settings: Settings::default(),
+            written: WrittenHeader::default(),
             thresholds: Thresholds::default(),
             recovery: false,
             line: 0,
@@ -76,6 +81,21 @@ impl Vehicle {
 
     pub fn serial(&self) -> u32 {
         self.settings.serial
+    }
+
+    /// The name of its mission's file, or nothing for a stand-in.
+    pub fn mission_key(&self) -> &str {
+        self.mission.as_ref().map_or("", |mission| &mission.key)
+    }
+
+    /// As messages name it: `0012 (line90)`.
+    pub fn label(&self) -> String {
+        format!("{:04} ({})", self.serial(), self.mission_key())
+    }
+
+    /// Whether `time` is from its `start` to its `end`.
+    pub(crate) fn spans(&self, time: DateTime<Utc>) -> bool {
+        self.start.is_none_or(|start| start <= time) && self.end.is_none_or(|end| time <= end)
     }
 
     pub fn codec(&self) -> Codec<'_> {
@@ -102,15 +122,6 @@ impl Vehicle {
             .map(|mission| Record::Mission(line(mission)).to_string())
             .unwrap_or_default()
     }
-
-    /// The rest of the header, which is written again when it changes.
-    pub(crate) fn calibration_block(&self) -> String {
-        self.mission
-            .iter()
-            .flat_map(|_| self.codec().header())
-            .map(|record| record.to_string())
-            .collect()
-    }
 }
 
 #[derive(Deserialize)]
@@ -131,7 +142,7 @@ struct MissionFile {
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
-struct VehicleTable {
+pub(super) struct VehicleTable {
     serial: Plain<u32>,
     platform: Plain<Platform>,
     model: Option<Plain<String>>,
@@ -191,14 +202,16 @@ pub(super) fn read(
         name: word(file.name, "name")?.unwrap_or_else(|| key.chars().take(8).collect()),
         id: word(file.id, "id")?,
         description: file.description.get().unwrap_or_default(),
+        start: file.start.get().map(Moment::start),
+        end: file.end.get().map(Moment::end),
         archive_dir: file.archive_dir.map(|path| source.resolve(path)),
         path: source.path.clone(),
         key,
     });
     let mut defaults = Vehicle::stand_in(Platform::Raw);
     defaults.mission = Some(mission.clone());
-    defaults.start = file.start.get().map(Moment::start);
-    defaults.end = file.end.get().map(Moment::end);
+    defaults.start = mission.start;
+    defaults.end = mission.end;
     defaults.thresholds = mission.alerts.thresholds;
     defaults.settings.dialect = file.dialect.get().unwrap_or_default();
     let vehicles = file.vehicle.into_iter().map(|table| {
@@ -215,24 +228,25 @@ impl VehicleTable {
         settings.serial = serial;
         let model = self.model.get().map(|name| platform.model(&name));
         settings.model = model.transpose().map_err(|error| error.to_string())?;
-        settings.firmware = self.firmware.or_use(settings.firmware);
-        settings.argos_id = self.argos_id.get();
         settings.engineering_series = self.engineering_series.get();
         settings.doppler = self.doppler.map(DopplerTable::build);
-        if let Some(table) = self.calibration {
-            if !platform.takes_calibration() {
-                return Err(format!(
-                    "platform {platform} takes no [vehicle.calibration]; remove it"
-                ));
-            }
-            table.apply(&mut settings)?;
+        if self.calibration.is_some() && !platform.takes_calibration() {
+            return Err(format!("platform {platform} takes no [vehicle.calibration]; remove it"));
         }
+        let written = WrittenHeader {
+            firmware: self.firmware.get(),
+            argos_id: self.argos_id.get(),
+            calibration: self.calibration.map(Box::new),
+        };
+        written.apply(&mut settings);
+        require_gains(&settings)?;
         let (silent_after, min_battery_v, min_vacuum_inhg) =
             (self.silent_after.get(), self.min_battery_v.get(), self.min_vacuum_inhg.get());
         let vehicle = Vehicle {
             thresholds: Thresholds { silent_after, min_battery_v, min_vacuum_inhg }
                 .or(defaults.thresholds, Codec::new(platform, &settings).usual_limits()),
             recovery: self.recovery.or_use(false),
+            written,
             platform,
             imei: self.imei.get(),
             framing: self.framing.get().unwrap_or_default(),

@@ -3,10 +3,10 @@
 mod alerts;
 mod calibration;
 mod claims;
+mod edit;
 mod fingerprint;
 mod mailbox;
 mod mission;
-mod new_mission;
 mod source;
 mod systemd;
 mod values;
@@ -23,9 +23,10 @@ use toml::Spanned;
 
 pub use alerts::Channel;
 pub(crate) use claims::Claims;
+pub(crate) use edit::Draft;
+pub use edit::{EXAMPLE_MISSION, Edit, FleetList, NewVehicle};
 pub use mailbox::Mailbox;
 pub use mission::{Mission, Vehicle};
-pub use new_mission::NewMission;
 use source::Source;
 pub use values::{FromText, Moment};
 use values::{Given, Plain};
@@ -48,6 +49,8 @@ pub struct Config {
     pub(crate) alerts: alerts::StationAlerts,
     /// What is not wrong, but may not be meant.
     pub warnings: Vec<String>,
+    /// A checksum of its files' names and text.
+    pub(crate) digest: u32,
     pub(crate) claims: Claims,
     /// Reads unassigned mail.
     pub(crate) raw_stand_in: Vehicle,
@@ -78,6 +81,11 @@ struct WebTable {
 
 impl Config {
     pub fn load(path: &Path) -> Result<Self, ConfigError> {
+        Self::load_with(path, None)
+    }
+
+    /// As it would be with the mission file `edited`.
+    fn load_with(path: &Path, edited: Option<&Source>) -> Result<Self, ConfigError> {
         let source = Source::read(path)?;
         let file: StationFile = source.parse()?;
         let folder = |given: Option<PathBuf>, default: &str| {
@@ -128,6 +136,7 @@ impl Config {
             missions: Vec::new(),
             max_unassigned_modems: file.max_unassigned_modems.or_use(10_000),
             warnings: Vec::new(),
+            digest: crc32fast::hash(source.text.as_bytes()),
             claims: Claims::default(),
             raw_stand_in: Vehicle::stand_in(Platform::Raw),
             default_stand_in: file
@@ -137,9 +146,29 @@ impl Config {
                 .map(Vehicle::stand_in),
         };
         for path in config.mission_files()? {
-            config.add(&Source::read(&path)?)?;
+            if edited.is_none_or(|edited| edited.path != path) {
+                config.add(&Source::read(&path)?)?;
+            }
         }
+        // It comes last, so that a conflict is told as its own.
+        edited.into_iter().try_for_each(|edited| config.add(edited))?;
+        config.warnings.extend(config.calibration_losses());
         Ok(config)
+    }
+
+    /// The deployments that follow another and are not over, each with the one before it.
+    pub(crate) fn redeployments(&self) -> impl Iterator<Item = (&Vehicle, &Vehicle)> {
+        let now = crate::os::now();
+        let is_to_come = move |vehicle: &Vehicle| vehicle.start.is_some_and(|start| now < start);
+        let vehicles = self.vehicles().iter();
+        let current = vehicles.filter(move |it| is_to_come(it) || self.claims.is_out(it, now));
+        current.filter_map(|vehicle| Some((vehicle, self.claims.previous_deployment(vehicle)?)))
+    }
+
+    fn calibration_losses(&self) -> Vec<String> {
+        self.redeployments()
+            .filter_map(|(vehicle, before)| vehicle.calibration_loss(before, &before.settings))
+            .collect()
     }
 
     fn add(&mut self, source: &Source) -> Result<(), ConfigError> {
@@ -154,6 +183,10 @@ impl Config {
         if vehicles.is_empty() {
             self.warnings.push(format!("{} has no [[vehicle]]", source.path.display()));
         }
+        let mut hasher = crc32fast::Hasher::new_with_initial(self.digest);
+        hasher.update(mission.key.as_bytes());
+        hasher.update(source.text.as_bytes());
+        self.digest = hasher.finalize();
         self.missions.push(mission);
         vehicles.into_iter().try_for_each(|vehicle| self.claims.add(vehicle, &self.archive_dir))
     }
@@ -250,11 +283,20 @@ impl Config {
         file.path(&self.archive_dir, own)
     }
 
+    /// A mission's vehicles, in the order of its file.
+    pub fn vehicles_on(&self, mission: &Mission) -> impl Iterator<Item = &Vehicle> {
+        self.vehicles().iter().filter(|vehicle| vehicle.mission_key() == mission.key)
+    }
+
     fn mission(&self, key: Option<&str>) -> Option<&Mission> {
         self.missions
             .iter()
             .map(|mission| &**mission)
             .find(|mission| Some(mission.key.as_str()) == key)
+    }
+
+    pub(crate) fn on_append(&self, file: &FileKey) -> Option<&crate::os::child::Command> {
+        self.vehicle_of(file)?.mission.as_ref()?.on_append.as_ref()
     }
 
     pub(crate) fn all_channels(&self) -> BTreeSet<&Channel> {

@@ -1,5 +1,7 @@
 //! A TOML file as people save it, and errors that say where to look and what to write.
 
+use std::fs::File;
+use std::io::Read;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
@@ -8,35 +10,85 @@ use serde::de::DeserializeOwned;
 
 use crate::error::ConfigError;
 
+/// Room for some 50,000 vehicles.
+const MAX_BYTES: u64 = 8 << 20;
+
+#[derive(Clone)]
 pub(super) struct Source {
     pub(super) path: PathBuf,
-    text: String,
+    /// With plain line ends, and no byte order mark.
+    pub(super) text: String,
+    form: Form,
+}
+
+/// How a file was saved.
+#[derive(Clone, Copy)]
+struct Form {
+    encoding: Encoding,
+    has_mark: bool,
+    line_end: &'static str,
+}
+
+#[derive(Clone, Copy)]
+enum Encoding {
+    Utf8,
+    Utf16Little,
+    Utf16Big,
+}
+
+/// A file's bytes, or enough of them for [`Source::of`] to refuse it.
+pub(super) fn read_limited(path: &Path) -> Result<Vec<u8>, ConfigError> {
+    let mut bytes = Vec::new();
+    File::open(path)
+        .and_then(|file| file.take(MAX_BYTES + 1).read_to_end(&mut bytes))
+        .map_err(|error| ConfigError::new(path, None, format!("cannot be read: {error}")))?;
+    Ok(bytes)
 }
 
 impl Source {
     pub(super) fn read(path: &Path) -> Result<Self, ConfigError> {
-        let bytes = std::fs::read(path)
-            .map_err(|error| ConfigError::new(path, None, format!("cannot be read: {error}")))?;
-        Self::of(path, bytes)
+        Self::of(path, read_limited(path)?)
     }
 
     pub(super) fn of(path: &Path, bytes: Vec<u8>) -> Result<Self, ConfigError> {
+        if bytes.len() as u64 > MAX_BYTES {
+            let limit = format!(
+                "this is over the limit of {} MiB for a configuration file",
+                MAX_BYTES >> 20
+            );
+            return Err(ConfigError::new(path, None, limit));
+        }
         let utf16 = |unit: fn([u8; 2]) -> u16| {
             let units: Vec<u16> = bytes.as_chunks().0.iter().map(|&pair| unit(pair)).collect();
             String::from_utf16(&units).map_err(|_| None)
         };
-        let text = match bytes[..] {
-            [0xff, 0xfe, ..] => utf16(u16::from_le_bytes),
-            [0xfe, 0xff, ..] => utf16(u16::from_be_bytes),
-            _ => str::from_utf8(&bytes)
-                .map(str::to_owned)
-                .map_err(|error| Some(line_at(&bytes, error.valid_up_to()))),
+        let utf8 = || {
+            let text = str::from_utf8(&bytes).map(str::to_owned);
+            text.map_err(|error| Some(line_at(&bytes, error.valid_up_to())))
+        };
+        let (encoding, text) = match bytes[..] {
+            [0xff, 0xfe, ..] => (Encoding::Utf16Little, utf16(u16::from_le_bytes)),
+            [0xfe, 0xff, ..] => (Encoding::Utf16Big, utf16(u16::from_be_bytes)),
+            _ => (Encoding::Utf8, utf8()),
         };
         let text = text.map_err(|line| {
             ConfigError::new(path, line, "this is not UTF-8 text; save the file as UTF-8")
         })?;
+        let line_end = ["\r\n", "\r"].into_iter().find(|end| text.contains(end)).unwrap_or("\n");
+        let form = Form { encoding, has_mark: text.starts_with('\u{feff}'), line_end };
         let text = text.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n");
-        Ok(Self { path: path.to_owned(), text })
+        Ok(Self { path: path.to_owned(), text, form })
+    }
+
+    /// The text, in the form in which the file was saved.
+    pub(super) fn to_bytes(&self) -> Vec<u8> {
+        let mark = if self.form.has_mark { "\u{feff}" } else { "" };
+        let text = mark.to_owned() + &self.text.replace('\n', self.form.line_end);
+        match self.form.encoding {
+            Encoding::Utf8 => text.into_bytes(),
+            Encoding::Utf16Little => text.encode_utf16().flat_map(u16::to_le_bytes).collect(),
+            Encoding::Utf16Big => text.encode_utf16().flat_map(u16::to_be_bytes).collect(),
+        }
     }
 
     pub(super) fn parse<T: DeserializeOwned>(&self) -> Result<T, ConfigError> {

@@ -17,7 +17,7 @@ pub trait FromText: Sized {
 }
 
 /// A value that is read through its text.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) struct Plain<T>(pub(super) T);
 
 impl<'de, T: FromText> Deserialize<'de> for Plain<T> {
@@ -213,6 +213,15 @@ impl Moment {
     /// Its last second.
     pub fn end(self) -> DateTime<Utc> {
         self.start() + TimeDelta::seconds(if matches!(self, Self::Day(_)) { 86_399 } else { 0 })
+    }
+}
+
+impl std::fmt::Display for Moment {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self {
+            Self::Day(day) => write!(f, "{day}"),
+            Self::Time(time) => f.write_str(&crate::format::stamp(*time)),
+        }
     }
 }
 

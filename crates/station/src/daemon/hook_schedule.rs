@@ -2,7 +2,6 @@
 
 use std::time::{Duration, Instant};
 
-use crate::error::Result;
 use crate::hooks::Hooks;
 use crate::store::Store;
 use crate::writer::Writer;
@@ -15,27 +14,21 @@ pub(super) struct HookSchedule {
 }
 
 impl HookSchedule {
-    pub(super) fn resume(store: &Store) -> Result<Self> {
-        Ok(Self { hooks: Hooks::resume(store)?, last_called: Instant::now() })
+    pub(super) fn new() -> Self {
+        Self { hooks: Hooks::default(), last_called: Instant::now() }
     }
 
     pub(super) fn tend(&mut self, writer: &mut Writer, at_rest: bool) {
         if at_rest || self.last_called.elapsed() >= AT_LEAST_EVERY {
-            self.take_grown(writer);
+            self.hooks.take_grown(writer);
+            self.last_called = Instant::now();
         }
-        self.hooks.tend(writer.config());
+        self.hooks.tend(writer.config(), writer.store());
     }
 
-    fn take_grown(&mut self, writer: &mut Writer) {
-        let grown = writer.take_grown();
-        self.hooks.add(writer.config(), grown);
-        self.last_called = Instant::now();
-    }
-
-    /// Keeps every call that is due for the next start.
-    pub(super) fn put_off(mut self, writer: &mut Writer) -> Result<()> {
-        self.take_grown(writer);
-        self.hooks.put_off(writer.store())
+    /// The calls that have not ended stay due for the next start.
+    pub(super) fn stop(mut self, store: &Store) {
+        self.hooks.reap(store);
     }
 
     /// Sees every call through.

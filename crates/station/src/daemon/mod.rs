@@ -6,6 +6,7 @@
 mod alert_loop;
 mod fault_log;
 mod hook_schedule;
+mod reloads;
 mod shared;
 mod source_states;
 mod sources;

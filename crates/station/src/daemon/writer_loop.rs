@@ -7,11 +7,11 @@ use sbdshore_gateway::{Delivery, SourceEvent};
 
 use super::fault_log::FaultLog;
 use super::hook_schedule::HookSchedule;
+use super::reloads::Reloads;
 use super::source_states::SourceStates;
 use super::sync_schedule::SyncSchedule;
 use super::{Input, Mode, Output, Shared, Source, alert_loop, systemd};
 use crate::alerts::Alerter;
-use crate::config::Config;
 use crate::error::{Error, Result};
 use crate::os::now;
 use crate::status::{FAULTS, Faults};
@@ -53,6 +53,7 @@ struct WriterLoop {
     sources: SourceStates,
     syncs: SyncSchedule,
     hooks: HookSchedule,
+    reloads: Reloads,
     faults: FaultLog,
     status_line: systemd::StatusLine,
     pending: Pending,
@@ -68,7 +69,8 @@ pub(super) fn run(mode: Mode, channels: Channels) -> Result<Tally> {
     writer.store().set_json_setting(FAULTS, &Faults::default())?;
     let (nudges, nudged) = flume::bounded(1);
     let mut writer_loop = WriterLoop {
-        hooks: HookSchedule::resume(writer.store())?,
+        hooks: HookSchedule::new(),
+        reloads: Reloads::resume(&writer)?,
         writer,
         mode,
         channels,
@@ -231,25 +233,24 @@ impl WriterLoop {
     }
 
     fn reload(&mut self) -> Result<()> {
-        let loaded = Config::load(&self.writer.config().path).map_err(Error::from);
-        let followed = loaded.and_then(|config| {
-            config.warnings.iter().for_each(|warning| tracing::warn!("{warning}"));
-            self.writer.reconfigure(Arc::new(config))
-        });
-        if let Err(error @ (Error::Config(_) | Error::Refused(_))) = followed {
-            tracing::error!(
-                "the configuration is not reloaded, and the old one stays in force: {error}"
-            );
-            self.faults.reload = Some(error.to_string());
-            return Ok(());
+        self.faults.reload = self.reloads.load(&mut self.writer).err().map(|it| it.to_string());
+        if self.faults.reload.is_none() {
+            self.pending = Pending::ALL;
+            self.channels.shared.set_in_backlog(true);
+            self.channels.shared.set_config(self.writer.config().clone());
         }
-        self.faults.reload = None;
-        self.pending = Pending::ALL;
-        self.channels.shared.set_in_backlog(true);
-        self.channels.shared.set_config(self.writer.config().clone());
-        self.start_sources()?;
-        tracing::info!("the configuration is reloaded");
-        followed
+        self.finish_reload()
+    }
+
+    /// If the store fails, this is tried again at each turn.
+    fn finish_reload(&mut self) -> Result<()> {
+        if self.reloads.is_unfinished() {
+            self.pending = Pending::ALL;
+            let followed =
+                self.start_sources().and_then(|()| self.writer.recover_and_follow_config());
+            self.reloads.conclude(&self.writer, followed)?;
+        }
+        self.reloads.answer(self.writer.store())
     }
 
     /// A rebuild goes by the configuration as it is on disk.
@@ -266,9 +267,13 @@ impl WriterLoop {
     fn do_chores(&mut self) -> Result<()> {
         let data_version = Some(self.writer.store().data_version()?);
         if self.data_version != data_version {
+            if self.reloads.is_asked_for(self.writer.store())? {
+                self.reload()?;
+            }
             self.data_version = data_version;
             self.pending = Pending::ALL;
         }
+        self.finish_reload()?;
         if self.pending.work {
             match self.writer.work()? {
                 Step::Idle => self.pending.work = false,
@@ -297,9 +302,9 @@ impl WriterLoop {
 
     fn stop(mut self) -> Tally {
         let deadline = Instant::now() + SYNC_AT_STOP_WITHIN;
-        let put_off = self.hooks.put_off(&mut self.writer);
+        self.hooks.stop(self.writer.store());
         let synced = self.syncs.sync_before(deadline, &mut self.writer, &self.channels.inbox);
-        for error in [put_off, synced].into_iter().filter_map(Result::err) {
+        if let Err(error) = synced {
             tracing::warn!("{error}");
         }
         self.tally

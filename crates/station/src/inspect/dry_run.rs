@@ -9,7 +9,7 @@ use super::{Finding, Inspector};
 use crate::error::{At, Result};
 use crate::file_key::FileKey;
 use crate::os::disk::{Disk, Measured, RealDisk};
-use crate::writer::replay::{self, Replay};
+use crate::writer::replay::{self, Inheritance, Replay};
 
 impl Inspector<'_> {
     pub fn dry_run(&self) -> Result<Vec<Finding>> {
@@ -34,16 +34,22 @@ impl Inspector<'_> {
                 let coming = moves.get(key).map_or(&[][..], Vec::as_slice);
                 sessions.extend(coming.iter().map(|each| (each.counts_at, each.session)));
                 let path = row.as_ref().map_or_else(|| config.path_of(key), |row| row.path(config));
-                let difference = match Replay::of_rebuild(
+                let (difference, remark) = match Replay::of_rebuild(
                     store,
                     config,
                     key,
                     row.as_ref().map(|row| row.id),
                     sessions,
                 )? {
-                    None => Some("would be set aside: no mail belongs here any more".to_owned()),
+                    None => {
+                        (Some("would be set aside: no mail belongs here any more".to_owned()), None)
+                    }
                     Some(replay) => {
-                        compare(&replay, row.as_ref().map_or("", |row| &row.stamp), &path)?
+                        let stamp = row.as_ref().map_or("", |row| &row.stamp);
+                        let inheritance =
+                            row.as_ref().map(|row| Inheritance::stored(store, row.id));
+                        let remark = inheritance.transpose()?.and_then(|it| replay.warning(&it));
+                        (compare(&replay, stamp, &path)?, remark)
                     }
                 };
                 let difference = difference.map(|lines| match (coming.len(), leaving) {
@@ -52,7 +58,7 @@ impl Inspector<'_> {
                         format!("{lines} (sessions: {coming} in, {leaving} out)")
                     }
                 });
-                Ok(Finding { path, difference })
+                Ok(Finding { path, difference, remark })
             };
             keys.iter().map(finding).collect()
         })

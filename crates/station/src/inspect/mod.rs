@@ -1,24 +1,32 @@
 //! What can be learnt of a station without changing it, while its daemon runs or not.
 
 mod dry_run;
+mod missions;
 mod verify;
 
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use sbdshore_archive::Settings;
 use sbdshore_gateway::ReceiptKind;
+use serde::Serialize;
 
-use crate::config::Config;
+pub use missions::{Deployment, MissionListing, Move};
+
+use crate::config::{Config, Vehicle};
 use crate::error::{At, Error, Result};
-use crate::status::{FAULTS, Status};
+use crate::status::{self, FAULTS, Status};
 use crate::store::Store;
 
 /// What was found of one archive file.
-#[derive(Debug, Clone, PartialEq, Eq)]
+#[derive(Debug, Clone, PartialEq, Eq, Serialize)]
 pub struct Finding {
+    #[serde(rename = "file")]
     pub path: PathBuf,
     /// `None` if the file is as it should be.
     pub difference: Option<String>,
+    /// What a rebuild cannot do for it.
+    pub remark: Option<&'static str>,
 }
 
 pub struct Inspector<'a> {
@@ -44,12 +52,26 @@ impl<'a> Inspector<'a> {
             (&self.store, crate::os::lock::daemon_is_running(&self.config.data_dir));
         store.snapshot(|| {
             let faults = running.then(|| store.json_setting(FAULTS)).transpose()?;
-            Status::read(store, self.config, faults.as_ref(), crate::os::now())
+            let mut status = Status::read(store, self.config, faults.as_ref(), crate::os::now())?;
+            status.compare_with_loaded(store, self.config)?;
+            Ok(status)
         })
+    }
+
+    /// What the configuration does that may not be meant, beyond its own `warnings`.
+    pub fn cautions(&self) -> Result<Vec<String>> {
+        status::cautions(&self.store, self.config)
+    }
+
+    pub(crate) fn settings_in_force(&self, vehicle: &Vehicle) -> Result<Settings> {
+        status::settings_in_force(&self.store, self.config, vehicle)
     }
 
     /// Copies the store to a new file, or into a folder under a dated name. Returns the file.
     pub fn back_up(&self, path: &Path) -> Result<PathBuf> {
+        if path.as_os_str().as_encoded_bytes().ends_with(b"/") {
+            fs::create_dir_all(path).at("make the folder", path)?;
+        }
         let mut path = std::path::absolute(path).at("write", path)?;
         if path.is_dir() {
             path.push(crate::os::now().format("sbdshore-%Y%m%dT%H%M%SZ.sqlite").to_string());

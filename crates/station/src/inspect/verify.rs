@@ -20,9 +20,11 @@ impl Inspector<'_> {
                 let Some(row) = self.store.file_by_id(id)? else { continue };
                 match self.difference(&row).unwrap_or_else(|error| Some(error.to_string())) {
                     Some(_) if retries_left > 0 => differing.push(row),
-                    difference => {
-                        findings.push(Finding { path: row.path(self.config), difference })
-                    }
+                    difference => findings.push(Finding {
+                        path: row.path(self.config),
+                        difference,
+                        remark: None,
+                    }),
                 }
             }
             if !differing.is_empty() {

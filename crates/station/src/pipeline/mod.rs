@@ -7,6 +7,7 @@ mod group;
 mod groups;
 mod health;
 mod history;
+mod inherited;
 mod joiners;
 mod message;
 pub(crate) mod momsn;

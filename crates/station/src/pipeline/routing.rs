@@ -27,6 +27,11 @@ pub(crate) fn route(config: &Config, session: &Session) -> FileKey {
     vehicle.and_then(Vehicle::file).unwrap_or(FileKey::Unassigned(session.imei))
 }
 
+/// The vehicle that sent a session, even if its dates leave the session out.
+pub(crate) fn sender<'a>(config: &'a Config, session: &Session) -> Option<&'a Vehicle> {
+    config.claims.sender_of(session.imei, frame_serial(session), session.time)
+}
+
 /// What reads a session that no vehicle claims.
 pub(crate) fn stand_in<'a>(config: &'a Config, session: &Session) -> &'a Vehicle {
     config

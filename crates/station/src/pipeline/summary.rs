@@ -1,7 +1,7 @@
 //! All that is remembered of a file between sessions. It names raw sessions and holds nothing
 //! half decoded, so a decoder's fix needs no migration.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use chrono::{DateTime, Utc};
 use sbdshore_archive::Position;
@@ -29,6 +29,10 @@ pub(crate) struct Summary {
     /// What the last X frame of an unassigned modem says of itself.
     pub(crate) claims_to_be: Option<Dated<Claim>>,
     pub(crate) waiting: Vec<Waiting>,
+    /// In a file that was taken over, the newest piece of each message that waits with a piece
+    /// that the inherited lines lack.
+    #[serde(skip_serializing_if = "BTreeSet::is_empty")]
+    pub(crate) own_waiting: BTreeSet<SessionId>,
     /// The dive of the message that was decoded last, however old.
     pub(crate) last_decoded_dive: i32,
     /// The sessions that the joiners still need, in the order in which they came.

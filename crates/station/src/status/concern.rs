@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use crate::file_key::FileKey;
 
 /// How long a past event, which nothing can undo, stays a concern.
-const EVENT_LAPSES_AFTER: TimeDelta = TimeDelta::days(7);
+pub(super) const EVENT_LAPSES_AFTER: TimeDelta = TimeDelta::days(7);
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -64,15 +64,17 @@ kinds! {
     Exception "exception" Warning "`sbdshore show` gives the dive. Look whether it recurs.",
     Command "command" Warning "Compare the command with its echo, and send it again.",
     MissionId "mission_id" Warning "If it was redeployed, add a mission file; otherwise correct `id`.",
+    OutsideMission "outside_mission" Warning "That mail is in no export. If it is out, correct its dates or `sbdshore redeploy` it. Once it is recovered and off, `sbdshore vehicle end` it.",
     Missing "missing" Warning "Look in the spam folder, or ask the provider to send them again; then `sbdshore import` them.",
     Stopped "stopped" Critical "Start it: `systemctl start sbdshore`, or `sbdshore run`. Mail waits on the server.",
     Mailbox "mailbox" Critical "Mail waits on the server. `sbdshore check --connect` tries the login.",
     Write "write" Critical "No mail is lost meanwhile, and writing resumes by itself.",
     Disk "disk" Warning "Free some space. The .bak files that rebuilds leave can go.",
-    Config "config" Warning "Mend the file, run `sbdshore check`, and reload.",
-    Unprocessed "unprocessed" Warning "Reload the daemon or start it; with no daemon, `sbdshore rebuild` decodes it.",
+    Config "config" Warning "Mend the file, and run `sbdshore reload`.",
+    NotLoaded "not_loaded" Warning "`sbdshore reload` checks it and puts it in force.",
+    Unprocessed "unprocessed" Warning "`sbdshore reload` decodes it, whether or not a daemon runs.",
     Diverged "diverged" Warning "`sbdshore rebuild` restores it and keeps the edited copy. `sbdshore note` adds lines that last.",
-    UnknownModem "unknown_modem" Warning "Its mail is kept. `sbdshore status` shows the command that claims it; then reload the daemon.",
+    UnknownModem "unknown_modem" Warning "Its mail is kept. `sbdshore status` shows the command that claims it.",
     Held "held" Warning "If it is genuine, add the sender to `senders` and reload.",
     Unrecognised "unrecognised" Warning "The gateway's wording may have changed. `sbdshore dump-mail` writes it out.",
     Damaged "damaged" Warning "If this recurs, check the vehicle's `platform` and `framing`, and any mail filter.",
@@ -88,6 +90,7 @@ impl Kind {
                 | Self::Write
                 | Self::Disk
                 | Self::Config
+                | Self::NotLoaded
                 | Self::Unprocessed
                 | Self::Diverged
         )

@@ -2,27 +2,31 @@
 //!
 //! Its JSON is part of the program's interface: keys may be added, but never changed.
 
+mod cautions;
 mod concern;
 mod station_concerns;
+mod strays;
+mod unassigned;
+mod vehicle;
 mod vehicle_concerns;
 
-use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::path::PathBuf;
 
 use chrono::{DateTime, Utc};
-use sbdshore_archive::Position;
-use sbdshore_gateway::Imei;
 use serde::{Deserialize, Serialize};
 
+pub(crate) use cautions::{cautions, settings_in_force};
 pub use concern::{Concern, Kind, Level};
+use strays::Strays;
+pub use unassigned::Unassigned;
+pub use vehicle::{VehicleStatus, WaitingStatus};
 
-use crate::config::{Config, Vehicle};
+use crate::config::Config;
 use crate::error::Result;
 use crate::file_key::FileKey;
-use crate::pipeline::momsn::Gap;
 use crate::pipeline::{Dated, Summary};
 use crate::store::{FileRow, OddMailRow, Oddity, SourceRow, Stale, Store};
-use crate::writer;
 
 /// Where the daemon leaves its [`Faults`] for other processes.
 pub(crate) const FAULTS: &str = "faults";
@@ -72,59 +76,6 @@ impl MailboxStatus {
             store.source(&name)?;
         Ok(Self { name, last_contact, trouble, trouble_since, login_refused })
     }
-}
-
-#[derive(Debug, Clone, Serialize)]
-pub struct VehicleStatus {
-    pub serial: u32,
-    /// The name of the mission's file.
-    pub mission: String,
-    /// The mission's `name`.
-    pub mission_name: String,
-    pub platform: &'static str,
-    pub imei: Option<Imei>,
-    pub file: PathBuf,
-    /// False before its start, after its end, and once it is redeployed.
-    pub active: bool,
-    pub level: Level,
-    pub sessions: u64,
-    pub last_message: Option<DateTime<Utc>>,
-    pub last_dive: Option<i32>,
-    pub last_fix: Option<Position>,
-    /// Where the network last put its modem.
-    pub last_estimate: Option<Position>,
-    pub battery_v: Option<f64>,
-    pub vacuum_inhg: Option<f64>,
-    pub flags: Vec<String>,
-    pub missing_momsn: Vec<[u16; 2]>,
-    pub waiting: Vec<WaitingStatus>,
-    /// Its latest fixes, oldest first.
-    #[serde(skip)]
-    pub fixes: Vec<Position>,
-    /// The fixes that go out as alerts: those of an abort, or the last under `recovery`.
-    #[serde(skip)]
-    pub(crate) fixes_wanted_from: Option<DateTime<Utc>>,
-}
-
-#[derive(Debug, Clone, Serialize)]
-pub struct WaitingStatus {
-    pub missing: String,
-    pub pieces: usize,
-    pub last_session: DateTime<Utc>,
-    pub settled: bool,
-}
-
-#[derive(Debug, Clone, Serialize)]
-pub struct Unassigned {
-    pub imei: Imei,
-    pub file: PathBuf,
-    pub sessions: u64,
-    pub last_message: Option<DateTime<Utc>>,
-    /// What its last X frame says.
-    pub serial: Option<u32>,
-    pub dive: Option<i32>,
-    /// The command that would claim it.
-    pub claim_with: String,
 }
 
 #[derive(Debug, Clone, Default, Serialize)]
@@ -181,28 +132,18 @@ impl Status {
             unsent_alerts: store.unsent_alerts()?,
             next_due: None,
         };
-        let (gaps, mut known_modems) = (store.gaps()?, HashSet::new());
+        let summaries: BTreeMap<FileKey, Summary> = rows
+            .values()
+            .map(|row| Ok((row.key.clone(), store.summary(row.id)?)))
+            .collect::<Result<_>>()?;
+        let strays = Strays::find(store, config, &rows, &summaries, now)?;
+        let (gaps, no_mail) = (store.gaps()?, Summary::default());
         for vehicle in config.vehicles() {
             let Some(key) = vehicle.file() else { continue };
-            let summary =
-                rows.get(&key).map(|row| store.summary(row.id)).transpose()?.unwrap_or_default();
-            status.add_vehicle(config, vehicle, &key, &summary, &gaps);
-            known_modems.extend(summary.modems.iter().filter(|_| vehicle.imei.is_none()).copied());
+            let summary = summaries.get(&key).unwrap_or(&no_mail);
+            status.add_vehicle(config, vehicle, &key, summary, &strays, &gaps);
         }
-        let follows_config = writer::has_followed(store, config)?;
-        for row in rows.values() {
-            // The empty sessions of a vehicle that is known by its serial number alone are no news.
-            if let FileKey::Unassigned(imei) = row.key
-                && store.has_sessions(row.id)?
-                && let summary = store.summary(row.id)?
-                && (summary.claims_to_be.is_some() || !known_modems.contains(&imei))
-            {
-                match claimant(config, &summary).filter(|_| !follows_config) {
-                    Some(file) => status.raise(unprocessed(&file), None),
-                    None => status.unassigned.push(unassigned(imei, row.path(config), &summary)),
-                }
-            }
-        }
+        status.add_unassigned(store, config, &rows, &summaries, &strays)?;
         station_concerns::add(
             &mut status,
             config,
@@ -213,70 +154,15 @@ impl Status {
         Ok(status)
     }
 
-    fn add_vehicle(
-        &mut self,
-        config: &Config,
-        vehicle: &Vehicle,
-        key: &FileKey,
-        summary: &Summary,
-        gaps: &HashMap<Imei, Vec<Gap>>,
-    ) {
-        let active = config
-            .claims
-            .out_with_serial(vehicle.serial(), self.time)
-            .any(|out| std::ptr::eq(out, vehicle));
-        let (health, last_message) =
-            (&summary.health, summary.last_session.as_ref().map(|last| last.at));
-        let is_ours = |gap: &&Gap| {
-            summary.first_session <= Some(gap.shown_by.time)
-                && (Some(gap.shown_by.time) <= last_message || active)
-        };
-        let gaps: Vec<Gap> = summary
-            .modems
-            .iter()
-            .filter_map(|imei| gaps.get(imei))
-            .flatten()
-            .filter(is_ours)
-            .copied()
-            .collect();
-        if active {
-            vehicle_concerns::add(self, vehicle, key, summary, &gaps);
+    /// For a status that is read beside a daemon, by the configuration on disk.
+    pub(crate) fn compare_with_loaded(&mut self, store: &Store, config: &Config) -> Result<()> {
+        let is_edited = store.last_reload()?.digest.is_some_and(|loaded| loaded != config.digest);
+        if self.daemon_running && is_edited {
+            let text = "the configuration has been edited since the daemon loaded it";
+            self.raise(Concern::new(Kind::NotLoaded, "", text.to_owned()), None);
+            self.weigh(&store.acknowledged()?);
         }
-        let last_fix = health.fixes.last().copied();
-        let wanted_from = if vehicle.recovery { last_fix.map(|fix| fix.time) } else { None };
-        self.vehicles.push(VehicleStatus {
-            serial: vehicle.serial(),
-            mission: key.folder().to_owned(),
-            mission_name: vehicle
-                .mission
-                .as_ref()
-                .map(|mission| mission.name.clone())
-                .unwrap_or_default(),
-            platform: vehicle.platform.name(),
-            imei: vehicle.imei.or(value(&summary.last_session)),
-            file: config.path_of(key),
-            active,
-            level: Level::Ok,
-            sessions: summary.sessions,
-            last_message,
-            last_dive: value(&health.dive),
-            last_fix,
-            last_estimate: summary.estimate,
-            battery_v: value(&health.battery_v),
-            vacuum_inhg: value(&health.vacuum_inhg),
-            flags: health.flags(),
-            missing_momsn: gaps.iter().map(|gap| [gap.first, gap.last]).collect(),
-            waiting: (summary.waiting.iter())
-                .map(|each| WaitingStatus {
-                    missing: each.missing.clone(),
-                    pieces: each.pieces,
-                    last_session: each.last_session,
-                    settled: each.settled,
-                })
-                .collect(),
-            fixes: health.fixes.clone(),
-            fixes_wanted_from: health.abort_began.or(wanted_from).filter(|_| active),
-        });
+        Ok(())
     }
 
     /// Adds a concern that holds from `from` on, or notes when it will.
@@ -308,34 +194,6 @@ impl Status {
                 .copied()
                 .unwrap_or(Level::Ok);
         }
-    }
-}
-
-/// The file that today's configuration has for an unassigned modem's latest mail.
-fn claimant(config: &Config, summary: &Summary) -> Option<FileKey> {
-    let last = summary.last_session.as_ref()?;
-    config.claims.carrier_of(last.value, last.at)?.file()
-}
-
-fn unprocessed(file: &FileKey) -> Concern {
-    let text = "has mail that came before its mission was added, and is not decoded yet";
-    Concern::new(Kind::Unprocessed, "", text.to_owned()).of_vehicle(file)
-}
-
-fn unassigned(imei: Imei, file: PathBuf, summary: &Summary) -> Unassigned {
-    let claim = value(&summary.claims_to_be);
-    let vehicle = claim.map_or_else(
-        || "N --platform raw".to_owned(),
-        |claim| format!("{} --platform PLATFORM", claim.serial),
-    );
-    Unassigned {
-        imei,
-        file,
-        sessions: summary.sessions,
-        last_message: summary.last_session.as_ref().map(|last| last.at),
-        serial: claim.map(|claim| claim.serial),
-        dive: claim.map(|claim| claim.dive),
-        claim_with: format!("sbdshore mission add NAME --serial {vehicle} --imei {imei}"),
     }
 }
 

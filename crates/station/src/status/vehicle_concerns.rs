@@ -1,26 +1,30 @@
-//! What may be wrong with a vehicle that is out.
+//! What may be wrong with a vehicle that is out, or that still talks.
+
+use chrono::{DateTime, Utc};
 
 use super::{Concern, Kind, Status};
 use crate::config::Vehicle;
 use crate::file_key::FileKey;
 use crate::format::{momsn_range, stamp};
 use crate::pipeline::momsn::Gap;
-use crate::pipeline::{Dated, Summary};
+use crate::pipeline::{Dated, Health};
 
 /// With no threshold given, these shares of the mission's best reading are the least.
 const BATTERY_SHARE: f64 = 0.8;
 const VACUUM_SHARE: f64 = 0.7;
 
-pub(super) fn add(
+/// What the vehicle itself reports. For one that is not out, it `lapses` once the vehicle is quiet.
+pub(super) fn add_health(
     status: &mut Status,
     vehicle: &Vehicle,
     file: &FileKey,
-    summary: &Summary,
-    gaps: &[Gap],
+    health: &Health,
+    lapses: Option<DateTime<Utc>>,
 ) {
-    let (health, limits) = (&summary.health, vehicle.thresholds);
+    let limits = vehicle.thresholds;
     let mut raise = |kind, which: &str, at, text: String| {
-        status.raise(Concern::new(kind, which, text).of_vehicle(file).shown_at(at), None)
+        let concern = Concern::new(kind, which, text).of_vehicle(file).shown_at(at);
+        status.raise(Concern { lapses, ..concern }, None)
     };
     if let Some(Dated { at, value: Some(reason) }) = &health.abort {
         raise(Kind::Abort, "", *at, format!("has aborted: {reason}"));
@@ -86,9 +90,36 @@ pub(super) fn add(
             format!("has the mission ID {sent}, but its mission file has {ours}"),
         );
     }
+}
 
-    let last_heard = summary.last_session.as_ref().map(|last| last.at);
-    if let Some((since, limit)) = last_heard.or(vehicle.start).zip(limits.silent_after) {
+pub(super) fn add_outside_mission(
+    status: &mut Status,
+    vehicle: &Vehicle,
+    file: &FileKey,
+    heard: DateTime<Utc>,
+    lapses: DateTime<Utc>,
+) {
+    let text = match (vehicle.start, vehicle.end) {
+        (_, Some(end)) if end < heard => {
+            format!("is still heard from, after its end at {}", stamp(end))
+        }
+        (Some(start), _) => format!("was heard from before its start at {}", stamp(start)),
+        _ => return,
+    };
+    let concern = Concern::new(Kind::OutsideMission, "", text).of_vehicle(file).shown_at(heard);
+    status.raise(Concern { lapses: Some(lapses), ..concern }, None);
+}
+
+/// What has not come from a vehicle that is out.
+pub(super) fn add_absences(
+    status: &mut Status,
+    vehicle: &Vehicle,
+    file: &FileKey,
+    last_heard: Option<DateTime<Utc>>,
+    gaps: &[Gap],
+) {
+    if let Some((since, limit)) = last_heard.or(vehicle.start).zip(vehicle.thresholds.silent_after)
+    {
         let text = format!(
             "is silent: {} since {}",
             if last_heard.is_some() { "no message" } else { "no message at all" },

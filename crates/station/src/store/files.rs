@@ -56,7 +56,7 @@ pub(super) fn file_key(row: &Row<'_>, first_column: usize) -> rusqlite::Result<F
         .ok_or(rusqlite::Error::IntegralValueOutOfRange(first_column + 1, number))
 }
 
-fn file_row(row: &Row<'_>) -> rusqlite::Result<FileRow> {
+pub(super) fn file_row(row: &Row<'_>) -> rusqlite::Result<FileRow> {
     Ok(FileRow {
         id: row.get(0)?,
         key: file_key(row, 1)?,
@@ -96,6 +96,10 @@ impl Store {
             [after],
             file_row,
         )
+    }
+
+    pub(crate) fn mark_all_to_rebuild(&self) -> Result<()> {
+        self.execute("UPDATE file SET to_rebuild = 1", []).map(drop)
     }
 
     pub(crate) fn files_in(&self, folder: &str) -> Result<u32> {

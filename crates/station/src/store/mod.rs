@@ -3,12 +3,15 @@
 //! It runs in WAL mode with `synchronous=FULL`, so a commit is durable and readers never block
 //! the writer.
 
+mod due_calls;
 mod files;
 mod history;
 mod inherited;
 mod mail;
 mod opening;
+mod reloads;
 mod repeats;
+mod replacing;
 mod reports;
 mod requests;
 mod sessions;
@@ -20,10 +23,12 @@ use std::time::Duration;
 
 use rusqlite::Connection;
 
+pub(crate) use due_calls::DueCall;
 pub(crate) use files::{FileId, FileRow, Stale};
 pub(crate) use inherited::InheritedSession;
 pub use mail::Tally;
 pub(crate) use mail::{MailId, Origin};
+pub(crate) use reloads::LastReload;
 pub(crate) use reports::{ALERT_STATE, OddMailRow, Oddity};
 pub(crate) use requests::{Note, Stage};
 pub(crate) use sessions::{Outcome, SessionRow};

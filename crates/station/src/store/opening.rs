@@ -14,7 +14,7 @@ use crate::error::{At, Error, Result};
 use crate::os::disk::hand_over;
 use crate::os::lock::Lock;
 
-const FILE_NAME: &str = "store.sqlite";
+pub(super) const FILE_NAME: &str = "store.sqlite";
 
 /// Each takes the schema one version on. A released one is never changed.
 const SCHEMA: Schema = Schema(&[include_str!("schema-1.sql")]);
@@ -37,11 +37,15 @@ impl Store {
 
     /// Opens the store for a user who may have no right to write.
     pub(crate) fn open_to_read(data_dir: &Path) -> Result<Self> {
-        if SCHEMA.found_version(data_dir)? == 0 {
+        if !Self::exists_in(data_dir)? {
             return Err(Error::NoStore(data_dir.to_owned()));
         }
         SCHEMA.await_today(data_dir)?;
         SCHEMA.connect(data_dir, OpenFlags::SQLITE_OPEN_READ_ONLY)
+    }
+
+    pub(super) fn exists_in(data_dir: &Path) -> Result<bool> {
+        Ok(SCHEMA.found_version(data_dir)? > 0)
     }
 
     /// A store that lasts as long as the value.

@@ -16,10 +16,10 @@ use crate::error::{At, Error, Result};
 use crate::file_key::FileKey;
 use crate::file_key::UNASSIGNED;
 use crate::pipeline::momsn::{Counter, Seen};
-use crate::pipeline::routing::route;
+use crate::pipeline::routing::{route, sender};
 use crate::pipeline::{Assembler, Stored};
-use crate::store::{FileRow, Outcome, Stale};
-use crate::writer::replay::{self, Inheritance, next_lines};
+use crate::store::{FileId, FileRow, Outcome, Stale};
+use crate::writer::replay::{self, Inheritance, Inherited, next_lines};
 
 /// Lines that are committed, and now due in their file.
 pub(super) struct Addition {
@@ -33,7 +33,8 @@ pub(super) struct OpenFile<'a> {
     pub(super) row: FileRow,
     pub(super) assembler: Assembler<'a>,
     pub(super) text: String,
-    inherited: bool,
+    /// The files whose inherited lines may have its sessions.
+    inheriting: Vec<FileId>,
     is_new: bool,
 }
 
@@ -61,7 +62,8 @@ impl<'a> Batch<'a> {
         let Parts { store, config, .. } = self.parts;
         let (key, session) = (route(config, &stored.session), &stored.session);
         let label = || format!("MOMSN {} of {}", session.momsn, session.imei);
-        if !self.has_room_for(&key)? {
+        // The limit must not keep a known vehicle's abort from being read.
+        if !self.has_room_for(&key)? && sender(config, session).is_none() {
             let cause = format!(
                 "the limit of {} unassigned modems is reached (`max_unassigned_modems`)",
                 config.max_unassigned_modems
@@ -93,14 +95,13 @@ impl<'a> Batch<'a> {
                 label()
             );
         }
-        let in_file = file.inherited && store.is_inherited(file.row.id, session)?
-            || file.row.diverged && store.take_session_ahead(file.row.id, session)?;
-        let cause = replay::take(
-            config,
-            &mut file.assembler,
-            stored,
-            (!in_file).then_some(&mut file.text),
-        )?;
+        let inherited = Inherited::of(store, &file.inheriting, stored)?;
+        let is_ahead = file.row.diverged && store.take_session_ahead(file.row.id, session)?;
+        let length_before = file.text.len();
+        let cause = replay::take(config, &mut file.assembler, stored, inherited, &mut file.text)?;
+        if is_ahead {
+            file.text.truncate(length_before);
+        }
         if let Some(fault) = cause.as_ref().or(session.damage.as_ref()) {
             tracing::warn!("{key}: {} is not decoded: {fault}", label());
         }
@@ -124,9 +125,40 @@ impl<'a> Batch<'a> {
     pub(super) fn open(&mut self, key: &FileKey) -> Result<&mut OpenFile<'a>> {
         let file = match self.files.remove(key) {
             Some(file) => file,
-            None => self.load(key)?,
+            None => {
+                let mut file = self.load(key)?;
+                self.take_over_other_deployments(key)?;
+                file.inheriting =
+                    replay::inheriting_files(&self.parts.store, &self.parts.config, key)?;
+                file
+            }
         };
         Ok(self.files.entry(key.clone()).or_insert(file))
+    }
+
+    /// Another program's file for one of the vehicle's other missions may hold mail of this one.
+    pub(super) fn take_over_other_deployments(&mut self, key: &FileKey) -> Result<()> {
+        let Parts { store, config, disk } = self.parts;
+        for other in replay::other_deployments(config, key) {
+            let is_unknown = store.file(&other)?.is_none();
+            if is_unknown && matches!(disk.length(&config.path_of(&other)), Ok(Some(1..))) {
+                self.open(&other)?;
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) fn mark_all_to_rebuild(&mut self) -> Result<()> {
+        self.files.values_mut().for_each(|file| file.row.to_rebuild = true);
+        self.parts.store.mark_all_to_rebuild()
+    }
+
+    /// Opens a file, and appends its calibration if that has changed.
+    pub(super) fn follow_calibration(&mut self, key: &FileKey) -> Result<()> {
+        let (parts, now) = (self.parts, self.now);
+        let file = self.open(key)?;
+        file.text += &new_calibration(parts, &mut file.row, file.assembler.vehicle(), now)?;
+        Ok(())
     }
 
     fn load(&self, key: &FileKey) -> Result<OpenFile<'a>> {
@@ -138,7 +170,7 @@ impl<'a> Batch<'a> {
         let is_new = stored.is_none();
         let (mut row, text) = match stored {
             Some(mut row) => {
-                let text = self.follow_settings(&mut row, vehicle);
+                let text = self.follow_settings(&mut row, vehicle)?;
                 (row, text)
             }
             None => self.begin_file(key, vehicle)?,
@@ -146,7 +178,7 @@ impl<'a> Batch<'a> {
         row.own_folder = vehicle.mission.as_ref().and_then(|mission| mission.archive_dir.clone());
         Ok(OpenFile {
             assembler: store.resume_assembler(vehicle, row.id)?,
-            inherited: store.has_inherited(row.id)?,
+            inheriting: Vec::new(),
             row,
             text,
             is_new,
@@ -156,7 +188,6 @@ impl<'a> Batch<'a> {
     fn begin_file(&self, key: &FileKey, vehicle: &Vehicle) -> Result<(FileRow, String)> {
         let Parts { store, config, disk } = self.parts;
         let mut row = store.add_file(key)?;
-        row.calibration = vehicle.calibration_block();
         row.fingerprint = vehicle.fingerprint();
         let (path, mut inheritance) = (config.path_of(key), Inheritance::default());
         // A file that cannot be opened must not stop the batch. Its trouble shows at the append.
@@ -166,6 +197,7 @@ impl<'a> Batch<'a> {
             tracing::info!("taking over {}: its lines stay, and ours follow them", path.display());
             self.inherit(&mut row, &mut inheritance, reader, &path)?;
         }
+        row.calibration = inheritance.calibration_block(vehicle);
         Ok((row, inheritance.line_end().to_owned() + &inheritance.opening(vehicle)))
     }
 
@@ -189,26 +221,14 @@ impl<'a> Batch<'a> {
         Ok(())
     }
 
-    /// Nothing already written is altered: a new calibration is appended.
-    fn follow_settings(&self, row: &mut FileRow, vehicle: &Vehicle) -> String {
+    fn follow_settings(&self, row: &mut FileRow, vehicle: &Vehicle) -> Result<String> {
         let fingerprint = vehicle.fingerprint();
         if row.fingerprint == fingerprint {
-            return String::new();
+            return Ok(String::new());
         }
         row.fingerprint = fingerprint;
         row.stale = Some(Stale::Settings);
-        let block = vehicle.calibration_block();
-        let before = std::mem::replace(&mut row.calibration, block.clone());
-        if before == block || block.is_empty() {
-            return String::new();
-        }
-        tracing::info!("{} has a new calibration", row.key);
-        Record::note(format!(
-            "{} new calibration, for the lines that follow",
-            crate::format::stamp(self.now)
-        ))
-        .to_string()
-            + &block
+        new_calibration(self.parts, row, vehicle, self.now)
     }
 
     pub(super) fn save(self) -> Result<Vec<Addition>> {
@@ -216,6 +236,9 @@ impl<'a> Batch<'a> {
         self.counters.iter().try_for_each(|(&imei, counter)| store.save_counter(imei, counter))?;
         let save = |OpenFile { mut row, assembler, text, is_new, .. }: OpenFile<'_>| {
             let start = row.content.length;
+            if !text.is_empty() {
+                self.parts.note_call_due(&row)?;
+            }
             store.add_tail(&mut row, text.as_bytes())?;
             store.save_file(&row)?;
             store.save_assembled(row.id, &assembler.finish())?;
@@ -223,4 +246,28 @@ impl<'a> Batch<'a> {
         };
         self.files.into_values().map(save).collect()
     }
+}
+
+/// Nothing already written is altered: a new calibration is appended.
+fn new_calibration(
+    Parts { store, config, disk }: &Parts,
+    row: &mut FileRow,
+    vehicle: &Vehicle,
+    now: DateTime<Utc>,
+) -> Result<String> {
+    let block = Inheritance::stored(store, row.id)?.calibration_block(vehicle);
+    let before = std::mem::replace(&mut row.calibration, block.clone());
+    // Release 0.1.0 noted the mission file's block, even where the inherited one stayed in force.
+    let is_in_force = || {
+        let file = Inheritance::on_disk(&**disk, &row.path(config));
+        before == Inheritance::default().calibration_block(vehicle)
+            && file.is_ok_and(|file| file.has_in_force(&block))
+    };
+    if before == block || block.is_empty() || is_in_force() {
+        return Ok(String::new());
+    }
+    row.stale = Some(Stale::Settings);
+    tracing::info!("{} has a new calibration", row.key);
+    let note = format!("{} new calibration, for the lines that follow", crate::format::stamp(now));
+    Ok(Record::note(note).to_string() + &block)
 }

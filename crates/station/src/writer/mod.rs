@@ -11,8 +11,9 @@ mod rebuild;
 mod reconfigure;
 mod recovery;
 pub(crate) mod replay;
+mod report;
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
@@ -23,16 +24,18 @@ pub(crate) use admission::store_delivery;
 use appender::Appender;
 pub(crate) use appender::{SyncJob, SyncReport};
 use batch::Batch;
+pub(crate) use rebuild::free_backup;
 pub(crate) use reconfigure::has_followed;
+pub use report::{RebuildOutcome, RebuildReport, RebuiltFile};
 
 use crate::config::Config;
 use crate::error::{At, Error, Result};
 use crate::file_key::FileKey;
-use crate::os::disk::{Disk, RealDisk};
+use crate::os::disk::{Disk, RealDisk, folder_of};
 use crate::os::lock::Lock;
 use crate::os::now;
 use crate::pipeline::SessionId;
-use crate::store::{FileId, Note, Outcome, Stage, Store, Tally};
+use crate::store::{FileId, FileRow, Note, Outcome, Stage, Store, Tally};
 
 /// The most sessions in one transaction, which bounds the lines that are held in memory.
 pub(crate) const BATCH_SESSIONS: u32 = 1024;
@@ -52,18 +55,36 @@ struct Parts {
 }
 
 impl Parts {
+    fn open(config: &Arc<Config>, lock: &Lock) -> Result<Self> {
+        let store = Store::open_as_writer(&config.data_dir, lock)?;
+        if !store.has_synced_files(None)? {
+            RealDisk.make_folder(&config.archive_dir).at("make the folder", &config.archive_dir)?;
+            let writable = rustix::fs::access(&config.archive_dir, rustix::fs::Access::WRITE_OK);
+            writable.map_err(std::io::Error::from).at("write in", &config.archive_dir)?;
+        }
+        Ok(Self { store, config: config.clone(), disk: Arc::new(RealDisk) })
+    }
+
     /// A note for a mission that is not loaded yet waits for the reload.
     fn notes_to_write(&self) -> Result<Vec<Note>> {
         let mut notes = self.store.unwritten_notes()?;
         notes.retain(|note| self.config.vehicle_of(&note.file).is_some());
         Ok(notes)
     }
+
+    /// Call it in the transaction that changes the file, so that no crash can lose the call.
+    fn note_call_due(&self, row: &FileRow) -> Result<()> {
+        match self.config.on_append(&row.key) {
+            Some(_) => self.store.add_due_call(row.id),
+            None => Ok(()),
+        }
+    }
 }
 
 pub(crate) struct Writer {
     parts: Parts,
     appender: Appender,
-    /// The files that have changed since [`Writer::take_grown`].
+    /// The files that have changed since [`Writer::take_grown`], or whose `on_append` is still due.
     grown: HashMap<FileId, FileKey>,
     last_growth: HashMap<FileId, Instant>,
     rebuilt_up_to: FileId,
@@ -74,45 +95,63 @@ impl Writer {
     /// Takes the station over and recovers it, or returns `None` if it has a writer already.
     pub(crate) fn try_open(config: &Arc<Config>) -> Result<Option<Self>> {
         let Some(lock) = Lock::try_writer(&config.data_dir)? else { return Ok(None) };
-        let store = Store::open_as_writer(&config.data_dir, &lock)?;
-        if !store.has_synced_files(None)? {
-            RealDisk.make_folder(&config.archive_dir).at("make the folder", &config.archive_dir)?;
-            let writable = rustix::fs::access(&config.archive_dir, rustix::fs::Access::WRITE_OK);
-            writable.map_err(std::io::Error::from).at("write in", &config.archive_dir)?;
+        let parts = Parts::open(config, &lock)?;
+        Self::start(parts, Some(lock)).map(Some)
+    }
+
+    /// For a rebuild, which recovers each file in its turn and makes the folders that are gone.
+    pub(crate) fn open_to_rebuild(config: &Arc<Config>, lock: Lock) -> Result<Self> {
+        let parts = Parts::open(config, &lock)?;
+        for row in parts.store.files()? {
+            // If this fails, the file's rebuild says so.
+            let _ = parts.disk.make_folder(folder_of(&row.path(config)));
         }
-        Self::start(Parts { store, config: config.clone(), disk: Arc::new(RealDisk) }, Some(lock))
-            .map(Some)
+        parts.store.write(|| parts.store.mark_all_to_rebuild())?;
+        let mut writer = Self::new(parts, Some(lock))?;
+        writer.follow_config()?;
+        Ok(writer)
     }
 
     fn start(parts: Parts, lock: Option<Lock>) -> Result<Self> {
-        let (appender, grown, last_growth) = Default::default();
-        let mut writer = Self {
-            parts,
-            appender,
-            grown,
-            last_growth,
-            rebuilt_up_to: FileId::default(),
-            _lock: lock,
-        };
+        let mut writer = Self::new(parts, lock)?;
         writer.recover_and_follow_config()?;
         Ok(writer)
     }
 
-    fn recover_and_follow_config(&mut self) -> Result<()> {
+    fn new(parts: Parts, lock: Option<Lock>) -> Result<Self> {
+        let due = parts.store.files_with_due_calls()?;
+        Ok(Self {
+            parts,
+            appender: Appender::default(),
+            grown: due.into_iter().map(|row| (row.id, row.key)).collect(),
+            last_growth: HashMap::new(),
+            rebuilt_up_to: FileId::default(),
+            _lock: lock,
+        })
+    }
+
+    /// After an error, it may be called again.
+    pub(crate) fn recover_and_follow_config(&mut self) -> Result<()> {
         for row in self.parts.store.files()? {
             self.appender.catch_up(&self.parts, row);
         }
         self.follow_config()
     }
 
-    pub(crate) fn reconfigure(&mut self, config: Arc<Config>) -> Result<()> {
+    /// The caller goes on with [`Self::recover_and_follow_config`].
+    pub(crate) fn set_config(&mut self, config: Arc<Config>) -> Result<()> {
         if config.data_dir != self.parts.config.data_dir {
             return Err(Error::Refused(
                 "`data_dir` cannot change while sbdshore runs; restart it".to_owned(),
             ));
         }
         self.parts.config = config;
-        self.recover_and_follow_config()
+        Ok(())
+    }
+
+    /// Frees the station for another writer.
+    pub(crate) fn into_store(self) -> Store {
+        self.parts.store
     }
 
     pub(crate) fn store(&self) -> &Store {
@@ -221,10 +260,10 @@ impl Writer {
         self.appender.troubles()
     }
 
-    pub(crate) fn take_grown(&mut self) -> BTreeSet<FileKey> {
+    pub(crate) fn take_grown(&mut self) -> BTreeMap<FileKey, FileId> {
         self.grown
             .extract_if(|&id, _| self.appender.trouble_of(id).is_none())
-            .map(|(_, key)| key)
+            .map(|(id, key)| (key, id))
             .collect()
     }
 

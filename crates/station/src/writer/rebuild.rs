@@ -5,10 +5,10 @@
 
 use std::path::{Path, PathBuf};
 
-use super::{Parts, Writer, admission};
+use super::{Parts, RebuildOutcome, RebuiltFile, Writer, admission};
 use crate::error::{At, Error, Result};
 use crate::file_key::FileKey;
-use crate::os::disk::{Measured, folder_of};
+use crate::os::disk::{Disk, Measured, folder_of};
 use crate::os::now;
 use crate::store::{FileId, FileRow, Outcome, Stage};
 use crate::writer::replay::{self, Replay, rebuild_stamp};
@@ -22,6 +22,7 @@ impl Writer {
                 admission::objection(config, mail.source.as_deref())(&mail.receipt)
             })?;
             let rows = store.files()?;
+            rows.iter().try_for_each(|row| batch.take_over_other_deployments(&row.key))?;
             let is_orphan = |row: &&FileRow| config.vehicle_of(&row.key).is_none();
             let orphans: Vec<&FileRow> = rows.iter().filter(is_orphan).collect();
             for (to, moves) in replay::moves(store, config)? {
@@ -31,17 +32,19 @@ impl Writer {
                         store.move_notes(&from.key, &to)?;
                     }
                 }
-                let row = &mut batch.open(&to)?.row;
-                row.to_rebuild = true;
-                let file = row.id;
+                if let FileKey::Unassigned(_) = to {
+                    let loss = format!(
+                        "{} session(s) are now on no mission: they go to {to}, and are in no vehicle's export",
+                        moves.len()
+                    );
+                    store.report(Stage::Asked, &loss)?;
+                }
+                let file = batch.open(&to)?.row.id;
                 moves.iter().try_for_each(|each| {
                     store.set_outcome(each.session, Outcome::Archived, Some(file), None)
                 })?;
             }
-            store
-                .files()?
-                .into_iter()
-                .try_for_each(|row| store.save_file(&FileRow { to_rebuild: true, ..row }))?;
+            batch.mark_all_to_rebuild()?;
             store.advance_requests(Stage::Asked, Stage::Begun)
         })
     }
@@ -65,9 +68,13 @@ impl Writer {
                 // On a full disk the half-written copy would take the room that appends need.
                 let _ = disk.remove(&new_copy(&path));
             }
-            store.write(|| {
-                store.report(Stage::Begun, &format!("{}: not rebuilt: {error}", path.display()))
-            })?;
+            let failure = RebuiltFile {
+                file: path.display().to_string(),
+                outcome: RebuildOutcome::Failed,
+                backup: None,
+                remark: Some(error.to_string()),
+            };
+            store.write(|| failure.report(store))?;
         }
         self.rebuilt_up_to = id;
         Ok(())
@@ -113,6 +120,15 @@ fn backup(path: &Path, number: u32) -> PathBuf {
     path.with_extension(format!("txt.{number}.bak"))
 }
 
+fn free_backup_number(disk: &dyn Disk, path: &Path) -> u32 {
+    (1..).find(|&number| !matches!(disk.length(&backup(path, number)), Ok(Some(_)))).unwrap_or(0)
+}
+
+/// Where the next old copy of an archive file goes.
+pub(crate) fn free_backup(disk: &dyn Disk, path: &Path) -> PathBuf {
+    backup(path, free_backup_number(disk, path))
+}
+
 fn replace(parts: &Parts, row: FileRow, path: &Path, was_gone: bool) -> Result<()> {
     let Parts { store, config, disk } = parts;
     let (copy, stamp) = (new_copy(path), rebuild_stamp());
@@ -150,28 +166,34 @@ fn replace(parts: &Parts, row: FileRow, path: &Path, was_gone: bool) -> Result<(
         content: as_before,
         ..row.clone()
     };
-    let what = if unchanged {
-        disk.remove(&copy).at("remove", &copy)?;
-        if was_gone { "was gone, and is written again" } else { "unchanged" }.to_owned()
-    } else {
-        let number = (1..)
-            .find(|&number| !matches!(disk.length(&backup(path, number)), Ok(Some(_))))
-            .unwrap_or(0);
-        rebuilt = FileRow { content: stamped, stamp, renaming: Some(number), ..rebuilt };
-        let what = if replayed.is_some() { "rebuilt" } else { "no mail belongs here any more" };
-        if exists {
-            format!("{what}; the old file is {}", backup(path, number).display())
-        } else {
-            what.to_owned()
-        }
+    let mut report = RebuiltFile {
+        file: path.display().to_string(),
+        outcome: match (unchanged, &replayed) {
+            (true, _) if was_gone => RebuildOutcome::WrittenAgain,
+            (true, _) => RebuildOutcome::Unchanged,
+            (false, Some(_)) => RebuildOutcome::Rebuilt,
+            (false, None) => RebuildOutcome::SetAside,
+        },
+        backup: None,
+        remark: replayed.as_ref().and_then(|replayed| replayed.warning).map(str::to_owned),
     };
+    if unchanged {
+        disk.remove(&copy).at("remove", &copy)?;
+    } else {
+        let number = free_backup_number(&**disk, path);
+        rebuilt = FileRow { content: stamped, stamp, renaming: Some(number), ..rebuilt };
+        report.backup = exists.then(|| backup(path, number).display().to_string());
+    }
     rebuilt.synced = rebuilt.content.length;
     store.write(|| {
         store.clear_tail(row.id)?;
         replayed
             .map_or_else(|| store.clear_printed(row.id), |replayed| replayed.save(store, row.id))?;
         store.save_file(&rebuilt)?;
-        store.report(Stage::Begun, &format!("{}: {what}", path.display()))
+        if rebuilt.content != row.content {
+            parts.note_call_due(&rebuilt)?;
+        }
+        report.report(store)
     })?;
     finish_rename(parts, rebuilt).map(drop)
 }

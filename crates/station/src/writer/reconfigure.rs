@@ -10,6 +10,7 @@ use crate::os::now;
 use crate::store::{FileRow, Outcome, Stale, Store};
 
 const ROUTING: &str = "routing";
+const WRITTEN_KEYS: &str = "written keys";
 
 /// Whether the stored mail has been routed by this configuration.
 pub(crate) fn has_followed(store: &Store, config: &Config) -> Result<bool> {
@@ -41,9 +42,27 @@ impl Writer {
                 rows.iter().try_for_each(|row| batch.open(&row.key).map(drop))
             })?;
         }
+        self.follow_written_keys()?;
         let serials: BTreeSet<u32> =
             self.parts.config.vehicles().iter().map(|vehicle| vehicle.serial()).collect();
         serials.into_iter().try_for_each(|serial| super::current::link(&self.parts, serial))
+    }
+
+    /// A key that is written with its default value changes no fingerprint, but it does take the
+    /// place of an inherited value.
+    fn follow_written_keys(&mut self) -> Result<()> {
+        let fingerprint = self.parts.config.written_keys_fingerprint();
+        if self.parts.store.setting(WRITTEN_KEYS)?.as_ref() == Some(&fingerprint) {
+            return Ok(());
+        }
+        self.commit(now(), |Parts { store, config, .. }, batch| {
+            for row in store.files()? {
+                if config.vehicle_of(&row.key).is_some() && store.has_inherited(row.id)? {
+                    batch.follow_calibration(&row.key)?;
+                }
+            }
+            store.set_setting(WRITTEN_KEYS, &fingerprint)
+        })
     }
 }
 

@@ -38,7 +38,7 @@ pub(super) fn recover(parts: &Parts, mut row: FileRow, written: Option<u64>) -> 
     }
     let intact = if length < row.synced {
         let restored = restore(parts, &mut row, &path, length)?;
-        if restored {
+        if restored && !row.to_rebuild {
             let what = if found.is_some() { "was cut short" } else { "was gone" };
             tracing::warn!("{} {what}, and is being rebuilt from the store", path.display());
         }
@@ -48,6 +48,9 @@ pub(super) fn recover(parts: &Parts, mut row: FileRow, written: Option<u64>) -> 
     };
     if !intact {
         diverge(parts, &mut row, &path, length, written)?;
+    }
+    // A rebuild has its own report.
+    if !intact && !row.to_rebuild {
         tracing::warn!(
             "{} has diverged: someone else changed it. Their bytes stay; `sbdshore rebuild` restores ours",
             path.display()
@@ -147,7 +150,7 @@ fn restore(
     if !same {
         restored = FileRow {
             stamp: rebuild_stamp(),
-            calibration: vehicle.calibration_block(),
+            calibration: Inheritance::stored(store, row.id)?.calibration_block(vehicle),
             fingerprint: vehicle.fingerprint(),
             ..restored
         };

@@ -7,7 +7,7 @@ use std::collections::HashMap;
 use chrono::{DateTime, Utc};
 use sbdshore_archive::{Record, lines};
 
-pub(crate) use inheritance::{Inheritance, next_lines};
+pub(crate) use inheritance::{Inheritance, inheriting_files, next_lines, other_deployments};
 
 use crate::config::{Config, Vehicle};
 use crate::error::Result;
@@ -57,6 +57,8 @@ pub(crate) struct Replay<'a> {
 pub(crate) struct Replayed<'a> {
     assembler: Assembler<'a>,
     causes: Vec<(SessionId, String)>,
+    /// What its operator might not expect.
+    pub(crate) warning: Option<&'static str>,
 }
 
 impl Replayed<'_> {
@@ -97,10 +99,9 @@ impl<'a> Replay<'a> {
         &self,
         mut sink: impl FnMut(Chunk<'_>) -> Result<()>,
     ) -> Result<Replayed<'a>> {
-        let (store, mut inheritance, mut inherited) = (self.store, Inheritance::default(), None);
+        let (store, mut inheritance) = (self.store, Inheritance::default());
         if let Some(file) = self.file {
             store.each_inherited(file, |lines| {
-                inherited = Some(file);
                 inheritance.read(lines);
                 sink(Chunk::Lines(lines))
             })?;
@@ -113,8 +114,12 @@ impl<'a> Replay<'a> {
             .map(|file| store.summary(file))
             .transpose()?
             .and_then(|summary| summary.settled_until);
-        let mut replayed =
-            Replayed { assembler: store.new_assembler(self.vehicle)?, causes: Vec::new() };
+        let mut replayed = Replayed {
+            assembler: store.new_assembler(self.vehicle)?,
+            causes: Vec::new(),
+            warning: self.warning(&inheritance),
+        };
+        let inheriting = inheriting_files(store, self.config, self.key)?;
         let mut text = inheritance.opening(self.vehicle);
         // A note follows the last of the sessions that were there when it was written.
         let mut notes = HashMap::<usize, Vec<_>>::new();
@@ -137,14 +142,8 @@ impl<'a> Replay<'a> {
             }
             let Some(&(_, id)) = next else { break };
             let stored = store.session(id)?.stored;
-            let in_file =
-                inherited.map_or(Ok(false), |file| store.is_inherited(file, &stored.session))?;
-            let cause = take(
-                self.config,
-                &mut replayed.assembler,
-                &stored,
-                (!in_file).then_some(&mut text),
-            )?;
+            let inherited = Inherited::of(store, &inheriting, &stored)?;
+            let cause = take(self.config, &mut replayed.assembler, &stored, inherited, &mut text)?;
             replayed.causes.extend(cause.map(|cause| (id, cause)));
             if text.len() >= CHUNK_BYTES {
                 sink(Chunk::Lines(text.as_bytes()))?;
@@ -157,29 +156,58 @@ impl<'a> Replay<'a> {
         sink(Chunk::Lines(text.as_bytes()))?;
         Ok(replayed)
     }
+
+    /// What its operator might not expect of it.
+    pub(crate) fn warning(&self, inheritance: &Inheritance) -> Option<&'static str> {
+        match (self.key, &self.vehicle.mission) {
+            (FileKey::Vehicle { .. }, None) => Some(
+                "what another program wrote stays here, but no mission has this file, so no export by mission or serial has it",
+            ),
+            _ if inheritance.lacks_correction(self.vehicle) => Some(
+                "the mission file's calibration cannot apply to the lines that another program wrote: they keep their own, also in exports",
+            ),
+            _ => None,
+        }
+    }
 }
 
-/// Adds a session's lines to `text`, which is `None` if its file has them already. Returns why its
-/// message could not be decoded.
+/// What a session is to the lines that other programs wrote for its vehicle.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Inherited {
+    Nothing,
+    ThisSession,
+    OtherSessions,
+}
+
+impl Inherited {
+    pub(crate) fn of(store: &Store, inheriting: &[FileId], stored: &Stored) -> Result<Self> {
+        for &file in inheriting {
+            if store.is_inherited(file, &stored.session)? {
+                return Ok(Self::ThisSession);
+            }
+        }
+        Ok(if inheriting.is_empty() { Self::Nothing } else { Self::OtherSessions })
+    }
+}
+
+/// Adds a session's lines to `text`. Returns why its message could not be decoded.
 pub(crate) fn take(
     config: &Config,
     assembler: &mut Assembler<'_>,
     stored: &Stored,
-    text: Option<&mut String>,
+    inherited: Inherited,
+    text: &mut String,
 ) -> Result<Option<String>> {
-    let vehicle = assembler.vehicle();
-    let taken = assembler.take(
-        stored,
-        if vehicle.mission.is_some() {
-            vehicle
-        } else {
-            routing::stand_in(config, &stored.session)
-        },
-    )?;
-    if let Some(text) = text {
-        write(&taken.settled, text);
-        write(&taken.records, text);
-    }
+    let own = Some(assembler.vehicle()).filter(|vehicle| vehicle.mission.is_some());
+    let reader = own.unwrap_or_else(|| routing::stand_in(config, &stored.session));
+    let taken = match inherited {
+        Inherited::Nothing => assembler.take(stored, reader)?,
+        _ => {
+            assembler.take_beside_inherited(stored, reader, inherited == Inherited::ThisSession)?
+        }
+    };
+    write(&taken.settled, text);
+    write(&taken.records, text);
     Ok(taken.cause)
 }
 

@@ -114,7 +114,8 @@ impl World<'_> {
             12 | 13 => self.writer.retry_blocked()?,
             14 => {
                 self.config = self.random.usize(..2);
-                self.writer.reconfigure(self.configs[self.config].clone())?;
+                self.writer.set_config(self.configs[self.config].clone())?;
+                self.writer.recover_and_follow_config()?;
                 self.writer.store().ask_for_rebuild()?;
             }
             15..=18 => {
@@ -150,7 +151,8 @@ impl World<'_> {
                 }
             }
         }
-        self.writer.reconfigure(self.configs[self.config].clone())
+        self.writer.set_config(self.configs[self.config].clone())?;
+        self.writer.recover_and_follow_config()
     }
 
     /// Each file against the model: `whole`, or else a start of it with zeros where power failed.

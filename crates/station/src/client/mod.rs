@@ -1,22 +1,30 @@
-//! How a command adds to a station: mail, a note, or a request to rebuild.
+//! How a command adds to a station: mail, a note, an edit, or a request to reload or rebuild.
 //!
 //! Any command may add to the store. If a daemon is running, it does the work and the command
 //! waits for that. If none is, the command becomes the writer.
+
+mod change;
+mod reload;
+mod restore;
 
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use sbdshore_gateway::{Delivery, Receipt};
 
+pub use change::{Change, change};
+pub use reload::{Followed, reload};
+pub use restore::{Restored, restore};
+
 use crate::config::{Config, Vehicle};
 use crate::error::{Error, Result};
 use crate::hooks::Hooks;
 use crate::inspect::Inspector;
-use crate::os::lock::daemon_is_running;
+use crate::os::lock::Lock;
 use crate::os::now;
 use crate::status::{Concern, Kind};
 use crate::store::{Stage, Store, Tally};
-use crate::writer::{Writer, has_followed, store_delivery};
+use crate::writer::{RebuildReport, Writer, store_delivery};
 
 const POLL: Duration = Duration::from_millis(50);
 
@@ -68,8 +76,8 @@ impl Client {
         Ok(())
     }
 
-    /// Adds an operator's note to a vehicle's file.
-    pub fn note(mut self, vehicle: &Vehicle, text: &str) -> Result<()> {
+    /// Adds an operator's note to a vehicle's file. Returns whether the file has it yet.
+    pub fn note(mut self, vehicle: &Vehicle, text: &str) -> Result<bool> {
         if text.trim().is_empty() {
             return Err(Error::Refused("the note is empty".to_owned()));
         }
@@ -81,19 +89,34 @@ impl Client {
             )
         };
         self.see_through(false, |store| Ok(!waits(store)? || began.elapsed() > PATIENCE))?;
-        if waits(self.store())? {
+        let is_written = !waits(self.store())?;
+        if !is_written {
             tracing::warn!(
-                "the note is stored, but the daemon has not written it yet; if its mission is new, reload the daemon"
+                "the note is stored, but the daemon has not written it yet; if its mission is new, run `sbdshore reload`"
             );
         }
         self.close();
-        Ok(())
+        Ok(is_written)
     }
 
-    /// Rebuilds every file. Returns a line for each, and whether all went well.
-    pub fn rebuild(mut self) -> Result<(String, bool)> {
+    /// Rebuilds every file.
+    pub fn rebuild(config: &Config) -> Result<RebuildReport> {
+        match Lock::try_writer(&config.data_dir)? {
+            Some(lock) => Self::rebuild_as_writer(config, lock),
+            None => Self::open(config)?.see_rebuild_through(),
+        }
+    }
+
+    fn rebuild_as_writer(config: &Config, lock: Lock) -> Result<RebuildReport> {
+        let config = Arc::new(config.clone());
+        let role = Role::Writer(Box::new(Writer::open_to_rebuild(&config, lock)?));
+        Self { config, role }.see_rebuild_through()
+    }
+
+    fn see_rebuild_through(mut self) -> Result<RebuildReport> {
         let request = self.store().write(|| self.store().ask_for_rebuild())?;
-        let written = self.see_through(false, |store| {
+        // Mail that moves to a new file may wait there for pieces that are long overdue.
+        let written = self.see_through(true, |store| {
             Ok(matches!(store.request(request)?.0, Stage::Done | Stage::Failed))
         });
         let (stage, report) = self.store().request(request)?;
@@ -102,7 +125,7 @@ impl Client {
         }
         self.store().write(|| self.store().remove_request(request))?;
         self.close();
-        Ok((report, stage == Stage::Done))
+        Ok(RebuildReport::read(stage, &report))
     }
 
     fn close(self) {
@@ -127,32 +150,6 @@ impl Client {
             }
         }
     }
-}
-
-/// What came of a change to the configuration.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Followed {
-    /// The stored mail that it claims is decoded, if there is any.
-    Done,
-    /// A daemon runs, and follows it at its next reload.
-    AtReload,
-}
-
-/// Brings a station that has no daemon up to date with its configuration.
-pub fn follow_config(config: &Config) -> Result<Followed> {
-    if daemon_is_running(&config.data_dir) {
-        return Ok(Followed::AtReload);
-    }
-    // A station that has had no mail needs no store yet.
-    if let Err(Error::NoStore(_)) = Inspector::open(config) {
-        return Ok(Followed::Done);
-    }
-    let mut client = Client::open(config)?;
-    client.see_through(true, |store| {
-        Ok(has_followed(store, config)? || daemon_is_running(&config.data_dir))
-    })?;
-    client.close();
-    Ok(Followed::Done)
 }
 
 /// The daemon appends just after it commits.

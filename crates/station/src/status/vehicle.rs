@@ -1,0 +1,164 @@
+//! One vehicle's part of the status.
+
+use std::collections::HashMap;
+use std::path::PathBuf;
+
+use chrono::{DateTime, TimeDelta, Utc};
+use sbdshore_archive::Position;
+use sbdshore_gateway::Imei;
+use serde::Serialize;
+
+use super::strays::{Strays, talks_for};
+use super::{Level, Status, value, vehicle_concerns};
+use crate::config::{Config, Vehicle};
+use crate::file_key::FileKey;
+use crate::pipeline::Summary;
+use crate::pipeline::momsn::Gap;
+
+/// A fix is taken a little before the session that sends it.
+const FIX_IS_CURRENT_FOR: TimeDelta = TimeDelta::minutes(30);
+
+#[derive(Debug, Clone, Serialize)]
+pub struct VehicleStatus {
+    pub serial: u32,
+    /// The name of the mission's file.
+    pub mission: String,
+    /// The mission's `name`.
+    pub mission_name: String,
+    pub platform: &'static str,
+    pub imei: Option<Imei>,
+    pub file: PathBuf,
+    /// False once it is redeployed, and outside its dates unless it is heard from there.
+    pub active: bool,
+    pub level: Level,
+    pub sessions: u64,
+    pub last_message: Option<DateTime<Utc>>,
+    pub last_dive: Option<i32>,
+    pub last_fix: Option<Position>,
+    /// Where the network last put its modem.
+    pub last_estimate: Option<Position>,
+    pub battery_v: Option<f64>,
+    pub vacuum_inhg: Option<f64>,
+    pub flags: Vec<String>,
+    pub missing_momsn: Vec<[u16; 2]>,
+    pub waiting: Vec<WaitingStatus>,
+    /// Its latest fixes, oldest first.
+    #[serde(skip)]
+    pub fixes: Vec<Position>,
+    /// The fixes that go out as alerts: those of an abort, or the last under `recovery`.
+    #[serde(skip)]
+    pub(crate) fixes_wanted_from: Option<DateTime<Utc>>,
+}
+
+#[derive(Debug, Clone, Serialize)]
+pub struct WaitingStatus {
+    pub missing: String,
+    pub pieces: usize,
+    pub last_session: DateTime<Utc>,
+    pub settled: bool,
+}
+
+impl VehicleStatus {
+    /// The network's estimate, if GPS has given no fix that is as recent.
+    pub fn estimate_past_fix(&self) -> Option<Position> {
+        let is_past = |estimate: &Position| {
+            self.last_fix.is_none_or(|fix| estimate.time - fix.time > FIX_IS_CURRENT_FOR)
+        };
+        self.last_estimate.filter(is_past)
+    }
+
+    /// The network's estimate, if it must stand in for the fixes that go out as alerts.
+    pub(crate) fn estimate_wanted(&self) -> Option<Position> {
+        let from = self.fixes_wanted_from?;
+        if self.last_fix.is_none_or(|fix| fix.time < from) {
+            return self.last_estimate.filter(|estimate| from <= estimate.time);
+        }
+        // The next fix may be in a message whose pieces are still coming.
+        self.estimate_past_fix().filter(|_| self.waiting.iter().all(|waiting| waiting.settled))
+    }
+}
+
+impl Status {
+    pub(super) fn add_vehicle(
+        &mut self,
+        config: &Config,
+        vehicle: &Vehicle,
+        key: &FileKey,
+        own: &Summary,
+        strays: &Strays,
+        gaps: &HashMap<Imei, Vec<Gap>>,
+    ) {
+        let summary = strays.newer.get(key).unwrap_or(own);
+        // `vehicle end` gives the present second, and should show at once.
+        let is_out = config.claims.is_out(vehicle, self.time) && vehicle.end != Some(self.time);
+        let is_latest = std::ptr::eq(config.claims.nearest_deployment(vehicle, self.time), vehicle);
+        let heard_outside = strays.heard_outside.get(key).copied();
+        let talks_until = heard_outside.map(|heard| heard + talks_for(vehicle));
+        let active = is_out || is_latest && heard_outside.is_some();
+        let (health, last_message) =
+            (&summary.health, summary.last_session.as_ref().map(|last| last.at));
+        let is_ours = |gap: &&Gap| {
+            summary.first_session <= Some(gap.shown_by.time)
+                && (Some(gap.shown_by.time) <= last_message || is_out)
+        };
+        let gaps: Vec<Gap> = summary
+            .modems
+            .iter()
+            .filter_map(|imei| gaps.get(imei))
+            .flatten()
+            .filter(is_ours)
+            .copied()
+            .collect();
+        if active {
+            vehicle_concerns::add_health(
+                self,
+                vehicle,
+                key,
+                health,
+                talks_until.filter(|_| !is_out),
+            );
+        }
+        if is_out {
+            vehicle_concerns::add_absences(self, vehicle, key, last_message, &gaps);
+        }
+        if let Some((heard, lapses)) = heard_outside.zip(talks_until) {
+            vehicle_concerns::add_outside_mission(self, vehicle, key, heard, lapses);
+        }
+        let last_fix = health.fixes.last().copied();
+        let last_place = last_fix.or(summary.estimate);
+        let wanted_from = last_place.map(|place| place.time).filter(|_| vehicle.recovery);
+        self.vehicles.push(VehicleStatus {
+            serial: vehicle.serial(),
+            mission: key.folder().to_owned(),
+            mission_name: vehicle
+                .mission
+                .as_ref()
+                .map(|mission| mission.name.clone())
+                .unwrap_or_default(),
+            platform: vehicle.platform.name(),
+            imei: vehicle.imei.or(value(&summary.last_session)),
+            file: config.path_of(key),
+            active,
+            level: Level::Ok,
+            sessions: own.sessions,
+            last_message,
+            last_dive: value(&health.dive),
+            last_fix,
+            last_estimate: summary.estimate,
+            battery_v: value(&health.battery_v),
+            vacuum_inhg: value(&health.vacuum_inhg),
+            flags: health.flags(),
+            missing_momsn: gaps.iter().map(|gap| [gap.first, gap.last]).collect(),
+            waiting: (summary.waiting.iter())
+                .map(|each| WaitingStatus {
+                    missing: each.missing.clone(),
+                    pieces: each.pieces,
+                    last_session: each.last_session,
+                    settled: each.settled,
+                })
+                .collect(),
+            fixes: health.fixes.clone(),
+            fixes_wanted_from: health.abort_began.or(wanted_from).filter(|_| active),
+        });
+    }
+}
