@@ -5,6 +5,8 @@ use crate::netcdf::classic;
 pub enum Error {
     #[error("it has no line of an archive")]
     NoArchive,
+    #[error("its line {line} is longer than the limit of {} MiB", crate::upgrade::MAX_LINE_BYTES >> 20)]
+    LongLine { line: usize },
     #[error("it is no archive and no Turo drop file, and as PD0: {0}")]
     Unrecognised(sbdshore_decode::Error),
     #[error(transparent)]

@@ -74,7 +74,7 @@ pub static EXPORTERS: &[Exporter] = &[
         media_type: "application/geo+json",
         download_label: Some("GeoJSON"),
         flags: &[],
-        writer: Writer::Dives(|vehicles, _, out, _| track::write_geojson(vehicles, out)),
+        writer: Writer::Dives(|vehicles, _, out, notes| track::write_geojson(vehicles, out, notes)),
     },
     Exporter {
         name: "kml",
@@ -82,7 +82,7 @@ pub static EXPORTERS: &[Exporter] = &[
         media_type: "application/vnd.google-earth.kml+xml",
         download_label: Some("KML"),
         flags: &[],
-        writer: Writer::Dives(|vehicles, _, out, _| track::write_kml(vehicles, out)),
+        writer: Writer::Dives(|vehicles, _, out, notes| track::write_kml(vehicles, out, notes)),
     },
     Exporter {
         flags: &[ExportFlag::CallSign],
@@ -104,6 +104,11 @@ impl Exporter {
 
     pub fn named(name: &str) -> Option<&'static Self> {
         EXPORTERS.iter().find(|exporter| exporter.name.eq_ignore_ascii_case(name))
+    }
+
+    /// The format that files with this ending have.
+    pub fn with_extension(extension: &str) -> Option<&'static Self> {
+        EXPORTERS.iter().find(|exporter| exporter.extension.eq_ignore_ascii_case(extension))
     }
 
     /// Whether a file can hold only one XBT drop.

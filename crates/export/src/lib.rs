@@ -20,8 +20,8 @@ pub use error::Error;
 pub use exporter::{EXPORTERS, ExportFlag, Exporter, Notes};
 pub use netcdf::classic::Error as NetcdfError;
 pub use request::Request;
-pub use source::Source;
-pub use upgrade::{Upgraded, upgrade};
+pub use source::{Pd0File, Source};
+pub use upgrade::{Upgraded, read_archive, upgrade};
 pub use xbt::drops::DropText;
 
 const VERSION: &str = env!("CARGO_PKG_VERSION");

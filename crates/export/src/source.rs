@@ -4,8 +4,8 @@ use std::io::{self, Cursor, Read, Seek};
 
 use sbdshore_archive::{Platform, Reader, Record};
 use sbdshore_decode::pd0;
-use sbdshore_observations::adcp::Adcp;
-use sbdshore_observations::{Deployment, Dives};
+use sbdshore_observations::adcp::{Adcp, Clock};
+use sbdshore_observations::{Deployment, Dives, Period, Problem, Selection};
 
 use crate::netcdf::classic;
 use crate::xbt::DropFile;
@@ -18,8 +18,13 @@ const CHUNK_BYTES: u64 = 256 << 10;
 pub enum Source {
     Archives(Vec<Dives>),
     DropFile(DropFile),
-    /// Not read yet, since it may be larger than memory.
-    Pd0(Box<dyn Read>),
+    Pd0(Pd0File),
+}
+
+/// Not read yet, since it may be larger than memory.
+pub struct Pd0File {
+    input: Box<dyn Read>,
+    period: Period,
 }
 
 impl Source {
@@ -33,7 +38,8 @@ impl Source {
         }
         let is_netcdf = classic::is_netcdf(&bytes);
         if !is_netcdf && !is_archive(&bytes) {
-            return Ok(Self::Pd0(Box::new(Cursor::new(bytes).chain(input))));
+            let input = Box::new(Cursor::new(bytes).chain(input));
+            return Ok(Self::Pd0(Pd0File { input, period: Period::default() }));
         }
         if is_netcdf {
             classic::check_version(&bytes)?;
@@ -48,6 +54,28 @@ impl Source {
             Dives::open(Cursor::new(bytes), None)?
         };
         Ok(Self::Archives(vec![dives]))
+    }
+
+    /// Keeps only what is wanted. Returns false if that is plainly nothing.
+    pub fn select(&mut self, selection: &Selection) -> Result<bool, Error> {
+        match self {
+            _ if selection.is_everything() => Ok(true),
+            Self::Archives(vehicles) => {
+                vehicles.iter_mut().try_for_each(|dives| dives.select(selection))?;
+                let has_any = |dives: &Dives| {
+                    let contents = dives.contents();
+                    let has_adcp_data = !contents.ensembles.is_empty() || contents.has_pings;
+                    !contents.dives.is_empty() || has_adcp_data && selection.dives.is_empty()
+                };
+                Ok(vehicles.iter().any(has_any))
+            }
+            Self::DropFile(file) => Ok(selection.has_dive(file.number())
+                && selection.period.contains(Some(file.position.time))),
+            Self::Pd0(file) => {
+                file.period = selection.period;
+                Ok(selection.dives.is_empty())
+            }
+        }
     }
 
     /// A PD0 file is read into memory, and its losses go to `notes`.
@@ -81,17 +109,24 @@ fn is_archive(head: &[u8]) -> bool {
 
 /// Gathers a PD0 file's readings, and shows them to `drain` as they grow, which may take them away.
 pub(crate) fn read_pd0(
-    mut input: Box<dyn Read>,
+    Pd0File { mut input, period }: Pd0File,
     notes: &mut Notes,
     mut drain: impl FnMut(&mut Adcp) -> io::Result<()>,
 ) -> Result<Adcp, Error> {
     let mut adcp = Adcp::default();
+    let mut fresh = Adcp::default();
+    let mut clock = Clock::default();
+    let mut undated_pings = 0;
     let mut take = |readings: Vec<pd0::Reading>| {
         for reading in readings {
             if let Record::Pd0(record) = reading.into() {
-                adcp.add(record);
+                fresh.add(record);
             }
         }
+        undated_pings += fresh.pings.iter().filter(|ping| ping.time.is_none()).count();
+        fresh.retain(period, &mut clock);
+        adcp.ensembles.append(&mut fresh.ensembles);
+        adcp.pings.append(&mut fresh.pings);
         drain(&mut adcp)
     };
     let mut reader = pd0::Reader::new();
@@ -106,5 +141,8 @@ pub(crate) fn read_pd0(
         return Err(Error::Unrecognised(cause));
     }
     notes.extend(ending.tally.has_losses().then(|| ending.tally.to_string()));
+    if undated_pings > 0 && !period.is_all_time() {
+        notes.push(Problem::Undated("Waves pings", undated_pings).to_string());
+    }
     Ok(adcp)
 }

@@ -9,7 +9,7 @@ use sbdshore_observations::{Deployment, Dives, tidy};
 use serde_json::{Value, json};
 
 use crate::text::{for_markup, iso, on_one_line};
-use crate::{Error, catalogue};
+use crate::{Error, Notes, catalogue};
 
 /// Longitude and then latitude, as both formats have it.
 type Point = [f64; 2];
@@ -22,7 +22,7 @@ struct Chart<'a> {
     last_commands: Option<&'a str>,
 }
 
-fn charts(vehicles: &[Dives]) -> Result<Vec<Chart<'_>>, Error> {
+fn charts<'a>(vehicles: &'a [Dives], notes: &mut Notes) -> Result<Vec<Chart<'a>>, Error> {
     let charts = vehicles.iter().map(|dives| {
         let contents = dives.contents();
         let on_earth = |at: &&Waypoint| is_on_earth(at.latitude_deg, at.longitude_deg);
@@ -33,11 +33,13 @@ fn charts(vehicles: &[Dives]) -> Result<Vec<Chart<'_>>, Error> {
             last_commands: contents.last_commands.as_deref(),
         }
     });
-    let charts: Vec<_> =
-        charts.filter(|chart| !chart.track.is_empty() || !chart.waypoints.is_empty()).collect();
+    let (blank, charts): (Vec<_>, Vec<_>) =
+        charts.partition(|chart| chart.track.is_empty() && chart.waypoints.is_empty());
     if charts.is_empty() {
         return Err(catalogue::nothing("valid fix or waypoint", vehicles));
     }
+    let names = blank.iter().map(|chart| chart.deployment.vehicle_name());
+    notes.extend(names.map(|name| format!("{name} has no valid fix or waypoint")));
     Ok(charts)
 }
 
@@ -74,9 +76,13 @@ fn waypoint_name(waypoint: &Waypoint) -> String {
 }
 
 /// Writes a feature collection. Each feature's `kind` is `track`, `last_fix` or `waypoint`.
-pub(crate) fn write_geojson(vehicles: &[Dives], out: &mut dyn Write) -> Result<(), Error> {
+pub(crate) fn write_geojson(
+    vehicles: &[Dives],
+    out: &mut dyn Write,
+    notes: &mut Notes,
+) -> Result<(), Error> {
     let mut features = Vec::new();
-    for Chart { deployment, track, waypoints, .. } in charts(vehicles)? {
+    for Chart { deployment, track, waypoints, .. } in charts(vehicles, notes)? {
         let mut add = |shape: &str, coordinates: Value, mut properties: Value| {
             properties["serial"] = json!(deployment.serial);
             properties["mission"] = json!(deployment.mission_name());
@@ -108,8 +114,12 @@ pub(crate) fn write_geojson(vehicles: &[Dives], out: &mut dyn Write) -> Result<(
 }
 
 /// Writes a document with a folder for each vehicle.
-pub(crate) fn write_kml(vehicles: &[Dives], out: &mut dyn Write) -> Result<(), Error> {
-    let charts = charts(vehicles)?;
+pub(crate) fn write_kml(
+    vehicles: &[Dives],
+    out: &mut dyn Write,
+    notes: &mut Notes,
+) -> Result<(), Error> {
+    let charts = charts(vehicles, notes)?;
     writeln!(out, r#"<?xml version="1.0" encoding="UTF-8"?>"#)?;
     writeln!(out, r#"<kml xmlns="http://www.opengis.net/kml/2.2"><Document>"#)?;
     writeln!(

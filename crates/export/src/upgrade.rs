@@ -1,6 +1,7 @@
 //! Writes an older archive in today's line forms, and loses nothing of it.
 
 use std::collections::HashSet;
+use std::io::Read;
 
 use sbdshore_archive::lines::obsolete::ObsoleteRecord;
 use sbdshore_archive::lines::{Mission, Modification};
@@ -10,6 +11,28 @@ use sbdshore_observations::Problem;
 use crate::Error;
 
 const ACTION: &str = "upgraded by sbdshore to today's line forms";
+
+/// Twice the hex of the largest message that an email can hold.
+pub(crate) const MAX_LINE_BYTES: usize = 16 << 20;
+
+/// Reads an archive, but no further than a line that is too long for one.
+pub fn read_archive(mut input: impl Read) -> Result<Vec<u8>, Error> {
+    let is_line_end = |byte: &u8| matches!(byte, b'\r' | b'\n');
+    let mut archive = Vec::new();
+    let mut line_start = 0;
+    loop {
+        // Each step reads no more than the line that is under way may have, and one byte.
+        let room = line_start + MAX_LINE_BYTES + 1 - archive.len();
+        if input.by_ref().take(room as u64).read_to_end(&mut archive)? < room {
+            return Ok(archive);
+        }
+        let Some(end) = archive[line_start..].iter().rposition(is_line_end) else {
+            let lines = |end: u8| archive.iter().filter(|&&byte| byte == end).count();
+            return Err(Error::LongLine { line: lines(b'\n').max(lines(b'\r')) + 1 });
+        };
+        line_start += end + 1;
+    }
+}
 
 /// An archive in today's forms.
 #[derive(Debug, Default)]

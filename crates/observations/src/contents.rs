@@ -37,6 +37,7 @@ pub struct Contents {
 pub struct DiveSummary {
     pub number: i32,
     pub time: Option<DateTime<Utc>>,
+    pub sent: Option<DateTime<Utc>>,
     pub received: Option<DateTime<Utc>>,
     /// Whether it has a main profile.
     pub has_profile: bool,
@@ -55,6 +56,7 @@ impl Contents {
         self.dives.push(DiveSummary {
             number: dive.number,
             time: dive.at.time,
+            sent: dive.session.time,
             received: dive.received,
             has_profile: dive.profile(PROFILES).is_some(),
             has_engineering: !dive.engineering.is_empty(),
@@ -72,7 +74,8 @@ impl Contents {
         self.has_fixes |= !dive.fixes.is_empty();
         self.has_currents |= dive.current.is_some();
         self.track.extend(dive.fixes.iter().filter_map(position_of));
-        self.track.extend(dive.at.position().filter(|_| dive.launch.is_some()));
+        let launch = dive.at.position().filter(|_| dive.launch.is_some());
+        self.track.extend(launch.filter(|position| !position.is_null()));
         if !dive.waypoints.is_empty() {
             self.waypoints.clone_from(&dive.waypoints);
         }

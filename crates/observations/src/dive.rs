@@ -22,6 +22,8 @@ pub struct Dive {
     pub at: TimeAndPlace,
     /// When its first mail was received, if the file says.
     pub received: Option<DateTime<Utc>>,
+    /// When it was sent, and from where by the network's estimate, if the file says.
+    pub session: TimeAndPlace,
     /// In order of time, with the invalid ones.
     pub fixes: Vec<Fix>,
     /// Set if the vehicle sends no satellite count, signal or HDOP, so that its fixes have zeros.

@@ -8,9 +8,9 @@ use std::io::{Read, Seek};
 
 use sbdshore_decode::pd0::Ensemble;
 
-use crate::adcp::{Adcp, Ping};
-use crate::index::Index;
-use crate::{Contents, Deployment, Dive, Error, KnownVehicle, Problem};
+use crate::adcp::{Adcp, Clock, Ping};
+use crate::index::{Index, retain_marked};
+use crate::{Contents, Deployment, Dive, DiveSummary, Error, KnownVehicle, Problem, Selection};
 
 /// One vehicle's dives, or an ADCP's ensembles.
 pub struct Dives {
@@ -74,20 +74,38 @@ impl Dives {
         (0..self.contents.dives.len()).map(|place| self.get(place))
     }
 
-    /// Keeps only the dives whose numbers are wanted. The problems stay those of the whole file.
-    pub fn retain(&mut self, is_wanted: impl Fn(i32) -> bool) -> Result<(), Error> {
-        let (count, adcp) = match &mut self.storage {
-            Storage::Archive(index) => (index.retain(is_wanted), index.adcp_summary()),
+    /// Keeps only the dives that are wanted, and the ensembles and pings of the period. A dive with
+    /// no fix goes by its session. The problems of the whole file stay.
+    pub fn select(&mut self, selection: &Selection) -> Result<(), Error> {
+        let Selection { period, .. } = *selection;
+        let time_of = |dive: &DiveSummary| dive.time.or(dive.sent);
+        let dives = || self.contents.dives.iter();
+        let is_wanted =
+            |dive: &DiveSummary| selection.has_dive(dive.number) && period.contains(time_of(dive));
+        let wanted: Vec<bool> = dives().map(is_wanted).collect();
+        if !period.is_all_time() {
+            let undated = dives().filter(|dive| time_of(dive).is_none()).count();
+            self.problems.extend((undated > 0).then_some(Problem::Undated("dives", undated)));
+            let undated = self.pings().flatten().filter(|ping| ping.time.is_none()).count();
+            self.problems.extend((undated > 0).then_some(Problem::Undated("Waves pings", undated)));
+        }
+        let adcp = match &mut self.storage {
+            Storage::Archive(index) => {
+                index.retain(&wanted, period);
+                index.adcp_summary()
+            }
             Storage::Memory { dives, adcp } => {
-                dives.retain(|dive| is_wanted(dive.number));
-                (dives.len(), adcp.summary())
+                retain_marked(dives, &wanted);
+                adcp.retain(period, &mut Clock::default());
+                adcp.summary()
             }
         };
         let mut contents = Contents::default();
-        for place in 0..count {
+        for place in 0..wanted.iter().filter(|&&is_wanted| is_wanted).count() {
             contents.add_dive(&self.get(place)?);
         }
         contents.finish(&adcp);
+        contents.has_pings = self.pings().next().is_some();
         self.contents = contents;
         Ok(())
     }

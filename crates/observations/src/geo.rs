@@ -62,6 +62,18 @@ pub fn wrap_longitude(degrees: f64) -> f64 {
     if degrees.abs() <= 180.0 { degrees } else { (degrees + 180.0).rem_euclid(360.0) - 180.0 }
 }
 
+/// The western and eastern ends of the shortest stretch that holds all these longitudes. The first
+/// is the greater if that crosses the date line.
+pub fn longitude_bounds(longitudes: impl Iterator<Item = f64>) -> Option<[f64; 2]> {
+    let mut sorted: Vec<f64> = longitudes.collect();
+    sorted.sort_by(f64::total_cmp);
+    let plain = [*sorted.first()?, *sorted.last()?];
+    let across = sorted.windows(2).map(|gap| [gap[1], gap[0]]);
+    let width = |[west, east]: &[f64; 2]| east - west + if west > east { 360.0 } else { 0.0 };
+    let candidates = std::iter::once(plain).chain(across.filter(|[west, east]| west > east));
+    candidates.min_by(|one, other| width(one).total_cmp(&width(other)))
+}
+
 pub fn is_on_earth(latitude_deg: f64, longitude_deg: f64) -> bool {
     latitude_deg.abs() <= 90.0 && longitude_deg.abs() <= 180.0
 }

@@ -27,6 +27,7 @@ mod index;
 pub mod platform;
 mod problem;
 mod quality;
+mod selection;
 mod table;
 pub mod variable;
 
@@ -35,8 +36,9 @@ pub use current::Current;
 pub use deployment::{Deployment, KnownVehicle, Mission};
 pub use dive::{Dive, Launch, Place, Reading, TimeAndPlace, position_of};
 pub use dives::Dives;
-pub use problem::{Error, Problem};
+pub use problem::{Error, FixFault, Problem};
 pub use quality::Flag;
+pub use selection::{Period, Selection};
 pub use table::{Column, PROFILES, Table};
 pub use variable::Variable;
 

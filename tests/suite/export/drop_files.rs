@@ -279,3 +279,22 @@ fn a_thinned_real_profile_stays_close_to_every_good_sample() {
         );
     }
 }
+
+#[test]
+#[ignore = "needs ncgen"]
+fn a_missing_value_of_any_type_is_a_gap() {
+    let expected = text("csv --table samples");
+    assert!(column(&expected, "processed_temperature_degc").contains(&""));
+    for marks in ["-99.9f", "-99.9", "-999.f, -99.9f", "\"-99.9\""] {
+        let attribute = format!("missing_value = {marks}");
+        let file = generated(
+            "classic",
+            &[("_FillValue = -99.f", &attribute), ("26.38, 12.25, _,", "26.38, 12.25, -99.9,")],
+        );
+        assert_eq!(
+            export_bytes(file, "--format csv --table samples").succeeded().out,
+            expected,
+            "{marks}"
+        );
+    }
+}

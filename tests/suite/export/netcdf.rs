@@ -5,7 +5,7 @@ use std::process::Command;
 use sbdshore_tests::{Station, own, run};
 use serde_json::{Value, json};
 
-use super::{adcp, adcp_extras, drop_files, export, imported, numbers, spray_archive};
+use super::{adcp, adcp_extras, drop_files, export, gaps, imported, numbers, spray_archive};
 
 /// Exports `source`, and gives what xarray reads and what `ncdump` prints.
 fn judged(station: &Station, source: &str) -> (Value, String) {
@@ -51,14 +51,29 @@ fn a_gliders_profiles() {
     let values = &read["values"];
     assert_eq!(read["sizes"], json!({ "profile": 3, "level": 49 }));
     assert_eq!(values["dive"], json!([135, 136, 137]));
-    assert_eq!(values["time"], json!(["2006-09-21T22:53:00.000", null, "2006-09-22T05:32:00.000"]));
-    assert_eq!(
-        [&values["latitude"], &values["longitude"]],
-        [&json!([32.85, null, 32.81]), &json!([-117.29, null, -117.36])]
-    );
+    let [times, latitudes] = ["time", "latitude"].map(|name| &values[name]);
+    assert_eq!([&times[0], &times[2]], ["2006-09-21T22:53:00.000", "2006-09-22T05:32:00.000"]);
+    assert_eq!([&latitudes[0], &latitudes[2]], [32.85, 32.81]);
+    assert_eq!([&values["time_qc"], &values["position_qc"]], [&json!([1, 8, 1]); 2]);
     assert_eq!(values["current_east"], json!([-0.1216, null, null]));
     assert_eq!([&values["salinity_qc"][1][20], &values["salinity_qc"][1][21]], [1, 9]);
-    assert_eq!(read["attributes"]["geospatial_lat_max"], "32.85");
+    assert_eq!(read["attributes"]["geospatial_lat_min"], "32.81");
+}
+
+#[test]
+#[ignore = "needs ncdump and .ci/python"]
+fn a_profile_with_no_fix_has_its_sessions_time_and_an_estimated_place() {
+    let station = Station::empty();
+    // The third session has no estimate, and the track crosses the date line.
+    let archive = gaps::wrong_fixes().replace("1 3 100 32.5000 -117.5000", "1 3 100 0.0000 0.0000");
+    station
+        .write("0012.txt", archive.replace("-117 0.00", "+179 57.00").replace("-117.5", "-179.9"));
+    let (read, _) = judged(&station, "0012.txt");
+    assert_eq!(read["values"]["time"][1], "2006-09-02T12:00:00.000");
+    assert_eq!(read["values"]["latitude"], json!([32.1, 32.5, 32.5, 32.3]));
+    assert_eq!(read["values"]["position_qc"], json!([1, 8, 8, 1]));
+    let bounds = ["geospatial_lon_min", "geospatial_lon_max"].map(|name| &read["attributes"][name]);
+    assert_eq!(bounds, ["179.95", "-179.9"]);
 }
 
 #[test]

@@ -7,8 +7,6 @@ const HDF5_SIGNATURE: &[u8] = b"\x89HDF\r\n\x1a\n";
 const DIMENSION_LIST: usize = 10;
 const VARIABLE_LIST: usize = 11;
 const ATTRIBUTE_LIST: usize = 12;
-/// What a writer leaves in a float that it never set.
-const DEFAULT_FILL: f64 = 9.969_209_968_386_869e36;
 
 /// Why a netCDF file cannot be read.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
@@ -58,6 +56,26 @@ struct Variable<'a> {
     offset: usize,
 }
 
+impl Variable<'_> {
+    /// The stored numbers that stand for no value. Writers give them as any type, even as text.
+    fn gap_marks(&self) -> Vec<f64> {
+        let is_mark = |it: &&Attribute<'_>| matches!(it.name, b"_FillValue" | b"missing_value");
+        let mut marks = Vec::from_iter(self.kind.default_fill());
+        for Attribute { kind, bytes, .. } in self.attributes.iter().filter(is_mark) {
+            if *kind == Kind::Char {
+                let text = String::from_utf8_lossy(bytes);
+                marks.extend(text.trim_end_matches('\0').trim().parse::<f64>());
+            } else {
+                marks.extend(kind.numbers(bytes));
+            }
+        }
+        if self.kind == Kind::Float {
+            marks.iter_mut().for_each(|mark| *mark = f64::from(*mark as f32));
+        }
+        marks
+    }
+}
+
 #[derive(Clone, Copy, PartialEq)]
 enum Kind {
     Byte,
@@ -75,6 +93,16 @@ impl Kind {
             Self::Short => 2,
             Self::Int | Self::Float => 4,
             Self::Double => 8,
+        }
+    }
+
+    /// What a writer leaves in a value that it never set. A byte may be anything.
+    fn default_fill(self) -> Option<f64> {
+        match self {
+            Self::Byte | Self::Char => None,
+            Self::Short => Some(-32_767.0),
+            Self::Int => Some(-2_147_483_647.0),
+            Self::Float | Self::Double => Some(9.969_209_968_386_869e36),
         }
     }
 
@@ -127,7 +155,7 @@ impl<'a> File<'a> {
         })
     }
 
-    /// A variable's values, if the file has it. A fill value or NaN is `None`.
+    /// A variable's values, if the file has it. A fill value, a missing value or NaN is `None`.
     pub(crate) fn values(&self, name: &str) -> Result<Option<Vec<Option<f64>>>, Error> {
         let Some(variable) = self.variables.iter().find(|it| it.name == name.as_bytes()) else {
             return Ok(None);
@@ -136,7 +164,7 @@ impl<'a> File<'a> {
             let found = variable.attributes.iter().find(|it| it.name == name.as_bytes())?;
             found.kind.numbers(found.bytes).first().copied()
         };
-        let fill = attribute("_FillValue").unwrap_or(DEFAULT_FILL);
+        let gap_marks = variable.gap_marks();
         let (scale, offset) =
             (attribute("scale_factor").unwrap_or(1.0), attribute("add_offset").unwrap_or(0.0));
         let mut values = Vec::new();
@@ -144,7 +172,8 @@ impl<'a> File<'a> {
             let start = variable.offset.saturating_add(record.saturating_mul(self.record_length()));
             let bytes = slice(self.bytes, start, variable.length, name)?;
             values.extend(variable.kind.numbers(bytes).into_iter().map(|stored| {
-                Some(stored * scale + offset).filter(|value| stored != fill && value.is_finite())
+                let is_gap = gap_marks.contains(&stored);
+                Some(stored * scale + offset).filter(|value| !is_gap && value.is_finite())
             }));
         }
         Ok(Some(values))

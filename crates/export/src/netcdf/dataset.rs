@@ -10,7 +10,8 @@ use std::rc::Rc;
 
 use chrono::{DateTime, Utc};
 use netcdf3::{DataSet, DataVector, FileWriter, NC_FILL_F32, NC_FILL_F64, NC_FILL_I32, Version};
-use sbdshore_observations::{Flag, Place};
+use sbdshore_observations::Place;
+use sbdshore_observations::geo::longitude_bounds;
 
 use crate::text::{iso, on_one_line};
 use crate::{Error, VERSION};
@@ -80,6 +81,10 @@ impl Dataset {
         values: impl Iterator<Item = f64>,
     ) -> Result<(), Error> {
         let ends = values.map(|value| [value; 2]).reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])]);
+        self.add_bounds(axis, ends)
+    }
+
+    fn add_bounds(&mut self, axis: &str, ends: Option<[f64; 2]>) -> Result<(), Error> {
         ends.into_iter().flatten().zip(["min", "max"]).try_for_each(|(value, end)| {
             let name = format!("geospatial_{axis}_{end}");
             self.header.add_global_attr_f64(&name, vec![value]).map_err(refused)
@@ -88,7 +93,7 @@ impl Dataset {
 
     pub(super) fn cover_places(&mut self, places: &[Place]) -> Result<(), Error> {
         self.cover("lat", places.iter().map(|place| place.latitude_deg))?;
-        self.cover("lon", places.iter().map(|place| place.longitude_deg))
+        self.add_bounds("lon", longitude_bounds(places.iter().map(|place| place.longitude_deg)))
     }
 
     pub(super) fn cover_times(&mut self, times: &[DateTime<Utc>]) -> Result<(), Error> {
@@ -126,25 +131,22 @@ impl Dataset {
         T::ADD_ATTRIBUTE(&mut self.header, name, "_FillValue", vec![T::FILL]).map_err(refused)
     }
 
+    /// `meanings` has each code that the flags may take, and its words.
     pub(super) fn add_flags(
         &mut self,
         name: &str,
         dimensions: &[&str],
         attributes: &[Attributes<'_>],
-        flags: impl Iterator<Item = Flag>,
+        meanings: &[(u8, &str)],
+        codes: impl Iterator<Item = u8>,
     ) -> Result<(), Error> {
-        let all = [Flag::Good, Flag::ProbablyBad, Flag::Bad, Flag::Missing];
-        let meanings = all.map(|flag| flag.words().replace(' ', "_")).join(" ");
+        let words: Vec<_> = meanings.iter().map(|(_, words)| words.replace(' ', "_")).collect();
         let own: Attributes<'_> =
-            &[("standard_name", "quality_flag"), ("flag_meanings", &meanings)];
-        let code = |flag: Flag| flag.code().cast_signed();
-        self.add(
-            name,
-            dimensions,
-            &[attributes, &[own]].concat(),
-            DataVector::I8(flags.map(code).collect()),
-        )?;
-        self.header.add_var_attr_i8(name, "flag_values", all.map(code).to_vec()).map_err(refused)
+            &[("standard_name", "quality_flag"), ("flag_meanings", &words.join(" "))];
+        let codes = DataVector::I8(codes.map(u8::cast_signed).collect());
+        self.add(name, dimensions, &[attributes, &[own]].concat(), codes)?;
+        let values = meanings.iter().map(|(code, _)| code.cast_signed()).collect();
+        self.header.add_var_attr_i8(name, "flag_values", values).map_err(refused)
     }
 
     pub(super) fn write(self, out: &mut dyn Write) -> Result<(), Error> {

@@ -3,6 +3,7 @@
 pub(crate) mod classic;
 mod dataset;
 mod ensembles;
+mod estimates;
 mod profiles;
 
 use std::io::Write;

@@ -5,11 +5,10 @@ use std::io::Write;
 
 use chrono::{DateTime, Utc};
 use netcdf3::DataVector;
-use sbdshore_observations::{
-    Column, Current, Deployment, Dives, Flag, Table, TimeAndPlace, Variable,
-};
+use sbdshore_observations::{Column, Current, Deployment, Dives, Flag, Table, Variable};
 
 use super::dataset::{Attributes, Dataset, LATITUDE, LONGITUDE, TIME, require_room, seconds};
+use super::estimates::{self, Coordinates};
 use crate::Error;
 
 const PROFILE: &[&str] = &["profile"];
@@ -23,7 +22,7 @@ struct Profile<'a> {
     deployment: &'a Deployment,
     number: i32,
     restarts: u32,
-    at: TimeAndPlace,
+    at: Coordinates,
     current: Option<Current>,
     is_thinned: bool,
     table: Table,
@@ -40,24 +39,27 @@ pub(super) fn write(
     let deployments: Vec<_> = vehicles.iter().map(|dives| dives.deployment().clone()).collect();
     let mut profiles = Vec::new();
     for (dives, deployment) in vehicles.iter_mut().zip(&deployments) {
+        let first = profiles.len();
         for dive in dives.iter() {
             let dive = dive?;
             profiles.extend(dive.profile(name).map(|table| Profile {
                 deployment,
                 number: dive.number,
                 restarts: dive.restarts,
-                at: dive.at_of(table),
+                at: Coordinates::new(dive.at_of(table), dive.session),
                 current: dive.current,
                 is_thinned: dive.launch.as_ref().is_some_and(|launch| launch.is_thinned),
                 table: table.clone(),
             }));
         }
+        estimates::fill_places(profiles[first..].iter_mut().map(|it| &mut it.at).collect());
     }
     let levels = profiles.iter().map(|profile| profile.table.rows()).fold(1, usize::max);
     require_room(profiles.len(), levels)?;
     let mut dataset = Dataset::new(&[("profile", profiles.len()), ("level", levels)], now)?;
     describe(&mut dataset, &profiles)?;
     add_identities(&mut dataset, &profiles)?;
+    add_coordinates(&mut dataset, &profiles)?;
     add_variables(&mut dataset, &profiles, variables, levels)?;
     add_currents(&mut dataset, &profiles)?;
     dataset.write(out)
@@ -87,9 +89,9 @@ fn describe(dataset: &mut Dataset, profiles: &[Profile<'_>]) -> Result<(), Error
         ("instrument", &list(|deployment| deployment.optical_sensor.clone())),
         ("processing_level", &format!("Real time, flagged by {TESTS}; no value is removed.")),
     ])?;
-    let times: Vec<_> = profiles.iter().filter_map(|profile| profile.at.time).collect();
+    let times: Vec<_> = profiles.iter().filter_map(|profile| profile.at.time.value).collect();
     dataset.cover_times(&times)?;
-    let places: Vec<_> = profiles.iter().filter_map(|profile| profile.at.place).collect();
+    let places: Vec<_> = profiles.iter().filter_map(|profile| profile.at.place.value).collect();
     dataset.cover_places(&places)
 }
 
@@ -109,24 +111,38 @@ fn add_identities(dataset: &mut Dataset, profiles: &[Profile<'_>]) -> Result<(),
         PROFILE,
         &[&[("long_name", "vehicle's serial number")], REFERENCE],
         serials,
-    )?;
+    )
+}
 
-    let places = || profiles.iter().map(|profile| profile.at.place);
-    dataset.add_sparse(
-        "time",
-        PROFILE,
-        &[TIME, COORDINATE],
-        profiles.iter().map(|profile| profile.at.time.map(seconds)),
-    )?;
-    let latitudes = places().map(|at| Some(at?.latitude_deg));
-    dataset.add_sparse(
-        "latitude",
-        PROFILE,
-        &[LATITUDE, &[("axis", "Y")], COORDINATE],
-        latitudes,
-    )?;
-    let longitudes = places().map(|at| Some(at?.longitude_deg));
-    dataset.add_sparse("longitude", PROFILE, &[LONGITUDE, &[("axis", "X")], COORDINATE], longitudes)
+/// Their flags are written only where one of them is an estimate.
+fn add_coordinates(dataset: &mut Dataset, profiles: &[Profile<'_>]) -> Result<(), Error> {
+    let all = || profiles.iter().map(|profile| profile.at);
+    let has_estimates = all().any(|at| at.time.is_estimate() || at.place.is_estimate());
+    let flagged_by = |name| [("ancillary_variables", if has_estimates { name } else { "" })];
+    let (time_flag, place_flag) = (flagged_by("time_qc"), flagged_by("position_qc"));
+
+    let times = all().map(|at| at.time.value.map(seconds));
+    dataset.add_sparse("time", PROFILE, &[TIME, COORDINATE, &time_flag], times)?;
+    let latitudes = all().map(|at| Some(at.place.value?.latitude_deg));
+    let about = [LATITUDE, &[("axis", "Y")], COORDINATE, &place_flag];
+    dataset.add_sparse("latitude", PROFILE, &about, latitudes)?;
+    let longitudes = all().map(|at| Some(at.place.value?.longitude_deg));
+    let about = [LONGITUDE, &[("axis", "X")], COORDINATE, &place_flag];
+    dataset.add_sparse("longitude", PROFILE, &about, longitudes)?;
+    if !has_estimates {
+        return Ok(());
+    }
+    let mut add_flags = |of: &str, method, code: fn(Coordinates) -> u8| {
+        let about: Attributes<'_> = &[
+            ("long_name", &format!("quality of {of}")),
+            ("comment", method),
+            ("coverage_content_type", "qualityInformation"),
+        ];
+        let name = format!("{of}_qc");
+        dataset.add_flags(&name, PROFILE, &[about], &estimates::MEANINGS, all().map(code))
+    };
+    add_flags("time", estimates::TIME_METHOD, |at| at.time.code())?;
+    add_flags("position", estimates::PLACE_METHOD, |at| at.place.code())
 }
 
 /// A variable's cells, row by row.
@@ -187,8 +203,10 @@ fn add_variables(
                 ("coverage_content_type", "qualityInformation"),
             ];
             let flags = grid(profiles, variable, levels, Column::flag);
-            let flags = flags.map(|flag| flag.unwrap_or(Flag::Missing));
-            dataset.add_flags(&flag_name, GRID, &[about], flags)?;
+            let codes = flags.map(|flag| flag.unwrap_or(Flag::Missing).code());
+            let all = [Flag::Good, Flag::ProbablyBad, Flag::Bad, Flag::Missing];
+            let meanings = all.map(|flag| (flag.code(), flag.words()));
+            dataset.add_flags(&flag_name, GRID, &[about], &meanings, codes)?;
         }
     }
     Ok(())

@@ -1,7 +1,7 @@
 //! An ADCP's ensembles and Waves pings as CSV, a row for each cell.
 
 use std::collections::BTreeSet;
-use std::io::{self, Read, Write};
+use std::io::{self, Write};
 
 use chrono::NaiveDateTime;
 use sbdshore_decode::pd0::Ensemble;
@@ -13,7 +13,7 @@ use super::row_for;
 use super::rows::owner_cells;
 use crate::catalogue::{ENSEMBLES, WAVES};
 use crate::left_out::LeftOut;
-use crate::source::read_pd0;
+use crate::source::{Pd0File, read_pd0};
 use crate::text::iso;
 use crate::{Error, Notes};
 
@@ -89,7 +89,7 @@ pub(super) fn write(
 
 /// Writes a PD0 file as it is read, so memory does not grow with it.
 pub(super) fn stream(
-    input: Box<dyn Read>,
+    input: Pd0File,
     table: &str,
     out: &mut dyn Write,
     notes: &mut Notes,

@@ -82,7 +82,7 @@ impl DropFile {
             || self.samples.iter().all(|sample| sample.processed_temperature_degc.is_none())
     }
 
-    pub(super) fn number(&self) -> i32 {
+    pub(crate) fn number(&self) -> i32 {
         self.attribute("DropNo").parse().unwrap_or(0)
     }
 

@@ -10,6 +10,7 @@ use sbdshore_decode::pd0::{
 };
 
 pub use self::sensors::{GEOMETRY, SENSORS, Sensor};
+use crate::Period;
 
 /// An ADCP's readings, in the integers that it stored.
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -27,6 +28,12 @@ pub struct Ping {
     pub sample: WavePing,
 }
 
+impl Ping {
+    pub fn lies_in(&self, period: Period) -> bool {
+        period.contains(self.time.map(|time| time.and_utc()))
+    }
+}
+
 /// What is known of an ADCP's readings without reading them again.
 pub(crate) struct AdcpSummary {
     pub(crate) coordinate_systems: Vec<CoordinateSystem>,
@@ -40,6 +47,12 @@ impl Adcp {
             Pd0Record::Ensemble(ensemble) => self.ensembles.push(*ensemble),
             waves => self.pings.extend(self.bursts.take(waves)),
         }
+    }
+
+    /// Keeps what lies in the period. `clock` has seen the ensembles before these.
+    pub fn retain(&mut self, period: Period, clock: &mut Clock) {
+        self.ensembles.retain(|ensemble| period.contains(Some(clock.best_time(ensemble))));
+        self.pings.retain(|ping| ping.lies_in(period));
     }
 
     pub(crate) fn summary(&self) -> AdcpSummary {

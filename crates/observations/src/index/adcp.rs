@@ -4,14 +4,14 @@ use std::collections::{HashMap, HashSet};
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::ops::Range;
 
-use chrono::NaiveDateTime;
+use chrono::{DateTime, NaiveDateTime, Utc};
 use sbdshore_archive::lines::pd0::Pd0Record;
 use sbdshore_archive::{Position, Record};
 use sbdshore_decode::pd0::{CoordinateSystem, Ensemble, WavePing};
 
 use super::Archive;
-use crate::Error;
-use crate::adcp::{AdcpSummary, Bursts, Ping, fix_of};
+use crate::adcp::{AdcpSummary, Bursts, Clock, Ping, fix_of};
+use crate::{Error, Period};
 
 /// A burst has thousands of short lines, so they are indexed and read in runs of about this size.
 const WAVES_RUN_BYTES: u64 = 64 << 10;
@@ -26,10 +26,14 @@ pub(super) struct AdcpIndex {
     /// The digests of such pings, and whether each also stands in a burst whose start is known.
     salvaged_pings: HashMap<u64, bool>,
     bursts: Bursts,
+    clock: Clock,
+    /// Only the pings in it are wanted.
+    period: Period,
 }
 
 struct IndexedEnsemble {
     time: NaiveDateTime,
+    utc: DateTime<Utc>,
     digest: u64,
     coordinate_system: CoordinateSystem,
     fix: Option<Position>,
@@ -41,6 +45,7 @@ impl AdcpIndex {
         match record {
             Record::Pd0(Pd0Record::Ensemble(ensemble)) => self.ensembles.push(IndexedEnsemble {
                 time: ensemble.variable.time,
+                utc: self.clock.best_time(ensemble),
                 digest: ensemble_digest(ensemble),
                 coordinate_system: ensemble.fixed.coordinate_system,
                 fix: fix_of(ensemble),
@@ -93,6 +98,11 @@ impl AdcpIndex {
         self.ensembles.sort_by_key(|ensemble| ensemble.time);
     }
 
+    pub(super) fn retain(&mut self, period: Period) {
+        self.ensembles.retain(|ensemble| period.contains(Some(ensemble.utc)));
+        self.period = period;
+    }
+
     pub(super) fn summary(&self) -> AdcpSummary {
         AdcpSummary {
             coordinate_systems: self.ensembles.iter().map(|it| it.coordinate_system).collect(),
@@ -118,7 +128,7 @@ impl AdcpIndex {
                     _ => None,
                 });
                 let pings = pings.filter(|ping| self.is_kept(ping, &mut seen));
-                pings.map(Ok).collect()
+                pings.filter(|ping| ping.lies_in(self.period)).map(Ok).collect()
             }
             Err(error) => vec![Err(error.into())],
         })

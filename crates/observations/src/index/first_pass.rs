@@ -1,8 +1,9 @@
 //! Reads an archive from end to end, and lets each platform put its segments into dives.
 
 use super::adcp::AdcpIndex;
+use super::gaps::Gaps;
 use super::segmenter::{OwnedSegment, Segmenter};
-use super::{Archive, Index, IndexedDive};
+use super::{Archive, Index, IndexedDive, fixes};
 use crate::deployment::Headers;
 use crate::platform::{self, Grouper, Interpreter, Segment};
 use crate::{Deployment, Error, KnownVehicle, Problem};
@@ -15,13 +16,16 @@ pub(super) fn read(
     let mut segmenter = Segmenter::new(first_diver(&mut archive, vehicle)?);
     let mut headers = Headers::default();
     let mut adcp = AdcpIndex::default();
+    let mut gaps = Gaps::default();
     let mut platforms = Platforms::default();
     let mut entries = archive.entries();
     for entry in entries.by_ref() {
         let entry = entry?;
         match entry.record {
-            Ok(record) => {
+            Ok(mut record) => {
+                problems.extend(fixes::check(&mut record, segmenter.latest_session()));
                 let role = platform::role_of(&record);
+                gaps.note(&record, role.dive());
                 headers.note(&record, role.owner().map(|owner| owner.platform()));
                 adcp.note(&record, entry.bytes.clone());
                 let ended = segmenter.take(record, role, entry.bytes);
@@ -37,7 +41,9 @@ pub(super) fn read(
     platforms.add(segmenter.finish());
     adcp.sort();
     let dives = platforms.into_dives(problems);
-    Ok((headers.finish(vehicle), Index { archive, dives, adcp }))
+    let deployment = headers.finish(vehicle);
+    problems.extend(gaps.finish(deployment.platform));
+    Ok((deployment, Index { archive, dives, adcp }))
 }
 
 /// Whose the shared lines at the head of the file are, which may stand before any that tells.

@@ -2,6 +2,8 @@
 
 mod adcp;
 mod first_pass;
+mod fixes;
+mod gaps;
 mod segmenter;
 
 use std::io::{Read, Seek};
@@ -12,7 +14,7 @@ use sbdshore_decode::pd0::Ensemble;
 use self::adcp::AdcpIndex;
 use crate::adcp::{AdcpSummary, Ping};
 use crate::platform::{self, DiveBuilder, Interpreter, Segment};
-use crate::{Deployment, Dive, Error, KnownVehicle, Problem};
+use crate::{Deployment, Dive, Error, KnownVehicle, Period, Problem};
 
 pub(crate) trait Input: Read + Seek {}
 
@@ -66,10 +68,9 @@ impl Index {
         Ok(self.dives[place].build(&mut self.archive)?.dive)
     }
 
-    /// Returns how many dives are left.
-    pub(crate) fn retain(&mut self, is_wanted: impl Fn(i32) -> bool) -> usize {
-        self.dives.retain(|dive| is_wanted(dive.number));
-        self.dives.len()
+    pub(crate) fn retain(&mut self, dives_wanted: &[bool], period: Period) {
+        retain_marked(&mut self.dives, dives_wanted);
+        self.adcp.retain(period);
     }
 
     pub(crate) fn adcp_summary(&self) -> AdcpSummary {
@@ -85,19 +86,36 @@ impl Index {
     }
 }
 
+/// Keeps the items whose places are marked.
+pub(crate) fn retain_marked<T>(items: &mut Vec<T>, marks: &[bool]) {
+    let mut marks = marks.iter();
+    items.retain(|_| marks.next() == Some(&true));
+}
+
 impl IndexedDive {
     fn build(&self, archive: &mut Archive) -> Result<DiveBuilder, Error> {
         let mut segments = self.segments.clone();
         for segment in &mut segments {
             segment.records = archive.records_in(segment.bytes.clone())?;
             segment.records.retain(|record| platform::role_of(record).dive() == Some(segment.dive));
+            for record in &mut segment.records {
+                // The first pass has told of it.
+                fixes::check(record, segment.latest_session);
+            }
             if segment.records.is_empty() {
                 return Err(Error::Rewritten);
             }
         }
         let received = segments.iter().find_map(|segment| segment.received);
-        let dive =
-            Dive { number: self.number, restarts: self.restarts, received, ..Dive::default() };
+        let sessions = segments.iter().map(|segment| segment.session);
+        let session = sessions.min_by_key(|it| (it.place.is_none(), it.time.is_none(), it.time));
+        let dive = Dive {
+            number: self.number,
+            restarts: self.restarts,
+            received,
+            session: session.unwrap_or_default(),
+            ..Dive::default()
+        };
         let mut builder =
             DiveBuilder { dive, previous_fix: self.previous_fix, problems: Vec::new() };
         self.interpreter.build(segments, &mut builder);

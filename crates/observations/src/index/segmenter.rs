@@ -1,5 +1,6 @@
 //! Cuts an archive into segments.
 
+use std::collections::HashMap;
 use std::ops::Range;
 use std::rc::Rc;
 
@@ -7,7 +8,9 @@ use chrono::{DateTime, Datelike, TimeDelta, Utc};
 use sbdshore_archive::Record;
 use sbdshore_archive::lines::Session;
 
+use crate::geo::is_on_earth;
 use crate::platform::{self, Calibration, Claim, Interpreter, Role, Segment};
+use crate::{Place, TimeAndPlace};
 
 pub(super) struct OwnedSegment {
     pub(super) interpreter: &'static dyn Interpreter,
@@ -21,6 +24,9 @@ pub(super) struct Segmenter {
     firmware: Option<u16>,
     received: Option<DateTime<Utc>>,
     sent: Option<DateTime<Utc>>,
+    latest_session: Option<DateTime<Utc>>,
+    /// The last session of each dive so far. A dive that has waited is printed after another's.
+    sessions: HashMap<i32, TimeAndPlace>,
     last: Option<OwnedSegment>,
     /// Whether the last segment can take more lines.
     is_open: bool,
@@ -36,6 +42,8 @@ impl Segmenter {
             firmware: None,
             received: None,
             sent: None,
+            latest_session: None,
+            sessions: HashMap::new(),
             last: None,
             is_open: false,
             damaged_tags: Vec::new(),
@@ -67,6 +75,12 @@ impl Segmenter {
         let segment = Segment {
             dive,
             sent: self.sent,
+            latest_session: self.latest_session,
+            session: self
+                .sessions
+                .get(&dive)
+                .copied()
+                .unwrap_or(TimeAndPlace { time: self.sent, place: None }),
             received: self.received,
             calibration: self.shared_calibration(),
             firmware: self.firmware,
@@ -93,6 +107,12 @@ impl Segmenter {
         }
     }
 
+    /// Of the file so far. Late mail does not move it back, and so casts no doubt on a dive that is
+    /// printed after it.
+    pub(super) fn latest_session(&self) -> Option<DateTime<Utc>> {
+        self.latest_session
+    }
+
     pub(super) fn finish(self) -> Option<OwnedSegment> {
         self.last
     }
@@ -112,6 +132,11 @@ impl Segmenter {
             }
             Record::Session(line) => {
                 self.sent = self.received.map(|time| session_time(line, time).unwrap_or(time));
+                self.latest_session = self.latest_session.max(self.sent);
+                if line.bytes > 0 {
+                    let session = TimeAndPlace { time: self.sent, place: network_estimate(line) };
+                    self.sessions.insert(line.dive, session);
+                }
             }
             _ => {}
         }
@@ -139,6 +164,13 @@ impl Segmenter {
 
 fn is_fix(record: &Record) -> bool {
     matches!(record, Record::Fix(_))
+}
+
+fn network_estimate(line: &Session) -> Option<Place> {
+    let (latitude_deg, longitude_deg) = line.latitude_deg.zip(line.longitude_deg)?;
+    let is_null = latitude_deg == 0.0 && longitude_deg == 0.0;
+    (is_on_earth(latitude_deg, longitude_deg) && !is_null)
+        .then_some(Place { latitude_deg, longitude_deg })
 }
 
 /// An `SBD` line has no year: it is that of the reception, or the one before or after.

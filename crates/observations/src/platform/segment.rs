@@ -9,7 +9,7 @@ use sbdshore_archive::Record;
 use sbdshore_archive::lines::{Fix, Profile};
 
 use super::Calibration;
-use crate::Problem;
+use crate::{Problem, TimeAndPlace};
 
 /// The lines that one message has for one dive.
 #[derive(Debug, Clone)]
@@ -26,6 +26,10 @@ pub struct Segment {
     pub damaged_tags: Vec<String>,
     /// The platform's own and the shared ones, in the file's order.
     pub records: Vec<Record>,
+    /// The latest of the file's sessions up to it.
+    pub(crate) latest_session: Option<DateTime<Utc>>,
+    /// That of its own dive, with the network's estimate.
+    pub(crate) session: TimeAndPlace,
     pub(crate) bytes: Range<u64>,
 }
 

@@ -49,6 +49,7 @@ impl Interpreter for Xbt {
 
         let position = Position { time, latitude_deg, longitude_deg };
         let dive = &mut builder.dive;
+        builder.problems.extend(position.is_null().then_some(Problem::DropWithoutFix(dive.number)));
         dive.at = is_on_earth(latitude_deg, longitude_deg).then_some(position).into();
         dive.profiles.push(profile);
         dive.launch = Some(Launch {

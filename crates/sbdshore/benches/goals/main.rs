@@ -5,18 +5,21 @@
 #![allow(clippy::unwrap_used, reason = "a benchmark that cannot run should stop")]
 
 mod decoding;
+mod growth;
 mod mailbox;
 mod resting;
 mod scale;
 
 use std::time::Instant;
 
-const ROWS: [(&str, fn()); 7] = [
+const ROWS: [(&str, fn()); 9] = [
     ("drain", mailbox::drain),
     ("latency", mailbox::latency),
     ("rebuild", decoding::rebuild),
     ("pd0", decoding::pd0),
     ("scale", scale::fleet),
+    ("joining", growth::joining),
+    ("export", growth::export),
     ("idle", resting::idle),
     ("soak", resting::soak),
 ];

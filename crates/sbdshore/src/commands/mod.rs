@@ -14,6 +14,7 @@ pub(crate) mod demo;
 pub(crate) mod dump_mail;
 mod edit;
 pub(crate) mod export;
+mod gaps;
 pub(crate) mod import;
 pub(crate) mod init;
 pub(crate) mod manual;

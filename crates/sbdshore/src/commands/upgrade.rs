@@ -1,10 +1,11 @@
+use std::fs::File;
 use std::path::PathBuf;
 
 use anyhow::{Context, Result, ensure};
 use sbdshore_observations::Problem;
 
 use super::count;
-use super::export::output::Output;
+use super::export::output::{Output, is_standard_output};
 
 #[derive(Debug, clap::Args)]
 pub(crate) struct Args {
@@ -16,7 +17,8 @@ pub(crate) struct Args {
 }
 
 pub(crate) fn run(Args { file, out }: &Args) -> Result<()> {
-    let archive = std::fs::read(file).with_context(|| format!("cannot read {}", file.display()))?;
+    let read = || sbdshore_export::read_archive(File::open(file)?);
+    let archive = read().with_context(|| format!("cannot read {}", file.display()))?;
     let upgraded = sbdshore_export::upgrade(&archive)
         .with_context(|| format!("cannot upgrade {}", file.display()))?;
     let path = out.clone().unwrap_or_else(|| file.with_extension("upgraded.txt"));
@@ -45,7 +47,7 @@ pub(crate) fn run(Args { file, out }: &Args) -> Result<()> {
             count(upgraded.short_lines, "E line")
         );
     }
-    if path.as_os_str() != "-" {
+    if !is_standard_output(&path) {
         say!("{}: {} replaced", path.display(), count(upgraded.replaced_lines, "obsolete line"));
     }
     Ok(())

@@ -1,88 +1,100 @@
-//! Opens what is to be exported.
+//! Opens what is to be exported, keeps what is wanted of it, and tells what it lacks.
 
 use std::fs::File;
 use std::io::{Cursor, ErrorKind, Read};
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, ensure};
-use sbdshore_export::Source;
-use sbdshore_observations::{Dives, KnownVehicle, Problem};
+use anyhow::{Context, Result};
+use sbdshore_export::{ExportFlag, Request, Source};
+use sbdshore_observations::{Dives, KnownVehicle, PROFILES, Problem, Selection};
 use sbdshore_station::config::{Config, Vehicle};
 
-use super::Args;
-use crate::commands::count;
+use crate::commands::gaps::{self, Waiting};
 
-/// A file that an editor has ruined can have a problem on every line.
-const MOST_PROBLEMS_SHOWN: usize = 20;
 /// An archive stays open, so that a rebuild cannot change it under its index. A mission may have
 /// more vehicles than a process may have files, so those beyond this many are held in memory.
 const MOST_OPEN_FILES: usize = 200;
 
-pub(super) struct Input {
-    /// For messages.
-    pub(super) name: String,
-    pub(super) source: Source,
-    /// What `--out` must not replace.
-    pub(super) protected: Vec<PathBuf>,
+pub(super) struct Opener<'a> {
+    pub(super) request: &'a Request,
+    pub(super) selection: Selection,
+    pub(super) waiting: Waiting,
 }
 
-impl Input {
-    pub(super) fn of_file(path: &Path) -> Result<Self> {
+/// What is there of some vehicles' archives.
+pub(super) enum Opened {
+    NoArchive,
+    NothingWanted,
+    Source(Source),
+}
+
+impl Opener<'_> {
+    /// `None` if nothing of it is wanted.
+    pub(super) fn file(&self, path: &Path) -> Result<Option<Source>> {
         let read = || Source::read(File::open(path)?);
-        let source = read().with_context(|| format!("cannot read {}", path.display()))?;
-        if let Source::Archives(archives) = &source {
-            archives.iter().for_each(|dives| report(path, dives.problems()));
-        }
-        Ok(Self { name: path.display().to_string(), source, protected: vec![path.to_owned()] })
+        self.select(read().with_context(|| cannot_read(path))?, path)
     }
 
-    pub(super) fn of_station(config: &Config, args: &Args) -> Result<Self> {
-        let mission = args.mission.as_deref();
-        let (name, vehicles) = match (args.serial, mission.unwrap_or_default()) {
-            (Some(serial), _) => {
-                (format!("vehicle {serial}"), vec![config.find_vehicle(serial, mission)?])
-            }
-            (None, mission) => (format!("mission {mission}"), vehicles_on(config, mission)?),
-        };
-        let path_of = |vehicle: &Vehicle| vehicle.file().map(|file| config.path_of(&file));
+    pub(super) fn vehicles(&self, config: &Config, vehicles: &[&Vehicle]) -> Result<Opened> {
+        let mut has_archive = false;
         let mut archives = Vec::new();
-        for (vehicle, path) in vehicles.into_iter().filter_map(|it| Some((it, path_of(it)?))) {
-            let serial = vehicle.settings.serial;
-            match File::open(&path) {
-                Err(error) if error.kind() == ErrorKind::NotFound => {
-                    tracing::warn!("vehicle {serial} has no file {}", path.display());
-                }
-                opened => {
-                    let read = || open_dives(opened?, vehicle, archives.len() < MOST_OPEN_FILES);
-                    let dives =
-                        read().with_context(|| format!("cannot read {}", path.display()))?;
-                    report(&path, dives.problems());
-                    archives.push(dives);
-                }
+        for vehicle in vehicles {
+            let Some(path) = path_of(config, vehicle) else { continue };
+            let opened = File::open(&path);
+            if opened.as_ref().is_err_and(|error| error.kind() == ErrorKind::NotFound) {
+                tracing::warn!("vehicle {} has no file {}", vehicle.serial(), path.display());
+                continue;
+            }
+            has_archive = true;
+            let read = || open_dives(opened?, vehicle, archives.len() < MOST_OPEN_FILES);
+            let source = Source::Archives(vec![read().with_context(|| cannot_read(&path))?]);
+            if let Some(Source::Archives(selected)) = self.select(source, &path)? {
+                archives.extend(selected);
             }
         }
-        ensure!(!archives.is_empty(), "cannot export {name}: it has no archive yet");
-        let mut protected: Vec<_> = config.vehicles().iter().filter_map(path_of).collect();
-        protected.extend(config.missions.iter().map(|mission| mission.path.clone()));
-        protected.push(config.path.clone());
-        protected
-            .extend(config.data_dir.read_dir().into_iter().flatten().flatten().map(|it| it.path()));
-        Ok(Self { name, source: Source::Archives(archives), protected })
+        Ok(match archives.is_empty() {
+            false => Opened::Source(Source::Archives(archives)),
+            true if has_archive => Opened::NothingWanted,
+            true => Opened::NoArchive,
+        })
     }
 
-    pub(super) fn keep_dive(&mut self, number: i32) -> Result<()> {
-        let Source::Archives(archives) = &mut self.source else {
-            anyhow::bail!("--dive chooses from an archive, and {} is none", self.name);
-        };
-        for dives in archives.iter_mut() {
-            dives
-                .retain(|dive| dive == number)
-                .with_context(|| format!("cannot read {}", self.name))?;
+    fn select(&self, mut source: Source, path: &Path) -> Result<Option<Source>> {
+        let has_any = source.select(&self.selection).with_context(|| cannot_read(path))?;
+        if let Source::Archives(archives) = &source {
+            let problems = archives.iter().flat_map(Dives::problems);
+            let mut gaps = self.waiting.gaps(path, problems.filter(|it| self.is_relevant(it)));
+            gaps.retain(|gap| gap.dive.is_none_or(|dive| self.selection.has_dive(dive)));
+            gaps::warn(path, &gaps);
         }
-        archives.retain(|dives| !dives.contents().dives.is_empty());
-        ensure!(!archives.is_empty(), "{} has no dive or drop {number}", self.name);
-        Ok(())
+        Ok(has_any.then_some(source))
     }
+
+    fn is_relevant(&self, problem: &Problem) -> bool {
+        let has_values = self.request.exporter.flags.contains(&ExportFlag::Table);
+        let has_profiles = self.request.table.as_deref().is_none_or(|table| table == PROFILES);
+        match problem {
+            Problem::NoOpticalCalibration(_) => has_values && has_profiles,
+            _ => has_values || !problem.is_about_calibration(),
+        }
+    }
+}
+
+fn cannot_read(path: &Path) -> String {
+    format!("cannot read {}", path.display())
+}
+
+fn path_of(config: &Config, vehicle: &Vehicle) -> Option<PathBuf> {
+    vehicle.file().map(|file| config.path_of(&file))
+}
+
+/// What `--out` must not replace.
+pub(super) fn station_files(config: &Config) -> Vec<PathBuf> {
+    let mut files: Vec<_> = config.vehicles().iter().filter_map(|it| path_of(config, it)).collect();
+    files.extend(config.missions.iter().map(|mission| mission.path.clone()));
+    files.push(config.path.clone());
+    files.extend(config.data_dir.read_dir().into_iter().flatten().flatten().map(|it| it.path()));
+    files
 }
 
 fn open_dives(mut file: File, vehicle: &Vehicle, stays_open: bool) -> Result<Dives> {
@@ -93,31 +105,4 @@ fn open_dives(mut file: File, vehicle: &Vehicle, stays_open: bool) -> Result<Div
     let mut bytes = Vec::new();
     file.read_to_end(&mut bytes)?;
     Ok(Dives::open(Cursor::new(bytes), known)?)
-}
-
-/// A mission's file names it before its `name` does, since two missions may share that.
-fn vehicles_on<'a>(config: &'a Config, name: &str) -> Result<Vec<&'a Vehicle>> {
-    let missions = || config.missions.iter();
-    let mut found: Vec<_> = missions().filter(|it| it.key.eq_ignore_ascii_case(name)).collect();
-    if found.is_empty() {
-        found = missions().filter(|it| it.name.eq_ignore_ascii_case(name)).collect();
-    }
-    ensure!(
-        !found.is_empty(),
-        "there is no mission named {name:?} in {}",
-        config.missions_dir.display()
-    );
-    let is_on =
-        |vehicle: &&Vehicle| vehicle.mission.as_ref().is_some_and(|own| found.contains(&own));
-    let mut vehicles: Vec<&Vehicle> = config.vehicles().iter().filter(is_on).collect();
-    vehicles.sort_by_key(|vehicle| (vehicle.settings.serial, vehicle.start));
-    Ok(vehicles)
-}
-
-fn report(path: &Path, problems: &[Problem]) {
-    let (shown, rest) = problems.split_at(problems.len().min(MOST_PROBLEMS_SHOWN));
-    shown.iter().for_each(|problem| tracing::warn!("{}: {problem}", path.display()));
-    if !rest.is_empty() {
-        tracing::warn!("{}: {}", path.display(), count(rest.len(), "more problem"));
-    }
 }

@@ -83,8 +83,8 @@ fn beside(target: &Path, existing: Option<fs::Metadata>) -> std::io::Result<Name
     tempfile::Builder::new().prefix(".sbdshore-").permissions(permissions).tempfile_in(folder)
 }
 
-pub(super) fn is_standard_output(path: &Path) -> bool {
-    path == Path::new("-") || path == Path::new("/dev/stdout")
+pub(crate) fn is_standard_output(path: &Path) -> bool {
+    ["-", "/dev/stdout", "/dev/fd/1", "/proc/self/fd/1"].map(Path::new).contains(&path)
 }
 
 pub(super) fn is_folder(path: &Path) -> bool {

@@ -1,15 +1,18 @@
 //! `show`.
 
+mod json;
+
 use std::fs::File;
 
-use anyhow::{Context, Result, anyhow};
+use anyhow::{Context, Result, bail};
 use sbdshore_archive::Position;
 use sbdshore_observations::{
-    Column, Dive, Dives, KnownVehicle, PROFILES, Table, position_of, variable,
+    Column, Dive, Dives, KnownVehicle, PROFILES, Reading, Table, position_of, variable,
 };
 use sbdshore_station::config::Config;
 use sbdshore_station::format::degrees_and_minutes;
 
+use super::gaps::{self, Waiting};
 use super::{Which, count};
 
 const LEAST_COLUMN_WIDTH: usize = 10;
@@ -21,6 +24,9 @@ pub(crate) struct Args {
     /// The dive's or drop's number [default: the latest]
     #[arg(long, value_name = "N", allow_negative_numbers = true)]
     dive: Option<i32>,
+    /// Print it all as JSON, with every table
+    #[arg(long)]
+    json: bool,
 }
 
 pub(crate) fn run(config: &Config, args: &Args) -> Result<()> {
@@ -36,36 +42,49 @@ pub(crate) fn run(config: &Config, args: &Args) -> Result<()> {
     let known = KnownVehicle { serial: vehicle.serial(), platform: vehicle.platform };
     let cannot_read = || format!("cannot read {}", path.display());
     let mut dives = Dives::open(file, Some(known)).with_context(cannot_read)?;
-    dives.problems().iter().for_each(|problem| tracing::warn!("{}: {problem}", path.display()));
+    let gaps = Waiting::of(config).gaps(&path, dives.problems());
+    gaps::warn(&path, &gaps);
+    let lacks = |number| gaps.iter().find(|gap| gap.dive == Some(number)).map(|gap| &*gap.text);
     let numbers = || dives.contents().dives.iter().map(|dive| dive.number);
-    let (least, greatest) = numbers()
-        .min()
-        .zip(numbers().max())
-        .with_context(|| format!("{} holds no dive", path.display()))?;
-    let number = args.dive.or(numbers().next_back()).unwrap_or(greatest);
-    let place = numbers().rposition(|other| other == number).ok_or_else(|| {
-        anyhow!("{key} has no dive {number}; its dives run from {least} to {greatest}, and --mission picks another mission")
-    })?;
+    let number = args.dive.or(numbers().next_back());
+    let Some(place) = number.and_then(|number| numbers().rposition(|other| other == number)) else {
+        match (number, number.and_then(lacks), numbers().min().zip(numbers().max())) {
+            (Some(number), Some(lacks), _) => bail!("{key} has no line of dive {number}: {lacks}"),
+            (Some(number), None, Some((least, greatest))) => bail!(
+                "{key} has no dive {number}; its dives run from {least} to {greatest}, and --mission picks another mission"
+            ),
+            _ => bail!("{} holds no dive", path.display()),
+        }
+    };
     let dive = dives.get(place).with_context(cannot_read)?;
+    let lacks = lacks(dive.number);
+    if args.json {
+        say!("{:#}", json::of(vehicle, key.folder(), &dive, lacks));
+        return Ok(());
+    }
+    say!("{:04} on {}, dive {}", vehicle.serial(), key.folder(), dive.number);
+    if let Some(lacks) = lacks {
+        say!("  {lacks}");
+    }
+    show_dive(&dive)
+}
 
-    say!("{:04} on {}, dive {number}", vehicle.serial(), key.folder());
-    show_places(&dive)?;
+fn show_dive(dive: &Dive) -> Result<()> {
+    show_places(dive)?;
     let flags = &dive.exceptions;
     say!("\nFlags: {}", if flags.is_empty() { "none".to_owned() } else { flags.join("; ") });
     for command in &dive.commands {
         say!("Command echoed: {}", sbdshore_gateway::printable(command));
     }
-    if !dive.engineering.is_empty() {
+    // The flags say in words what these bits do, and some of them are no exception.
+    let readings: Vec<_> =
+        dive.engineering.iter().filter(|it| it.variable.name != "exception_bits").collect();
+    if !readings.is_empty() {
         say!("");
     }
-    for pair in dive.engineering.chunks(2) {
-        let cells = pair.iter().map(|reading| {
-            format!(
-                "{:>27} {:<14}",
-                reading.variable.label(),
-                format!("{} {}", reading.value, reading.variable.unit.symbol)
-            )
-        });
+    for pair in readings.chunks(2) {
+        let cells =
+            pair.iter().map(|it| format!("{:>27} {:<14}", it.variable.label(), with_unit(it)));
         say!("{}", cells.collect::<String>().trim_end());
     }
     for table in dive.profiles.iter().filter(|table| table.name != PROFILES).chain(&dive.series) {
@@ -77,6 +96,13 @@ pub(crate) fn run(config: &Config, args: &Args) -> Result<()> {
         );
     }
     dive.profile(PROFILES).map_or(Ok(()), show_profile)
+}
+
+fn with_unit(Reading { variable, value }: &Reading) -> String {
+    match &*variable.unit.symbol {
+        "bits" => format!("{:#06x}", *value as u32),
+        symbol => format!("{value} {symbol}"),
+    }
 }
 
 fn show_places(dive: &Dive) -> Result<()> {

@@ -1,0 +1,175 @@
+//! Puts each source in its file.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, anyhow, bail, ensure};
+use sbdshore_export::{DropText, Error, ExportFlag, Notes, Request, Source};
+use sbdshore_station::config::{Config, Vehicle};
+
+use super::Args;
+use super::input::{Opened, Opener};
+use super::output::{self, Output};
+use crate::commands::count;
+
+/// The files of one command, which appear together.
+pub(super) struct Job<'a> {
+    args: &'a Args,
+    request: Request,
+    output: Output,
+    notes: Notes,
+}
+
+impl<'a> Job<'a> {
+    pub(super) fn new(args: &'a Args, request: &Request, protected: &[PathBuf]) -> Self {
+        Self {
+            args,
+            request: request.clone(),
+            output: Output::sparing(protected),
+            notes: Notes::new(),
+        }
+    }
+
+    /// Whether each vehicle gets a file. Formats of one drop name their files themselves.
+    fn has_file_each(&self) -> bool {
+        output::is_folder(&self.args.out) && !self.request.exporter.holds_one_drop()
+    }
+
+    pub(super) fn add_file(&mut self, opener: &Opener<'_>, path: &Path) -> Result<()> {
+        let name = path.display().to_string();
+        let source = opener.file(path)?.ok_or_else(|| self.nothing_wanted(&name))?;
+        if let Source::DropFile(_) = source {
+            self.request.path = std::path::absolute(path)?.display().to_string();
+        }
+        let out = match path.file_stem().filter(|_| self.has_file_each()) {
+            Some(stem) => self.path_in_folder(&stem.to_string_lossy())?,
+            None => self.args.out.clone(),
+        };
+        self.add(&name, source, &out)
+    }
+
+    pub(super) fn add_vehicles(
+        &mut self,
+        opener: &Opener<'_>,
+        config: &Config,
+        vehicles: &[&Vehicle],
+    ) -> Result<()> {
+        if self.has_file_each() {
+            self.add_each(opener, config, vehicles)
+        } else {
+            self.add_together(opener, config, vehicles)
+        }
+    }
+
+    pub(super) fn finish(self) -> Result<()> {
+        self.output.finish()?;
+        self.notes.iter().for_each(|note| tracing::warn!("{note}"));
+        Ok(())
+    }
+
+    fn add_together(
+        &mut self,
+        opener: &Opener<'_>,
+        config: &Config,
+        vehicles: &[&Vehicle],
+    ) -> Result<()> {
+        let name = self.args.choice.name();
+        match opener.vehicles(config, vehicles)? {
+            Opened::Source(source) => self.add(&name, source, &self.args.out),
+            Opened::NothingWanted => Err(self.nothing_wanted(&name)),
+            Opened::NoArchive => bail!("cannot export {name}: it has no archive yet"),
+        }
+    }
+
+    /// A vehicle with nothing for its file does not hold up the others.
+    fn add_each(
+        &mut self,
+        opener: &Opener<'_>,
+        config: &Config,
+        vehicles: &[&Vehicle],
+    ) -> Result<()> {
+        let mut files = 0;
+        for vehicle in vehicles {
+            let Some(key) = vehicle.file() else { continue };
+            let name = format!("vehicle {} on {}", vehicle.serial(), key.folder());
+            let source = match opener.vehicles(config, &[vehicle])? {
+                Opened::Source(source) => source,
+                Opened::NothingWanted => {
+                    tracing::warn!("{}", self.nothing_wanted(&name));
+                    continue;
+                }
+                Opened::NoArchive => continue,
+            };
+            let out = self.path_in_folder(&format!("{}-{:04}", key.folder(), vehicle.serial()))?;
+            match self.add(&name, source, &out) {
+                Ok(()) => files += 1,
+                Err(error) if has_nothing_to_write(&error) => tracing::warn!("{error:#}"),
+                Err(error) => return Err(error),
+            }
+        }
+        ensure!(files > 0, "cannot export {}: there is nothing to write", self.args.choice.name());
+        tracing::info!("{} in the folder {}", count(files, "file"), self.args.out.display());
+        Ok(())
+    }
+
+    fn nothing_wanted(&self, name: &str) -> anyhow::Error {
+        anyhow!("{name} has no {}", self.args.choice.wanted())
+    }
+
+    /// The table is in the name, so that one folder can take several.
+    fn path_in_folder(&self, stem: &str) -> Result<PathBuf> {
+        make_folder(&self.args.out)?;
+        let Request { exporter, table, .. } = &self.request;
+        let table = table.as_ref().filter(|_| exporter.flags.contains(&ExportFlag::Table));
+        let table = table.map(|table| format!("-{}", table.replace('/', "_"))).unwrap_or_default();
+        Ok(self.args.out.join(format!("{stem}{table}.{}", exporter.extension)))
+    }
+
+    fn add(&mut self, name: &str, source: Source, out: &Path) -> Result<()> {
+        let Self { request, output, notes, .. } = self;
+        let explain = |error: Error| {
+            // A closed pipe must stay an I/O error, which `main` forgives.
+            let error = match error {
+                Error::Io(cause) => anyhow!(cause),
+                other => anyhow!(other),
+            };
+            error.context(format!("cannot export {name} as {}", request.exporter.name))
+        };
+        if request.exporter.holds_one_drop() {
+            add_drops(output, out, &request.each_drop(source, notes).map_err(explain)?)
+        } else {
+            output.add(out, |out| request.write(source, out, notes).map_err(explain))
+        }
+    }
+}
+
+fn has_nothing_to_write(error: &anyhow::Error) -> bool {
+    matches!(
+        error.downcast_ref(),
+        Some(Error::Nothing { .. } | Error::Lacks(_) | Error::BeyondJjvv { .. })
+    )
+}
+
+fn make_folder(path: &Path) -> Result<()> {
+    fs::create_dir_all(path).with_context(|| format!("cannot make the folder {}", path.display()))
+}
+
+fn add_drops(output: &mut Output, out: &Path, drops: &[DropText]) -> Result<()> {
+    let mut add = |path: &Path, drop: &DropText| {
+        output.add(path, |out| Ok(out.write_all(drop.text.as_bytes())?))
+    };
+    if let [drop] = drops
+        && !output::is_folder(out)
+    {
+        return add(out, drop);
+    }
+    ensure!(
+        !output::is_standard_output(out) && (out.is_dir() || !out.exists()),
+        "there are {} and each needs a file; give --out a folder, or choose one with --dive",
+        count(drops.len(), "drop")
+    );
+    make_folder(out)?;
+    drops.iter().try_for_each(|drop| add(&out.join(&drop.file_name), drop))?;
+    tracing::info!("{} in the folder {}", count(drops.len(), "file"), out.display());
+    Ok(())
+}
