@@ -133,6 +133,8 @@ pub(crate) enum Command {
     DumpMail {
         /// Where to put them, in a folder for each month
         dir: PathBuf,
+        #[command(flatten)]
+        json: Json,
     },
 }
 
@@ -172,7 +174,7 @@ impl Cli {
             Command::Rebuild { json, .. } => return rebuild::run(&config()?, *json),
             Command::Backup { path, json } => backup::run(&config()?, path, *json)?,
             Command::Restore { file, json } => return restore::run(&config()?, file, *json),
-            Command::DumpMail { dir } => dump_mail::run(&config()?, dir)?,
+            Command::DumpMail { dir, json } => dump_mail::run(&config()?, dir, *json)?,
         }
         Ok(ExitCode::SUCCESS)
     }

@@ -3,12 +3,12 @@
 use std::fs;
 use std::os::unix::fs::PermissionsExt;
 
-use sbdshore_sim::fleet::imei_of;
+use sbdshore_sim::fleet::{Glider, Vehicle, imei_of};
 use sbdshore_station::config::Config;
 use sbdshore_tests::*;
 use serde_json::json;
 
-use super::{attempt, dives_in, ok, report};
+use super::{attempt, dives_in, dives_of, ok, report};
 
 const MISSION: &str = r#"# Line 90
 dialect = "scripps-2019"   # for readsat
@@ -106,7 +106,7 @@ fn a_later_deployment_keeps_every_key_and_its_people_by_whichever_command() {
 
 #[test]
 fn a_later_mission_written_by_hand_is_told_what_calibration_it_lacks() {
-    let station = Station::new(MISSION);
+    let station = Station::new(MISSION).with("[alerts]\ncommand = 'true'");
     let next = "start = 2025-06-01\n[[vehicle]]\nserial = 12\nplatform = 'spray'\n";
     station.write("missions/next.toml", next);
     let log = ok(&station, "check").log;
@@ -198,4 +198,33 @@ fn a_long_mission_name_keeps_the_columns_of_status() {
     let places: Vec<_> =
         screen.lines().filter_map(|it| it.find("platform").or(it.find("spray"))).collect();
     assert_eq!(places, [places[0]; 3], "{screen}");
+}
+
+#[test]
+fn a_redeployed_float_keeps_its_model() {
+    let station = Station::empty();
+    ok(&station, "vehicle add m --serial 7 --platform arvor --model deep --imei 300234010753370");
+    for mission in ["next", "third"] {
+        let vehicle = &report(&station, &format!("redeploy 7 {mission}"))["vehicles"][0];
+        assert_eq!(json!([vehicle["model"], vehicle["state"]]), json!(["deep", "out"]));
+    }
+}
+
+#[test]
+fn a_redeployment_to_a_mission_that_alerts_nobody_is_warned_of() {
+    let station = Station::new(MISSION);
+    ok(&station, "vehicle add next --serial 14 --platform spray");
+    assert!(ok(&station, "redeploy 12 next").log.contains("0012 (next) would alert nobody"));
+}
+
+#[test]
+fn a_date_among_the_pieces_of_a_dive_is_warned_of() {
+    let glider = Glider::new(12, [33.0, -118.0], 1).in_parcels();
+    let station = Station::new(&glider.table());
+    station.import(&emails(&dives_of(glider, 1).concat()));
+    for command in ["redeploy 12 next --dry-run --start", "vehicle end 12 --dry-run --at"] {
+        let log = |time| ok(&station, &format!("{command} 2025-01-01T{time}")).log;
+        assert!(log("03:00:10").contains("a dive may be parted"), "{command}");
+        assert_eq!(log("03:02"), "");
+    }
 }

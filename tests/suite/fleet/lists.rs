@@ -78,3 +78,10 @@ fn flags_fill_a_lists_gaps_and_other_columns_become_comments() {
     assert!(added["warnings"][0].as_str().unwrap().contains("`ship` is no key"));
     assert_eq!(station.read("missions/floats.toml").matches("\n# ship: R/V Ride").count(), 60);
 }
+
+#[test]
+fn a_row_that_is_passed_over_is_named() {
+    let station = Station::empty();
+    station.write("fleet.csv", LIST.replace("8123", "#REF!"));
+    assert!(ok(&station, "vehicle add m --csv fleet.csv").log.contains("line 3 begins with #"));
+}

@@ -323,7 +323,7 @@ impl Drop for World {
 #[test]
 fn no_life_loses_a_session_or_doubles_a_dive_and_a_rebuild_equals_a_fresh_start() {
     let seeds = std::env::var("SBDSHORE_SEEDS").map_or(3, |seeds| seeds.parse().unwrap());
-    for seed in 0..seeds {
+    for seed in (10..).take(seeds) {
         let mut world = World::new(seed);
         world.story.push(format!("seed {seed}"));
         for _ in 0..STEPS {

@@ -95,11 +95,12 @@ fn what_is_no_whole_backup_is_refused_and_changes_nothing() {
 }
 
 #[test]
-fn note_verify_rebuild_and_where_report_as_json() {
+fn the_commands_that_look_after_a_station_report_as_json() {
     let station = Station::new(&glider_table());
     station.import(&emails(&glider_dives(2)));
     let note = report(&station, "note 12 fouled");
     assert_eq!(json!([note["text"], note["written"]]), json!(["fouled", true]));
+    assert_eq!(report(&station, "dump-mail out")["emails"], 2);
     assert_eq!(report(&station, "verify")["ok"], true);
     station.write("archive/m/0012.txt", station.glider_file() + "# theirs\r\n");
     let failed = attempt(&station, "verify --json");

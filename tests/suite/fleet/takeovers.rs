@@ -115,18 +115,22 @@ fn a_message_is_printed_once_whichever_of_its_pieces_are_inherited() {
 }
 
 #[test]
-fn a_floats_dive_with_a_packet_that_the_other_program_lacked_is_whole() {
+fn a_floats_dive_is_whole_and_in_one_file_whether_the_file_or_the_store_lacks_a_packet() {
     let mut float = Float::new(8123, [32.0, -120.0], 1);
     let (table, mail) = (float.table(), float.dive(hour(3)));
-    let export = "export --serial 8123 --format csv --out -";
+    let export = "export --mission m --format csv --out -";
     let calm = Station::new(&table);
     calm.import(&emails(&mail));
-    let station = Station::new(&table);
-    station.write("archive/m/8123.txt", their_file(&table, &[&mail[..1], &mail[2..]].concat()));
-    station.import(&emails(&mail));
-    for _ in 0..2 {
-        assert_eq!(ok(&station, export).out, ok(&calm, export).out);
-        ok(&station, "rebuild");
+    let part = [&mail[..1], &mail[2..]].concat();
+    for (inherited, stored) in [(&part, &mail), (&mail, &part)] {
+        let station = Station::new(&table);
+        station.write("archive/m/8123.txt", their_file(&table, inherited));
+        station.import(&emails(stored));
+        for command in ["reload", "rebuild", "redeploy 8123 next --start 2025-01-01", "rebuild"] {
+            ok(&station, command);
+            assert_eq!(ok(&station, export).out, ok(&calm, export).out, "{command}");
+        }
+        assert_eq!(dives_in(&station, "next/8123"), "");
     }
 }
 

@@ -17,6 +17,7 @@ pub(crate) enum Command {
 
 #[derive(Debug, clap::Args)]
 #[command(mut_arg("platform", |arg| arg.required(false).required_unless_present("csv")))]
+#[command(mut_arg("model", |arg| arg.requires("platform")))]
 pub(crate) struct AddArgs {
     /// The mission, which is made if there is none of that name
     mission: String,

@@ -1,7 +1,9 @@
 //! An edit to the missions: checked, described, saved, and put in force.
 
+use std::collections::HashSet;
 use std::path::PathBuf;
 
+use chrono::TimeDelta;
 use serde::Serialize;
 
 use super::{Followed, reload};
@@ -53,11 +55,27 @@ fn describe(before: &Config, draft: &Draft) -> Result<Change> {
     let after = &draft.config;
     let vehicles: Vec<&Vehicle> =
         draft.vehicles.iter().filter_map(|file| after.vehicle_of(file)).collect();
-    let is_edited = |name: &String| draft.vehicles.iter().any(|file| file.to_string() == *name);
-    let mut moves = Inspector::open_or_empty(after)?.moves()?;
-    moves.retain(|each| is_edited(&each.from) || is_edited(&each.to));
-    let mut warnings: Vec<String> =
-        vehicles.iter().flat_map(|vehicle| surprises(before, after, vehicle)).collect();
+    let edited: HashSet<String> = draft.vehicles.iter().map(ToString::to_string).collect();
+    let inspector = Inspector::open_or_empty(after)?;
+    let mut moves = inspector.moves()?;
+    moves.retain(|each| edited.contains(&each.from) || edited.contains(&each.to));
+    let mut warnings = Vec::new();
+    for vehicle in &vehicles {
+        let was = vehicle.file().and_then(|file| before.vehicle_of(&file));
+        if was.is_none() {
+            warnings.extend(surprises(before, after, vehicle));
+        }
+        let first_second_after = vehicle.end.map(|end| end + TimeDelta::seconds(1));
+        for time in vehicle.start.filter(|_| was.is_none()).into_iter().chain(first_second_after) {
+            if inspector.parts_a_surfacing(vehicle, time)? {
+                warnings.push(format!(
+                    "{} was sending at {}, so a dive may be parted between two files; choose a time between two surfacings",
+                    vehicle.label(),
+                    stamp(time)
+                ));
+            }
+        }
+    }
     let is_new = |warning: &&String| !before.warnings.contains(warning);
     warnings.extend(after.warnings.iter().filter(is_new).cloned());
     Ok(Change {
@@ -72,12 +90,8 @@ fn describe(before: &Config, draft: &Draft) -> Result<Change> {
 
 /// What a vehicle's being added does that its operator may not have meant.
 fn surprises(before: &Config, after: &Config, vehicle: &Vehicle) -> Vec<String> {
-    let is_added = vehicle.file().is_some_and(|file| before.vehicle_of(&file).is_none());
     let (label, time) = (vehicle.label(), vehicle.start.unwrap_or_default().max(now()));
     let mut warnings = Vec::new();
-    if !is_added {
-        return warnings;
-    }
     if let Some(imei) = vehicle.imei {
         let other = |config: &Config| {
             let carrier = config.claims.carrier_of(imei, time);

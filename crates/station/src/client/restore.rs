@@ -52,7 +52,7 @@ pub fn restore(config: &Config, backup: &Path) -> Result<Restored> {
 
     let set_aside = std::mem::take(&mut restored.rebuild.files);
     restored.rebuild = Client::rebuild_as_writer(config, lock)?;
-    restored.rebuild.files.extend(set_aside);
+    restored.rebuild.files.splice(..0, set_aside);
     Ok(restored)
 }
 
@@ -116,11 +116,16 @@ fn set_newer_files_aside(config: &Config, old: &Store, new: &Store) -> Result<Ve
             let written = RealDisk.write_at(&path, 0, &inherited);
             written.and_then(|()| RealDisk.sync(&path)).at("write", &path)?;
         }
+        let remark = if inherited.is_empty() {
+            "it was begun after the backup"
+        } else {
+            "it was taken over after the backup, and what another program wrote stays"
+        };
         set_aside.push(RebuiltFile {
             file: path.display().to_string(),
             outcome: RebuildOutcome::SetAside,
             backup: Some(backup.display().to_string()),
-            remark: (!inherited.is_empty()).then(|| "what another program wrote stays".to_owned()),
+            remark: Some(remark.to_owned()),
         });
     }
     Ok(set_aside)

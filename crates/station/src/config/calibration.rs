@@ -167,20 +167,4 @@ impl Vehicle {
         keys.retain(|key, value| own.get(key) != Some(value));
         keys
     }
-
-    /// Names the calibration that it had on the deployment `before`, and now lacks.
-    pub(crate) fn calibration_loss(&self, before: &Self, earlier: &Settings) -> Option<String> {
-        let mut keys = self.keys_to_keep(earlier);
-        keys.retain(|key, _| key.starts_with("calibration."));
-        let lost: Vec<String> =
-            keys.iter().map(|(key, value)| format!("{key} = {value}")).collect();
-        (!lost.is_empty()).then(|| {
-            format!(
-                "{} lacks the calibration that it had on {}: {}. Write each key in its table, with that value or a new one",
-                self.label(),
-                before.mission_key(),
-                lost.join(", ")
-            )
-        })
-    }
 }

@@ -7,6 +7,7 @@ mod edit;
 mod fingerprint;
 mod mailbox;
 mod mission;
+mod redeployments;
 mod source;
 mod systemd;
 mod values;
@@ -152,23 +153,8 @@ impl Config {
         }
         // It comes last, so that a conflict is told as its own.
         edited.into_iter().try_for_each(|edited| config.add(edited))?;
-        config.warnings.extend(config.calibration_losses());
+        config.warnings.extend(config.redeployment_losses());
         Ok(config)
-    }
-
-    /// The deployments that follow another and are not over, each with the one before it.
-    pub(crate) fn redeployments(&self) -> impl Iterator<Item = (&Vehicle, &Vehicle)> {
-        let now = crate::os::now();
-        let is_to_come = move |vehicle: &Vehicle| vehicle.start.is_some_and(|start| now < start);
-        let vehicles = self.vehicles().iter();
-        let current = vehicles.filter(move |it| is_to_come(it) || self.claims.is_out(it, now));
-        current.filter_map(|vehicle| Some((vehicle, self.claims.previous_deployment(vehicle)?)))
-    }
-
-    fn calibration_losses(&self) -> Vec<String> {
-        self.redeployments()
-            .filter_map(|(vehicle, before)| vehicle.calibration_loss(before, &before.settings))
-            .collect()
     }
 
     fn add(&mut self, source: &Source) -> Result<(), ConfigError> {

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, HashMap};
 use std::path::PathBuf;
 
-use chrono::{DateTime, Utc};
+use chrono::{DateTime, TimeDelta, Utc};
 use sbdshore_gateway::Imei;
 use serde::Serialize;
 
@@ -89,6 +89,14 @@ impl Deployment {
 }
 
 impl Inspector<'_> {
+    /// Whether one of the vehicle's dates falls between two sessions of one surfacing.
+    pub(crate) fn parts_a_surfacing(&self, vehicle: &Vehicle, time: DateTime<Utc>) -> Result<bool> {
+        const WITHIN: TimeDelta = TimeDelta::minutes(5);
+        let Some(imei) = vehicle.imei else { return Ok(false) };
+        let has_heard = |times| self.store.has_heard(imei, times);
+        Ok(has_heard(time - WITHIN..time)? && has_heard(time..time + WITHIN)?)
+    }
+
     pub(crate) fn moves(&self) -> Result<Vec<Move>> {
         let (rows, moves) = self
             .store

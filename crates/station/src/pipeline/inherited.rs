@@ -3,7 +3,10 @@
 //! That program printed a message only if it had every piece. So a message with a piece that it
 //! lacked is ours to print, whichever piece completes it.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
+
+use chrono::{DateTime, Utc};
+use sbdshore_archive::Record;
 
 use super::{Assembler, SessionId, Stored, Taken, Waiting};
 use crate::config::Vehicle;
@@ -23,30 +26,44 @@ impl Assembler<'_> {
         reader: &Vehicle,
         is_inherited: bool,
     ) -> Result<Taken> {
-        let at_first = self.waiting_by_piece();
         let settled = self.settle(stored.counts_at)?;
         let before = self.waiting_by_piece();
         let mut taken = self.take(stored, reader)?;
         let after = self.waiting_by_piece();
 
-        let settles_own = !is_inherited || self.has_moved_own(&at_first, &before);
         let is_own = !is_inherited || self.has_moved_own(&before, &after);
-        self.summary.own_waiting.retain(|piece| after.contains_key(piece));
-        if is_own {
-            let grown = after.keys().filter(|piece| before.get(piece) != after.get(piece));
-            self.summary.own_waiting.extend(grown);
-        }
-
+        let inherited = &mut self.summary.inherited_waiting;
+        inherited
+            .retain(|piece| after.contains_key(piece) && before.get(piece) == after.get(piece));
         if !is_own {
+            inherited.extend(after.keys().filter(|piece| before.get(piece) != after.get(piece)));
             taken.settled.clear();
             taken.records.clear();
         } else if is_inherited {
             taken.records.drain(..ENVELOPE_LINES);
         }
-        if settles_own {
-            taken.settled.splice(..0, settled);
-        }
+        taken.settled.splice(..0, settled);
         Ok(taken)
+    }
+
+    /// Like [`Self::settle_all`], but with no lines for what has only inherited pieces. The other
+    /// program may have had the rest of them, and a part must not take the place of its whole.
+    pub(crate) fn settle(&mut self, now: DateTime<Utc>) -> Result<Vec<Record>> {
+        if self.summary.inherited_waiting.is_empty() {
+            return self.settle_all(now);
+        }
+        let (mut before, mut records) = (self.waiting_by_piece(), Vec::new());
+        let unsettled = before.values().flatten().filter(|waiting| !waiting.settled);
+        let times = unsettled.map(|waiting| waiting.last_session + self.vehicle.settle);
+        for time in times.filter(|&time| time <= now).collect::<BTreeSet<_>>() {
+            let settled = self.settle_all(time)?;
+            let after = self.waiting_by_piece();
+            if self.has_moved_own(&before, &after) {
+                records.extend(settled);
+            }
+            before = after;
+        }
+        Ok(records)
     }
 
     fn waiting_by_piece(&self) -> WaitingByPiece {
@@ -59,6 +76,7 @@ impl Assembler<'_> {
 
     /// Whether a message that had a piece of our own has grown, settled or become whole.
     fn has_moved_own(&self, before: &WaitingByPiece, after: &WaitingByPiece) -> bool {
-        self.summary.own_waiting.iter().any(|piece| before.get(piece) != after.get(piece))
+        let mut own = before.keys().filter(|piece| !self.summary.inherited_waiting.contains(piece));
+        own.any(|piece| before.get(piece) != after.get(piece))
     }
 }

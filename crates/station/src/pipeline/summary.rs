@@ -29,10 +29,10 @@ pub(crate) struct Summary {
     /// What the last X frame of an unassigned modem says of itself.
     pub(crate) claims_to_be: Option<Dated<Claim>>,
     pub(crate) waiting: Vec<Waiting>,
-    /// In a file that was taken over, the newest piece of each message that waits with a piece
-    /// that the inherited lines lack.
+    /// In a file that was taken over, the newest piece of each waiting message whose pieces are
+    /// all in the inherited lines.
     #[serde(skip_serializing_if = "BTreeSet::is_empty")]
-    pub(crate) own_waiting: BTreeSet<SessionId>,
+    pub(crate) inherited_waiting: BTreeSet<SessionId>,
     /// The dive of the message that was decoded last, however old.
     pub(crate) last_decoded_dive: i32,
     /// The sessions that the joiners still need, in the order in which they came.

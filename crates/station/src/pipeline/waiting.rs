@@ -32,7 +32,7 @@ impl Assembler<'_> {
     }
 
     /// The notes, and the lines that are certain, of what has waited long enough by `now`.
-    pub(crate) fn settle(&mut self, now: DateTime<Utc>) -> Result<Vec<Record>> {
+    pub(super) fn settle_all(&mut self, now: DateTime<Utc>) -> Result<Vec<Record>> {
         let (vehicle, mut records) = (self.vehicle, Vec::new());
         for pieces in self.joiners.settle(now) {
             let newest = self.history.session(SessionId::of_piece(pieces.newest_piece))?;

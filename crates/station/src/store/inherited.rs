@@ -72,10 +72,22 @@ impl Store {
                 session.is_sound(),
                 payload.len() as i64,
                 Seconds(*time),
-                time.ordinal0() * 86_400 + time.num_seconds_from_midnight(),
+                second_of_year(*time),
                 window_s
             ],
         )
+    }
+
+    /// Whether the inherited lines hold a session of the same surfacing as `session`.
+    pub(crate) fn is_beside_inherited(&self, file: FileId, session: &Session) -> Result<bool> {
+        const WITHIN_S: u32 = 600;
+        let sql = "SELECT EXISTS (SELECT * FROM inherited_session
+                   WHERE file_id = ?1 AND imei = ?2 AND momsn BETWEEN ?3 - 100 AND ?3 + 100
+                   AND min(abs(time - ?4), abs(time - ?5)) <= ?6)";
+        let Session { imei, momsn, time, .. } = *session;
+        let values =
+            params![file, i64::from(imei), momsn, Seconds(time), second_of_year(time), WITHIN_S];
+        self.one(sql, values)
     }
 
     pub(crate) fn clear_sessions_ahead(&self, file: FileId) -> Result<()> {
@@ -106,4 +118,9 @@ impl Store {
         ];
         Ok(self.execute(sql, values)? > 0)
     }
+}
+
+/// Its time as a line gives it that has no year.
+fn second_of_year(time: DateTime<Utc>) -> u32 {
+    time.ordinal0() * 86_400 + time.num_seconds_from_midnight()
 }

@@ -1,8 +1,10 @@
 //! Sessions, and what became of each.
 
+use std::ops::Range;
+
 use chrono::{DateTime, TimeDelta, Utc};
 use rusqlite::{Row, params};
-use sbdshore_gateway::{Estimate, Session};
+use sbdshore_gateway::{Estimate, Imei, Session};
 
 use super::sql::{self, Seconds, row_id, words};
 use super::{FileId, MailId, Store};
@@ -195,6 +197,13 @@ impl Store {
         causes.iter().try_for_each(|(id, cause)| {
             self.set_outcome(*id, Outcome::Archived, Some(file), Some(cause))
         })
+    }
+
+    /// Whether a modem has sent anything from one time up to, but not at, another.
+    pub(crate) fn has_heard(&self, imei: Imei, times: Range<DateTime<Utc>>) -> Result<bool> {
+        let sql = "SELECT EXISTS (SELECT * FROM session WHERE day BETWEEN ?2 / 86400 AND ?3 / 86400
+                   AND imei = ?1 AND time >= ?2 AND time < ?3 AND length(payload) > 0)";
+        self.one(sql, params![i64::from(imei), Seconds(times.start), Seconds(times.end)])
     }
 
     pub(crate) fn last_session(&self) -> Result<SessionId> {

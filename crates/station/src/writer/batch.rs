@@ -8,7 +8,7 @@ use std::path::Path;
 
 use chrono::{DateTime, Utc};
 use sbdshore_archive::Record;
-use sbdshore_gateway::Imei;
+use sbdshore_gateway::{Imei, Session};
 
 use super::Parts;
 use crate::config::Vehicle;
@@ -19,7 +19,7 @@ use crate::pipeline::momsn::{Counter, Seen};
 use crate::pipeline::routing::{route, sender};
 use crate::pipeline::{Assembler, Stored};
 use crate::store::{FileId, FileRow, Outcome, Stale};
-use crate::writer::replay::{self, Inheritance, Inherited, next_lines};
+use crate::writer::replay::{self, Homes, Inheritance, Inherited, next_lines};
 
 /// Lines that are committed, and now due in their file.
 pub(super) struct Addition {
@@ -42,6 +42,7 @@ pub(super) struct Batch<'a> {
     parts: &'a Parts,
     now: DateTime<Utc>,
     files: BTreeMap<FileKey, OpenFile<'a>>,
+    homes: Homes<'a>,
     counters: BTreeMap<Imei, Counter>,
     unassigned_modems: Option<u32>,
 }
@@ -52,6 +53,7 @@ impl<'a> Batch<'a> {
             parts,
             now,
             files: BTreeMap::new(),
+            homes: Homes::new(&parts.store, &parts.config),
             counters: BTreeMap::new(),
             unassigned_modems: None,
         }
@@ -60,7 +62,7 @@ impl<'a> Batch<'a> {
     /// Puts a pending session in its file.
     pub(super) fn take(&mut self, stored: &Stored) -> Result<()> {
         let Parts { store, config, .. } = self.parts;
-        let (key, session) = (route(config, &stored.session), &stored.session);
+        let (key, session) = (self.home_of(&stored.session)?, &stored.session);
         let label = || format!("MOMSN {} of {}", session.momsn, session.imei);
         // The limit must not keep a known vehicle's abort from being read.
         if !self.has_room_for(&key)? && sender(config, session).is_none() {
@@ -106,6 +108,14 @@ impl<'a> Batch<'a> {
             tracing::warn!("{key}: {} is not decoded: {fault}", label());
         }
         store.set_outcome(stored.id, Outcome::Archived, Some(file.row.id), cause.as_deref())
+    }
+
+    fn home_of(&mut self, session: &Session) -> Result<FileKey> {
+        let route = route(&self.parts.config, session);
+        if !self.homes.has_met(&route) {
+            self.take_over_other_deployments(&route)?;
+        }
+        self.homes.of_routed(route, session)
     }
 
     fn has_room_for(&mut self, key: &FileKey) -> Result<bool> {

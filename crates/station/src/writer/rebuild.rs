@@ -21,8 +21,10 @@ impl Writer {
             store.read_again(|mail| {
                 admission::objection(config, mail.source.as_deref())(&mail.receipt)
             })?;
+            for file in config.vehicles().iter().filter_map(|vehicle| vehicle.file()) {
+ batch.take_over_other_deployments(&file)?;
+}
             let rows = store.files()?;
-            rows.iter().try_for_each(|row| batch.take_over_other_deployments(&row.key))?;
             let is_orphan = |row: &&FileRow| config.vehicle_of(&row.key).is_none();
             let orphans: Vec<&FileRow> = rows.iter().filter(is_orphan).collect();
             for (to, moves) in replay::moves(store, config)? {
@@ -34,7 +36,7 @@ impl Writer {
                 }
                 if let FileKey::Unassigned(_) = to {
                     let loss = format!(
-                        "{} session(s) are now on no mission: they go to {to}, and are in no vehicle's export",
+                        "{to}: {} of its sessions are now on no mission, and so in no vehicle's export",
                         moves.len()
                     );
                     store.report(Stage::Asked, &loss)?;

@@ -33,6 +33,14 @@ enum Column {
     Unnamed,
 }
 
+impl Column {
+    fn warning(&self) -> Option<String> {
+        let Self::Comment(heading) = self else { return None };
+        Some(format!("the column `{heading}` is no key of a vehicle, so it is kept as comments"))
+    }
+}
+
+#[derive(Default)]
 struct Row {
     line: usize,
     cells: Vec<String>,
@@ -44,13 +52,17 @@ impl FleetList {
         let text = text_of(path)?;
         let mut rows =
             rows_from_headings(&text).map_err(|message| fault(None, message))?.into_iter();
-        let Some(headings) = rows.next().filter(|_| rows.len() > 0) else {
-            return Err(fault(None, "it lists no vehicle under its headings".to_owned()));
-        };
+        let headings = rows.next().unwrap_or_default();
         let columns = columns(&headings).map_err(|message| fault(Some(headings.line), message))?;
         let mut vehicles = Vec::new();
         let mut first_lines = HashMap::new();
+        let mut warnings: Vec<String> = columns.iter().filter_map(Column::warning).collect();
         for row in rows.filter(|row| row.cells != headings.cells) {
+            // It may be a comment, but also `#12` or a spreadsheet's `#REF!`.
+            if row.cells[0].starts_with('#') {
+                warnings.push(format!("line {} begins with #, and is passed over", row.line));
+                continue;
+            }
             let vehicle =
                 vehicle(&columns, &row).map_err(|message| fault(Some(row.line), message))?;
             let serial = format!("the serial {}", vehicle.serial);
@@ -63,14 +75,11 @@ impl FleetList {
             }
             vehicles.push(vehicle);
         }
-        let warning = |column: &Column| match column {
-            Column::Comment(heading) => Some(format!(
-                "{}: the column `{heading}` is no key of a vehicle, so it is kept as comments",
-                path.display()
-            )),
-            _ => None,
-        };
-        Ok(Self { vehicles, warnings: columns.iter().filter_map(warning).collect() })
+        if vehicles.is_empty() {
+            return Err(fault(None, "it lists no vehicle under its headings".to_owned()));
+        }
+        let warnings = warnings.iter().map(|it| format!("{}: {it}", path.display())).collect();
+        Ok(Self { vehicles, warnings })
     }
 }
 
@@ -93,8 +102,10 @@ fn rows_from_headings(text: &str) -> Result<Vec<Row>, String> {
     for (lines_before, line) in text.split_inclusive('\n').enumerate().take(MAX_TITLE_LINES) {
         for separator in SEPARATORS {
             let first = rows(line, separator, 0).unwrap_or_default();
-            let mut cells = first.iter().flat_map(|row| &row.cells);
-            if cells.any(|cell| key_of(cell) == "serial") {
+            let cells = first.first().map_or(&[][..], |row| &row.cells);
+            let is_comment =
+                cells.first().is_some_and(|first| first.starts_with('#') && first != "#");
+            if !is_comment && cells.iter().any(|cell| key_of(cell) == "serial") {
                 return rows(&text[offset..], separator, lines_before);
             }
         }
@@ -121,8 +132,7 @@ fn rows(text: &str, separator: u8, lines_before: usize) -> Result<Vec<Row>, Stri
         line += text[counted_to..start].matches('\n').count();
         counted_to = start;
         let cells: Vec<String> = record.iter().map(plain).collect();
-        let is_comment = cells.first().is_some_and(|first| first.starts_with('#') && first != "#");
-        if !is_comment && cells.iter().any(|cell| !cell.is_empty()) {
+        if cells.iter().any(|cell| !cell.is_empty()) {
             rows.push(Row { line, cells });
         }
     }

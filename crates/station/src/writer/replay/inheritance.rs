@@ -8,9 +8,8 @@ use chrono::{DateTime, Datelike, Utc};
 use sbdshore_archive::{Codec, Reader, Record, Settings, lines};
 
 use super::CHUNK_BYTES;
-use crate::config::{Config, Vehicle};
+use crate::config::Vehicle;
 use crate::error::{At, Result};
-use crate::file_key::FileKey;
 use crate::os::disk::Disk;
 use crate::store::{FileId, InheritedSession, Store};
 
@@ -169,31 +168,6 @@ impl Inheritance {
 
 fn tag_of(record: &Record) -> String {
     record.to_string().chars().take(2).collect()
-}
-
-/// The files whose inherited bytes may hold a session that belongs in `key`: its own, and those of
-/// its vehicle's other missions.
-pub(crate) fn inheriting_files(
-    store: &Store,
-    config: &Config,
-    key: &FileKey,
-) -> Result<Vec<FileId>> {
-    let mut files = Vec::new();
-    for key in other_deployments(config, key).iter().chain([key]) {
-        if let Some(row) = store.file(key)?
-            && store.has_inherited(row.id)?
-        {
-            files.push(row.id);
-        }
-    }
-    Ok(files)
-}
-
-/// The files of the same serial number on other missions.
-pub(crate) fn other_deployments(config: &Config, key: &FileKey) -> Vec<FileKey> {
-    let FileKey::Vehicle { serial, .. } = key else { return Vec::new() };
-    let files = config.claims.with_serial(*serial).filter_map(Vehicle::file);
-    files.filter(|other| other != key).collect()
 }
 
 /// The next chunk of whole lines, or `None` at the end.

@@ -1,5 +1,6 @@
 //! Writes a file's lines afresh from its stored sessions and notes. It changes nothing itself.
 
+mod homes;
 mod inheritance;
 
 use std::collections::HashMap;
@@ -7,7 +8,8 @@ use std::collections::HashMap;
 use chrono::{DateTime, Utc};
 use sbdshore_archive::{Record, lines};
 
-pub(crate) use inheritance::{Inheritance, inheriting_files, next_lines, other_deployments};
+pub(crate) use homes::{Homes, inheriting_files, other_deployments};
+pub(crate) use inheritance::{Inheritance, next_lines};
 
 use crate::config::{Config, Vehicle};
 use crate::error::Result;
@@ -231,8 +233,9 @@ pub(crate) fn moves(
     let keys: HashMap<FileId, FileKey> =
         store.files()?.into_iter().map(|row| (row.id, row.key)).collect();
     let mut moves = std::collections::BTreeMap::<_, Vec<_>>::new();
+    let mut homes = Homes::new(store, config);
     store.each_filed(|SessionRow { stored, file, .. }| {
-        let to = routing::route(config, &stored.session);
+        let to = homes.of(&stored.session)?;
         if let Some(from) = file.filter(|from| keys.get(from) != Some(&to)) {
             moves.entry(to).or_default().push(Move {
                 session: stored.id,
