@@ -4,6 +4,8 @@ mod dovecot;
 mod http;
 mod process;
 pub mod proxy;
+pub mod scripted_imap;
+mod scripted_smtp;
 mod smtp;
 mod station;
 
@@ -17,6 +19,7 @@ use sbdshore_sim::gateway::Session;
 pub use dovecot::{Dovecot, free_port};
 pub use http::HttpServer;
 pub use process::{Daemon, Ran, program, run};
+pub use scripted_smtp::ScriptedSmtp;
 pub use smtp::{Letter, SmtpServer};
 pub use station::{Station, plain_mailbox};
 

@@ -20,6 +20,12 @@ pub struct Letter {
     pub subject: String,
 }
 
+pub(crate) fn plain_table(port: u16) -> String {
+    format!(
+        "[smtp]\nhost = '127.0.0.1'\nport = {port}\nsecurity = 'plain'\nfrom = 'station@lab.example'\n"
+    )
+}
+
 impl SmtpServer {
     /// A server that is not yet running.
     pub fn stopped() -> Self {
@@ -73,10 +79,7 @@ impl SmtpServer {
 
     /// An `[smtp]` table for this server.
     pub fn table(&self) -> String {
-        format!(
-            "[smtp]\nhost = '127.0.0.1'\nport = {}\nsecurity = 'plain'\nfrom = 'station@lab.example'\n",
-            self.port
-        )
+        plain_table(self.port)
     }
 
     /// Removes and returns what has come, sorted.

@@ -2,6 +2,9 @@
 
 use std::borrow::Cow;
 
+/// Stands for Exchange Online, whose header names no server.
+const MICROSOFT_365: &str = "microsoft365";
+
 /// Whether `authserv_id` found SPF, DKIM or DMARC to pass for the domain of `sender`.
 ///
 /// A server adds its headers on top, so only the topmost run under its name counts.
@@ -11,17 +14,25 @@ pub(crate) fn vouches<'a>(
     sender: &str,
 ) -> bool {
     let Some((_, domain)) = sender.rsplit_once('@') else { return false };
+    let mut headers = headers.map(|header| bare_words(&header));
+    if authserv_id.eq_ignore_ascii_case(MICROSOFT_365) {
+        return headers.next().is_some_and(|header| microsoft_vouches(&header, domain));
+    }
     let is_ours = |header: &String| {
         header
             .split([';', ' '])
             .find(|word| !word.is_empty())
             .is_some_and(|id| id.eq_ignore_ascii_case(authserv_id))
     };
-    let mut ours = headers
-        .map(|header| bare_words(&header))
-        .skip_while(|header| !is_ours(header))
-        .take_while(is_ours);
+    let mut ours = headers.skip_while(|header| !is_ours(header)).take_while(is_ours);
     ours.any(|header| header.split(';').skip(1).any(|result| passes_for(result, domain)))
+}
+
+/// With no name to tell Exchange's header from a sender's, only the topmost one counts.
+fn microsoft_vouches(header: &str, domain: &str) -> bool {
+    let first = header.split([';', ' ']).find(|word| !word.is_empty()).unwrap_or_default();
+    let is_microsofts = first.contains('=') || first == "mx.microsoft.com";
+    is_microsofts && header.split(';').any(|result| passes_for(result, domain))
 }
 
 fn passes_for(result: &str, domain: &str) -> bool {
@@ -77,6 +88,20 @@ mod tests {
             "mx.lab.example; dmarc=none",
             "mx.lab.example 1; dkim=pass header.i=@iridium.com"
         ]));
+    }
+
+    #[test]
+    fn for_microsoft_365_only_a_topmost_header_with_no_other_servers_name_counts() {
+        let vouches = |headers: &[&str]| {
+            let headers = headers.iter().map(|&header| header.into());
+            super::vouches(headers, "Microsoft365", "sbdservice@sbd.iridium.com")
+        };
+        let pass = "spf=pass (sender IP is 192.0.2.1)\r\n smtp.mailfrom=sbd.iridium.com; dkim=none (not signed) header.d=none;compauth=pass";
+        assert!(vouches(&[pass]));
+        assert!(vouches(&[&format!("mx.microsoft.com 1; {pass}")]));
+        assert!(!vouches(&[&pass.replace("spf=pass", "spf=fail"), pass]));
+        assert!(!vouches(&[&pass.replace("sbd.iridium.com", "forger.example")]));
+        assert!(!vouches(&[&format!("mx.other.example; {pass}")]));
     }
 
     #[test]

@@ -1,12 +1,12 @@
 //! What proves an account's identity to a mail server.
 
-use crate::imap::{Grant, OAuth2};
+use crate::oauth::{Grant, OAuth2};
 use crate::{SecretError, SecretFile, SecretSource};
 
 #[derive(Debug, Clone, PartialEq)]
 pub enum Credential {
     Password(SecretSource),
-    OAuth2(OAuth2),
+    OAuth2(Box<OAuth2>),
 }
 
 impl Credential {
@@ -18,16 +18,23 @@ impl Credential {
         }
     }
 
+    pub fn oauth2(&self) -> Option<&OAuth2> {
+        match self {
+            Self::OAuth2(oauth) => Some(oauth),
+            Self::Password(_) => None,
+        }
+    }
+
     pub fn files_mut(&mut self) -> Vec<&mut SecretFile> {
         match self {
             Self::Password(SecretSource::File(file)) => vec![file],
             Self::Password(_) => Vec::new(),
-            Self::OAuth2(OAuth2 { client_secret, grant, .. }) => {
-                let refresh_token = match grant {
-                    Grant::RefreshToken { source, .. } => Some(source),
+            Self::OAuth2(oauth) => {
+                let refresh_token = match &mut oauth.grant {
+                    Grant::RefreshToken(token) => Some(&mut token.given),
                     Grant::ClientCredentials => None,
                 };
-                client_secret.iter_mut().chain(refresh_token).collect()
+                oauth.client_secret.iter_mut().chain(refresh_token).collect()
             }
         }
     }

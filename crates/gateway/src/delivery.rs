@@ -21,7 +21,18 @@ pub enum SourceEvent {
     Delivered(Delivery),
     /// The source has nothing more to give for now.
     Drained,
+    /// The same, but it holds more that it does not give.
+    Incomplete(Shortfall),
     Failed(Trouble),
+}
+
+/// What a source that otherwise works has not handed over.
+#[derive(Debug, Clone, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+pub struct Shortfall {
+    /// Changes when something new is withheld.
+    pub id: String,
+    /// In words for the operator.
+    pub cause: String,
 }
 
 /// Why a source cannot be read.

@@ -1,4 +1,4 @@
-//! The ways to and from the outside: emails, mail in files, an IMAP mailbox and SMTP.
+//! The ways to and from the outside: emails, mail in files, an IMAP mailbox, SMTP and OAuth2.
 //!
 //! This crate is a part of the `sbdshore` program. Its interface may change in any release.
 
@@ -8,29 +8,22 @@ mod delivery;
 mod email;
 pub mod files;
 pub mod imap;
+pub mod oauth;
+pub mod ownership;
 pub mod packed;
 mod receipt;
 mod secret;
 mod session;
 pub mod smtp;
+mod tls;
 
 pub use credential::Credential;
-pub use delivery::{Checkpoint, Delivery, Mode, SourceEvent, Trouble};
+pub use delivery::{Checkpoint, Delivery, Mode, Shortfall, SourceEvent, Trouble};
 pub use email::MAX_EMAIL_BYTES;
 pub use receipt::{Problem, ProblemKind, Receipt, ReceiptKind};
 pub use secret::{Secret, SecretError, SecretFile, SecretSource};
 pub use session::{BadImei, Estimate, Imei, Session};
-
-#[allow(deprecated, reason = "ring lacks post-quantum key exchange, but needs only a C compiler")]
-fn crypto() -> std::sync::Arc<tokio_rustls::rustls::crypto::CryptoProvider> {
-    tokio_rustls::rustls::crypto::ring::default_provider().into()
-}
-
-/// Chooses the cryptography for all TLS in the process. Call it once, before any connection.
-pub fn install_crypto() {
-    // An error says that one is installed already.
-    let _ = std::sync::Arc::unwrap_or_clone(crypto()).install_default();
-}
+pub use tls::{Security, install_crypto, is_loopback};
 
 /// Foreign text made fit for one line of a log, a status or a terminal.
 pub fn printable(text: &str) -> String {

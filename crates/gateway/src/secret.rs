@@ -9,7 +9,7 @@ const COMMAND_TIMEOUT: Duration = Duration::from_secs(60);
 /// Why a secret cannot be had, in words for the operator.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
 #[error("{0}")]
-pub struct SecretError(String);
+pub struct SecretError(pub(crate) String);
 
 /// A file that holds a secret.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -66,7 +66,7 @@ impl Secret {
         crate::printable(&self.hide_in(text))
     }
 
-    pub(crate) fn hide_in(&self, text: &str) -> String {
+    fn hide_in(&self, text: &str) -> String {
         // An echo may be quoted, escaped or URL-encoded, and all of those leave letters and digits.
         let mut runs: Vec<&str> = self
             .0

@@ -39,6 +39,8 @@ pub(crate) enum Command {
         #[arg(long)]
         connect: bool,
     },
+    /// Get the first OAuth2 token for Microsoft 365 or Gmail, also on a machine with no browser
+    Login(login::Args),
     /// Watch the mailboxes and write the archives
     Run {
         /// Drain the mailboxes and exit, with 1 if one was unreachable
@@ -151,6 +153,7 @@ impl Cli {
             Command::Demo(args) => demo::run(args)?,
             Command::Init { dir } => init::run(dir)?,
             Command::Check { connect } => return check::run(&config()?, *connect),
+            Command::Login(args) => login::run(&config()?, args)?,
             Command::Run { once } => run::run(config()?, *once)?,
             Command::Import(args) if args.init => import::run(&self.start_station()?, args)?,
             Command::Import(args) => import::run(&config()?, args)?,

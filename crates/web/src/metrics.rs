@@ -41,9 +41,14 @@ pub(crate) fn text(status: &Status) -> Result<String, fmt::Error> {
         (vec![label("kind", kind.name())], count as f64)
     });
     gauges.add("concerns", "Concerns that hold now", concerns);
-    let Status { held, damaged, unrecognised, parked, .. } = status;
-    let odd =
-        [("held", held), ("damaged", damaged), ("unrecognised", unrecognised), ("parked", parked)];
+    let Status { held, damaged, unrecognised, refused, parked, .. } = status;
+    let odd = [
+        ("held", held),
+        ("damaged", damaged),
+        ("unrecognised", unrecognised),
+        ("parked", parked),
+        ("refused", refused),
+    ];
     let odd = odd.map(|(kind, mail)| (vec![label("kind", kind)], mail.count as f64));
     gauges.add("odd_mail", "Stored mail that gave no data lines", odd);
 

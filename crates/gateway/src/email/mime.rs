@@ -128,7 +128,7 @@ impl<'a> Entity<'a> {
     }
 
     /// The values of a header as they were sent, from the top down.
-    fn raw_headers(&self, name: &'static str) -> impl Iterator<Item = Cow<'_, str>> {
+    pub(super) fn raw_headers(&self, name: &'static str) -> impl Iterator<Item = Cow<'_, str>> {
         let headers = self.headers.iter().flat_map(|headers| headers.headers());
         let named = headers.filter(move |header| header.name().eq_ignore_ascii_case(name));
         named
@@ -157,7 +157,7 @@ impl<'a> Entity<'a> {
     }
 
     /// The body with its transfer encoding undone, and whether that went without fault.
-    fn content(&self) -> (Cow<'a, [u8]>, bool) {
+    pub(super) fn content(&self) -> (Cow<'a, [u8]>, bool) {
         let encoding = self
             .headers
             .as_ref()

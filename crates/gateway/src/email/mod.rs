@@ -34,6 +34,25 @@ pub(crate) fn read(raw: Vec<u8>) -> Receipt {
     Receipt { raw, ..receipt }
 }
 
+/// What tells an email that a server wrote itself from one that it was sent.
+pub(crate) struct Origin {
+    /// The whole From header, which may hold no address.
+    pub(crate) from: String,
+    pub(crate) is_stamped: bool,
+    pub(crate) text: String,
+}
+
+impl Origin {
+    pub(crate) fn of(raw: &[u8]) -> Self {
+        let outer = mime::Entity::parse(mime::without_postmark(raw));
+        Self {
+            from: outer.raw_headers("From").collect(),
+            is_stamped: outer.raw_headers("Received").next().is_some(),
+            text: String::from_utf8_lossy(&outer.content().0).into_owned(),
+        }
+    }
+}
+
 impl Receipt {
     /// Whether the mail server named `authserv_id` vouches for the From address.
     pub fn is_authenticated_by(&self, authserv_id: &str) -> bool {

@@ -3,6 +3,7 @@
 use std::process::ExitCode;
 
 use anyhow::{Result, ensure};
+use sbdshore_station::alerts::ChannelTest;
 use sbdshore_station::config::Config;
 
 use super::exit_code;
@@ -24,11 +25,11 @@ pub(crate) fn test(config: &Config) -> Result<ExitCode> {
         !outcomes.is_empty(),
         "nobody would be alerted; give an [alerts] table an `email` or a `command`"
     );
-    for (channel, outcome) in &outcomes {
-        match outcome {
-            Ok(()) => say!("{channel}: sent"),
-            Err(cause) => tracing::error!("{channel}: {cause}"),
+    for ChannelTest { channel, fault } in &outcomes {
+        match fault {
+            None => say!("{channel}: sent"),
+            Some(cause) => tracing::error!("{channel}: {cause}"),
         }
     }
-    Ok(exit_code(outcomes.iter().all(|(_, outcome)| outcome.is_ok())))
+    Ok(exit_code(outcomes.iter().all(|outcome| outcome.fault.is_none())))
 }

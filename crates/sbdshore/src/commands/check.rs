@@ -14,6 +14,12 @@ pub(crate) fn run(config: &Config, connect: bool) -> Result<ExitCode> {
     for folder in [&config.data_dir, &config.archive_dir].into_iter().chain(own_folders) {
         faults.extend(require_writable(folder).err());
     }
+    if let Some(kind) = network_file_system(&config.data_dir) {
+        tracing::warn!(
+            "`data_dir` {} is on {kind}, where SQLite's log is not safe; name a folder on a local disk",
+            config.data_dir.display()
+        );
+    }
     for mission in &config.missions {
         let vehicles = config
             .vehicles()
@@ -35,6 +41,10 @@ pub(crate) fn run(config: &Config, connect: bool) -> Result<ExitCode> {
             Err(fault) => faults.push(fault),
         }
     }
+    let smtp_login = config.smtp.as_ref().and_then(|smtp| smtp.login.as_ref());
+    if let Some(Err(fault)) = smtp_login.map(|login| login.credential.check()) {
+        tracing::warn!("[smtp]: {fault}");
+    }
     if config.mailboxes.is_empty() {
         say!("no [[mailbox]] yet: mail comes only by `import`");
     }
@@ -45,9 +55,31 @@ pub(crate) fn run(config: &Config, connect: bool) -> Result<ExitCode> {
     Ok(exit_code(faults.is_empty()))
 }
 
+fn nearest_existing(folder: &Path) -> &Path {
+    folder.ancestors().find(|path| path.exists()).unwrap_or(folder)
+}
+
+fn network_file_system(folder: &Path) -> Option<&'static str> {
+    network_name(rustix::fs::statfs(nearest_existing(folder)).ok()?.f_type as u32)
+}
+
+/// `magic` is a file system's number in statfs(2).
+fn network_name(magic: u32) -> Option<&'static str> {
+    match magic {
+        0x6969 => Some("NFS"),
+        0x517b | 0xff53_4d42 | 0xfe53_4d42 => Some("SMB"),
+        0x5346_414f | 0x6b41_4653 => Some("AFS"),
+        0x00c3_6400 => Some("CephFS"),
+        0x0bd0_0bd0 => Some("Lustre"),
+        0x4750_4653 => Some("GPFS"),
+        0x0102_1997 => Some("9P"),
+        _ => None,
+    }
+}
+
 /// The folder, or the nearest one above it that exists, must be one that this user may write in.
 fn require_writable(folder: &Path) -> Result<()> {
-    let existing = folder.ancestors().find(|path| path.exists()).unwrap_or(folder);
+    let existing = nearest_existing(folder);
     let context = || format!("cannot write in {}", folder.display());
     ensure!(
         existing.is_dir(),
@@ -63,4 +95,15 @@ fn require_writable(folder: &Path) -> Result<()> {
             )
         })
         .with_context(context)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn nfs_is_told_from_a_local_file_system() {
+        assert_eq!(network_name(rustix::fs::NFS_SUPER_MAGIC as u32), Some("NFS"));
+        assert_eq!(network_file_system(Path::new("/proc/no/such/folder")), None);
+    }
 }

@@ -17,6 +17,7 @@ pub(crate) mod export;
 mod gaps;
 pub(crate) mod import;
 pub(crate) mod init;
+pub(crate) mod login;
 pub(crate) mod manual;
 pub(crate) mod mission;
 pub(crate) mod note;
@@ -66,6 +67,7 @@ fn describe(tally: &Tally) -> String {
         (tally.repeats, "seen before"),
         (tally.held, "held"),
         (tally.unrecognised, "unrecognised"),
+        (tally.refused, "refused"),
     ];
     let odd: String = odd
         .iter()

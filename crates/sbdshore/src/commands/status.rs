@@ -125,6 +125,7 @@ pub(crate) fn run(config: &Config, json: bool, all: bool) -> Result<()> {
         ("held", &status.held),
         ("damaged", &status.damaged),
         ("unrecognised", &status.unrecognised),
+        ("refused", &status.refused),
         ("with no file", &status.parked),
     ];
     let odd = odd.iter().filter_map(|(what, odd)| {

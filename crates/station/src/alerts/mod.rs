@@ -4,6 +4,7 @@
 //! none and repeats at most one. If the store cannot be written, alerts go on from memory: a full
 //! disk is just when they are needed.
 
+mod channel_test;
 mod policy;
 mod send;
 
@@ -11,35 +12,21 @@ use std::collections::BTreeMap;
 use std::time::{Duration, Instant};
 
 use chrono::{DateTime, Utc};
+use sbdshore_gateway::smtp::ErrorKind;
 
 use crate::config::{Channel, Config};
 use crate::error::Result;
 use crate::os::now;
-use crate::status::{Faults, Level, Status};
-use crate::store::{ALERT_STATE, Store};
-use policy::{AlertState, Event, Mail, Message};
+use crate::status::{Faults, Status};
+pub use crate::store::ChannelTest;
+use crate::store::{ALERT_STATE, RejectedAlert, Store};
+pub use channel_test::test;
+use policy::{AlertState, Mail, Unsent};
+use send::Failure;
 pub(crate) use send::heartbeat;
 
+const FIRST_RETRY: Duration = Duration::from_secs(2);
 const LONGEST_RETRY: Duration = Duration::from_secs(300);
-
-/// Sends a test over each channel, and one heartbeat. Returns what was tried, and how it went.
-pub fn test(config: &Config) -> Vec<(String, Result<(), String>)> {
-    let (subject, body) = (
-        "TEST: sbdshore can reach you".to_owned(),
-        "Nothing is wrong. `sbdshore alert test` sent this.".to_owned(),
-    );
-    let message =
-        Message { event: Event::Test, level: Level::Ok, key: "test".to_owned(), subject, body };
-    let channels = config
-        .all_channels()
-        .into_iter()
-        .map(|channel| (channel.to_string(), send::message(config, channel, &message)));
-    channels
-        .chain(
-            config.alerts.heartbeat_url.iter().map(|url| ("heartbeat".to_owned(), heartbeat(url))),
-        )
-        .collect()
-}
 
 /// A channel that has failed, and when to try it again.
 struct Setback {
@@ -116,32 +103,45 @@ impl Alerter {
                 place += 1;
                 continue;
             }
-            match send::message(config, &unsent.channel, &unsent.message) {
-                Ok(()) => {
-                    self.setbacks.remove(&self.state.unsent.remove(place).channel);
-                    self.save();
-                }
-                Err(cause) => {
-                    if setback.is_none() {
-                        tracing::error!(
-                            "cannot send an alert by {}, and will try again: {cause}",
-                            unsent.channel
-                        );
-                    }
-                    let pause = setback.map_or(Duration::from_secs(2), |setback| {
-                        (setback.pause * 2).min(LONGEST_RETRY)
-                    });
-                    self.setbacks.insert(
-                        unsent.channel.clone(),
-                        Setback { pause, until: Instant::now() + pause },
-                    );
-                }
-            }
+            let outcome = send::message(config, &unsent.channel, &unsent.message);
+            self.settle(place, outcome);
+            self.save();
         }
         self.save();
     }
 
-    pub(crate) fn has_unsent(&self) -> bool {
-        !self.state.unsent.is_empty()
+    /// Takes the message at `place` off the queue, or sets its channel back.
+    fn settle(&mut self, place: usize, outcome: Result<(), Failure>) {
+        let Unsent { channel, message } = self.state.unsent[place].clone();
+        let setback = self.setbacks.remove(&channel);
+        let Err(Failure { kind, cause }) = outcome else {
+            self.state.unsent.remove(place);
+            return;
+        };
+        if kind == ErrorKind::Rejected {
+            let subject = message.subject;
+            tracing::error!("the alert \"{subject}\" by {channel} is refused for good: {cause}");
+            self.state.unsent.remove(place);
+            let alert = RejectedAlert { channel: channel.to_string(), subject, cause, time: now() };
+            // If the store fails, the log has told of it.
+            let _ = self.store.add_rejected_alert(alert);
+            return;
+        }
+        if setback.is_none() {
+            tracing::error!("cannot send an alert by {channel}, and will try again: {cause}");
+        }
+        if kind == ErrorKind::Deferred {
+            // The others go first, but what is said of one condition stays in order.
+            let is_alike =
+                |unsent: &Unsent| unsent.channel == channel && unsent.message.key == message.key;
+            self.state.unsent.sort_by_key(is_alike);
+        }
+        let pause = setback.map_or(FIRST_RETRY, |setback| (setback.pause * 2).min(LONGEST_RETRY));
+        self.setbacks.insert(channel, Setback { pause, until: Instant::now() + pause });
+    }
+
+    /// Sends a test over each channel, if a command has asked for that.
+    pub(crate) fn test_if_asked(&self, config: &Config) -> Result<()> {
+        channel_test::answer(&self.store, config)
     }
 }

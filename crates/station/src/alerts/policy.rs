@@ -87,7 +87,9 @@ impl AlertState {
         let news_from = (now - NEWS_FOR).min(self.up_to_date_at.unwrap_or(now));
         let can_judge = |kind: Kind| mail != Mail::Backlog || !kind.needs_all_mail();
         let (mut messages, mut next_repeat) = (Vec::new(), None::<DateTime<Utc>>);
-        for concern in status.concerns.iter().filter(|concern| can_judge(concern.kind)) {
+        // The news that an alert was refused would be refused in its turn.
+        let is_told = |kind: Kind| can_judge(kind) && kind != Kind::AlertRejected;
+        for concern in status.concerns.iter().filter(|concern| is_told(concern.kind)) {
             let repeat_every = config.repeat_every(concern.mission.as_deref());
             let repeats = concern.level == Level::Critical && !concern.acknowledged;
             let (event, at) = match self.told.get(&concern.key) {

@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use sbdshore_gateway::printable;
+use sbdshore_gateway::smtp::ErrorKind;
 use ureq::tls::{RootCerts, TlsConfig};
 
 use super::policy::Message;
@@ -12,12 +13,28 @@ use crate::os::child::Child;
 const NETWORK_TIMEOUT: Duration = Duration::from_secs(20);
 const COMMAND_TIMEOUT: Duration = Duration::from_secs(60);
 
-/// The error is in words for the operator.
-pub(super) fn message(config: &Config, channel: &Channel, message: &Message) -> Result<(), String> {
+pub(super) struct Failure {
+    pub(super) kind: ErrorKind,
+    /// In words for the operator.
+    pub(super) cause: String,
+}
+
+impl From<String> for Failure {
+    fn from(cause: String) -> Self {
+        Self { kind: ErrorKind::Unavailable, cause }
+    }
+}
+
+pub(super) fn message(
+    config: &Config,
+    channel: &Channel,
+    message: &Message,
+) -> Result<(), Failure> {
     match channel {
         Channel::Email(to) => {
-            let server = config.smtp.as_ref().ok_or("the station file has no [smtp]")?;
-            server.send(to, &message.subject, &message.body).map_err(|error| error.to_string())
+            let server = config.smtp.as_ref().ok_or("the station file has no [smtp]".to_owned())?;
+            let sent = server.send(to, &message.subject, &message.body);
+            sent.map_err(|error| Failure { kind: error.kind, cause: error.to_string() })
         }
         Channel::Command(command) => {
             let event = format!("{:?}", message.event).to_lowercase();
@@ -31,8 +48,9 @@ pub(super) fn message(config: &Config, channel: &Channel, message: &Message) -> 
             ];
             let values = values.map(|(name, value)| (name, value.as_ref()));
             let secrets = config.secret_variables();
-            Child::spawn(command, message.subject.as_ref(), values, secrets, COMMAND_TIMEOUT)?
-                .wait()
+            let child =
+                Child::spawn(command, message.subject.as_ref(), values, secrets, COMMAND_TIMEOUT)?;
+            Ok(child.wait()?)
         }
     }
 }

@@ -1,15 +1,12 @@
 //! Who is told of what: `[smtp]`, the station's `[alerts]`, and a mission's.
 
-use std::path::PathBuf;
 use std::time::Duration;
 
 use chrono::TimeDelta;
 use sbdshore_archive::Limits;
-use sbdshore_gateway::imap::{self, Security};
 use sbdshore_gateway::smtp::{self, Address};
 use serde::{Deserialize, Serialize};
 
-use super::mailbox::password;
 use super::source::Source;
 use super::values::{Given, OneOrMore, Plain};
 use crate::os::child::Command;
@@ -37,7 +34,7 @@ impl std::fmt::Display for Channel {
     }
 }
 
-fn address(key: &str, text: &str) -> Result<Address, String> {
+pub(super) fn address(key: &str, text: &str) -> Result<Address, String> {
     text.trim().parse().map_err(|_| format!("`{key}` has {text:?}, which is not one email address; write several as [\"a@lab.example\", \"b@lab.example\"]"))
 }
 
@@ -64,50 +61,6 @@ fn at_least_a_second(
             Err(format!("`{key}` must be a second or longer"))
         }
         period => Ok(period),
-    }
-}
-
-#[derive(Deserialize)]
-#[serde(deny_unknown_fields)]
-pub(super) struct SmtpTable {
-    host: Plain<String>,
-    port: Option<Plain<u16>>,
-    security: Option<Plain<Security>>,
-    ca_file: Option<PathBuf>,
-    from: String,
-    user: Option<Plain<String>>,
-    password_file: Option<PathBuf>,
-    password_env: Option<String>,
-    password_command: Option<OneOrMore>,
-}
-
-impl SmtpTable {
-    pub(super) fn build(self, source: &Source) -> Result<smtp::Server, String> {
-        let (host, security) = (self.host.0, self.security.or_use(Security::StartTls));
-        let login = match (
-            self.user.get(),
-            password(source, self.password_file, self.password_env, self.password_command)?,
-        ) {
-            (None, None) => None,
-            (Some(_), Some(_)) if security == Security::Plain && !imap::is_loopback(&host) => {
-                return Err("security = \"plain\" would send the password in the clear; use \"starttls\" or \"tls\"".to_owned());
-            }
-            (Some(user), Some(password)) => Some(smtp::Login { user, password }),
-            _ => return Err("[smtp] takes both a `user` and a password, or neither".to_owned()),
-        };
-        let port = self.port.or_use(match security {
-            Security::Tls => 465,
-            Security::StartTls => 587,
-            Security::Plain => 25,
-        });
-        Ok(smtp::Server {
-            host,
-            port,
-            security,
-            ca_file: self.ca_file.map(|path| source.resolve(path)),
-            login,
-            from: address("from", &self.from)?,
-        })
     }
 }
 

@@ -3,11 +3,14 @@
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use sbdshore_gateway::imap::{self, Grant, OAuth2, Security};
-use sbdshore_gateway::{Credential, Receipt, SecretFile, SecretSource};
+use sbdshore_gateway::oauth::{Protocol, Provider};
+use sbdshore_gateway::{
+    Credential, Receipt, SecretFile, SecretSource, Security, imap, is_loopback,
+};
 use serde::Deserialize;
 use wildmatch::WildMatch;
 
+use super::oauth2::{Endpoint, OAuth2Table};
 use super::source::Source;
 use super::values::{Given, Moment, OneOrMore, Plain};
 
@@ -43,7 +46,8 @@ impl Mailbox {
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(super) struct MailboxTable {
-    host: Plain<String>,
+    provider: Option<Plain<Provider>>,
+    host: Option<Plain<String>>,
     port: Option<Plain<u16>>,
     security: Option<Plain<Security>>,
     ca_file: Option<PathBuf>,
@@ -59,17 +63,6 @@ pub(super) struct MailboxTable {
     timeout: Option<Plain<Duration>>,
     poll_every: Option<Plain<Duration>>,
     renew_idle_every: Option<Plain<Duration>>,
-}
-
-#[derive(Deserialize)]
-#[serde(deny_unknown_fields)]
-struct OAuth2Table {
-    token_url: Plain<String>,
-    client_id: Plain<String>,
-    client_secret_file: Option<PathBuf>,
-    refresh_token_file: Option<PathBuf>,
-    scope: Option<Plain<String>>,
-    ca_file: Option<PathBuf>,
 }
 
 /// The one source that `password_file`, `password_env` and `password_command` name, if any.
@@ -96,39 +89,26 @@ pub(super) fn password(
     }))
 }
 
-/// Refuses a URL that would carry a secret in the clear to another machine.
-fn require_safe_url(key: &str, url: &str) -> Result<(), String> {
-    let authority = url.strip_prefix("http://").and_then(|rest| rest.split(['/', '?', '#']).next());
-    let host = authority.map(|authority| {
-        authority
-            .rsplit_once(':')
-            .filter(|(_, port)| port.parse::<u16>().is_ok())
-            .map_or(authority, |(host, _)| host)
-    });
-    if url.starts_with("https://") || host.is_some_and(imap::is_loopback) {
-        Ok(())
-    } else {
-        Err(format!("`{key}` must start with https://"))
-    }
-}
-
 impl MailboxTable {
     pub(super) fn build(self, source: &Source, data_dir: &Path) -> Result<Mailbox, String> {
-        let (host, user, security) =
-            (self.host.0, self.user.0, self.security.or_use(Security::Tls));
+        let endpoint = Endpoint::new(
+            Protocol::Imap,
+            self.host.get(),
+            self.provider.get(),
+            self.oauth2.as_ref(),
+        )?;
+        let host = endpoint.host.clone();
+        let (user, security) = (self.user.0, self.security.or_use(Security::Tls));
         let is_address = host.trim_matches(['[', ']']).parse::<std::net::IpAddr>().is_ok();
         if !is_address && (host.is_empty() || host.contains([':', '/', ' ', '@'])) {
             return Err("`host` is the server's name alone, such as \"imap.example.org\"; the port has its own key".to_owned());
         }
-        if security == Security::Plain && !imap::is_loopback(&host) {
+        if security == Security::Plain && !is_loopback(&host) {
             return Err("security = \"plain\" is for a loopback host only, since it sends the password in the clear; use \"tls\" or \"starttls\"".to_owned());
         }
         let credential = match (password(source, self.password_file, self.password_env, self.password_command)?, self.oauth2) {
             (Some(password), None) => Credential::Password(password),
-            (None, Some(table)) => {
-                let account: String = format!("{user}@{host}").replace(|character: char| !character.is_alphanumeric(), "-");
-                Credential::OAuth2(table.build(source, data_dir.join(format!("{account}.token")))?)
-            }
+            (None, Some(table)) => table.build(source, data_dir, &endpoint, &user)?,
             _ => return Err("give the mailbox one of `password_file`, `password_env`, `password_command` and [mailbox.oauth2]".to_owned()),
         };
         let period = |key: &str, given: Option<Plain<Duration>>, default_s| match given
@@ -166,31 +146,6 @@ impl MailboxTable {
                 .map(|sender| WildMatch::new(&sender.trim().to_lowercase()))
                 .collect(),
             authserv_id: self.authserv_id.get(),
-        })
-    }
-}
-
-impl OAuth2Table {
-    fn build(self, source: &Source, renewed_file: PathBuf) -> Result<OAuth2, String> {
-        require_safe_url("token_url", &self.token_url.0)?;
-        let file = |path: PathBuf| SecretFile::new(source.resolve(path));
-        let grant = match (self.refresh_token_file, &self.client_secret_file) {
-            (Some(path), _) => Grant::RefreshToken { source: file(path), renewed_file },
-            (None, Some(_)) => Grant::ClientCredentials,
-            (None, None) => {
-                return Err(
-                    "[mailbox.oauth2] needs `refresh_token_file`, `client_secret_file` or both"
-                        .to_owned(),
-                );
-            }
-        };
-        Ok(OAuth2 {
-            token_url: self.token_url.0,
-            client_id: self.client_id.0,
-            client_secret: self.client_secret_file.map(file),
-            scope: self.scope.get(),
-            grant,
-            ca_file: self.ca_file.map(|path| source.resolve(path)),
         })
     }
 }

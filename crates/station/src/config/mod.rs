@@ -7,7 +7,9 @@ mod edit;
 mod fingerprint;
 mod mailbox;
 mod mission;
+mod oauth2;
 mod redeployments;
+mod smtp_table;
 mod source;
 mod systemd;
 mod values;
@@ -28,6 +30,7 @@ pub(crate) use edit::Draft;
 pub use edit::{EXAMPLE_MISSION, Edit, FleetList, NewVehicle};
 pub use mailbox::Mailbox;
 pub use mission::{Mission, Vehicle};
+pub use oauth2::Account;
 use source::Source;
 pub use values::{FromText, Moment};
 use values::{Given, Plain};
@@ -46,7 +49,7 @@ pub struct Config {
     pub max_unassigned_modems: u32,
     /// Where the fleet page listens, if there is one.
     pub web: Option<SocketAddr>,
-    pub(crate) smtp: Option<smtp::Server>,
+    pub smtp: Option<smtp::Server>,
     pub(crate) alerts: alerts::StationAlerts,
     /// What is not wrong, but may not be meant.
     pub warnings: Vec<String>,
@@ -69,7 +72,7 @@ struct StationFile {
     max_unassigned_modems: Option<Plain<u32>>,
     #[serde(default)]
     mailbox: Vec<Spanned<mailbox::MailboxTable>>,
-    smtp: Option<Spanned<alerts::SmtpTable>>,
+    smtp: Option<Spanned<smtp_table::SmtpTable>>,
     alerts: Option<Spanned<alerts::StationAlertsTable>>,
     web: Option<WebTable>,
 }
@@ -105,18 +108,10 @@ impl Config {
             }
             mailboxes.push(mailbox);
         }
-        let mut smtp =
-            file.smtp.map(|table| source.build(table, |table| table.build(&source))).transpose()?;
-        let mut files: Vec<_> =
-            mailboxes.iter_mut().flat_map(|mailbox| mailbox.imap.credential.files_mut()).collect();
-        if let Some(smtp::Server {
-            login: Some(smtp::Login { password: SecretSource::File(file), .. }),
-            ..
-        }) = &mut smtp
-        {
-            files.push(file);
-        }
-        systemd::name_copies(files, &source.folder());
+        let smtp =
+            file.smtp.map(|table| source.build(table, |table| table.build(&source, &data_dir)));
+        let mut smtp = smtp.transpose()?;
+        link_secrets(&mut mailboxes, smtp.as_mut(), &source.folder());
         let alerts = source.build(
             file.alerts.unwrap_or_else(|| Spanned::new(0..0, Default::default())),
             |table| {
@@ -312,15 +307,9 @@ impl Config {
 
     /// The environment variables that hold passwords, which no operator's command is given.
     pub(crate) fn secret_variables(&self) -> impl Iterator<Item = &str> {
-        let of_mailboxes =
-            self.mailboxes.iter().filter_map(|mailbox| match &mailbox.imap.credential {
-                Credential::Password(source) => Some(source),
-                Credential::OAuth2(_) => None,
-            });
-        let of_smtp =
-            self.smtp.iter().filter_map(|smtp| smtp.login.as_ref()).map(|login| &login.password);
-        of_mailboxes.chain(of_smtp).filter_map(|source| {
-            if let SecretSource::Env(name) = source { Some(name.as_str()) } else { None }
+        self.logins().filter_map(|(_, credential)| match credential {
+            Credential::Password(SecretSource::Env(name)) => Some(name.as_str()),
+            _ => None,
         })
     }
 
@@ -328,6 +317,15 @@ impl Config {
     pub(crate) fn mailbox(&self, name: &str) -> Option<&Mailbox> {
         self.mailboxes.iter().find(|mailbox| mailbox.name() == name)
     }
+}
+
+/// Settles what depends on all the secret files together.
+fn link_secrets(mailboxes: &mut [Mailbox], smtp: Option<&mut smtp::Server>, folder: &Path) {
+    let of_smtp = smtp.and_then(|server| server.login.as_mut()).map(|login| &mut login.credential);
+    let of_mailboxes = mailboxes.iter_mut().map(|mailbox| &mut mailbox.imap.credential);
+    let mut credentials: Vec<&mut Credential> = of_mailboxes.chain(of_smtp).collect();
+    oauth2::share_renewals(&mut credentials);
+    systemd::name_copies(credentials.into_iter().flat_map(Credential::files_mut).collect(), folder);
 }
 
 #[cfg(test)]

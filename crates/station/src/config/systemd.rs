@@ -1,4 +1,4 @@
-//! Which of systemd's credentials is the copy of which secret file.
+//! Whether the station is systemd's service, and which credential is the copy of which secret file.
 //!
 //! The unit loads the folder `credentials` under the name `sbdshore`, and systemd joins the parts
 //! of each path in it with `_`. A name that could stand for two files stands for neither, since
@@ -8,7 +8,19 @@ use std::path::{Path, PathBuf};
 
 use sbdshore_gateway::SecretFile;
 
+use super::Config;
+
 const PACKAGE_FOLDER: &str = "/etc/sbdshore";
+
+impl Config {
+    /// Whether this is the package's station on a machine that systemd runs, so that advice to use
+    /// `systemctl` is of use.
+    pub fn has_service(&self) -> bool {
+        let of_package = Path::new(PACKAGE_FOLDER).join("station.toml").canonicalize();
+        let is_packages = of_package.is_ok_and(|path| self.path.canonicalize().ok() == Some(path));
+        is_packages && Path::new("/run/systemd/system").is_dir()
+    }
+}
 
 pub(super) fn name_copies(files: Vec<&mut SecretFile>, station_folder: &Path) {
     let paths: Vec<PathBuf> = files.iter().map(|file| file.path.clone()).collect();

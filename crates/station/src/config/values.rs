@@ -5,8 +5,8 @@ use std::time::Duration;
 use chrono::{DateTime, NaiveDate, NaiveDateTime, NaiveTime, TimeDelta, Utc};
 use sbdshore_archive::{Dialect, Platform};
 use sbdshore_decode::join::Framing;
-use sbdshore_gateway::imap::Security;
-use sbdshore_gateway::{Imei, printable};
+use sbdshore_gateway::oauth::Provider;
+use sbdshore_gateway::{Imei, Security, printable};
 use serde::de::Error;
 use serde::{Deserialize, Deserializer};
 
@@ -175,6 +175,12 @@ impl FromText for Security {
             text,
             &[("tls", Self::Tls), ("starttls", Self::StartTls), ("plain", Self::Plain)],
         )
+    }
+}
+
+impl FromText for Provider {
+    fn from_text(text: &str) -> Result<Self, String> {
+        choice("provider", text, &[("microsoft", Self::Microsoft), ("gmail", Self::Gmail)])
     }
 }
 

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::time::{Duration, Instant};
 
-use sbdshore_gateway::Trouble;
+use sbdshore_gateway::{Shortfall, SourceEvent, Trouble};
 
 use crate::error::Result;
 use crate::os::now;
@@ -16,7 +16,46 @@ struct State {
     /// False from the start, and from each delivery, until it is drained or fails.
     at_rest: bool,
     trouble: Option<Trouble>,
+    shortfall: Option<Shortfall>,
     contact_saved: Option<Instant>,
+}
+
+impl State {
+    fn note_trouble(&mut self, store: &Store, name: &str, trouble: Trouble) -> Result<bool> {
+        if self.trouble.as_ref() == Some(&trouble) {
+            return Ok(false);
+        }
+        if self.trouble.as_ref().is_none_or(|known| known.cause != trouble.cause) {
+            tracing::error!("mailbox {name}: {}", trouble.cause);
+        }
+        store.write(|| store.save_trouble(name, &trouble, now()))?;
+        self.trouble = Some(trouble);
+        Ok(true)
+    }
+
+    fn note_drain(
+        &mut self,
+        store: &Store,
+        name: &str,
+        shortfall: Option<Shortfall>,
+    ) -> Result<bool> {
+        let has_changed =
+            self.trouble.is_some() || self.shortfall != shortfall || self.contact_saved.is_none();
+        let is_saved = self.contact_saved.is_some_and(|saved| saved.elapsed() < SAVE_CONTACT_EVERY);
+        if is_saved && !has_changed {
+            return Ok(false);
+        }
+        store.write(|| store.save_contact(name, shortfall.as_ref(), now()))?;
+        match &shortfall {
+            _ if !has_changed => {}
+            Some(shortfall) => tracing::warn!("mailbox {name}: {}", shortfall.cause),
+            None => tracing::info!("mailbox {name} is read up to date"),
+        }
+        self.trouble = None;
+        self.shortfall = shortfall;
+        self.contact_saved = Some(Instant::now());
+        Ok(has_changed)
+    }
 }
 
 #[derive(Debug, Default)]
@@ -33,31 +72,20 @@ impl SourceStates {
         self.0.get_mut(name).into_iter().for_each(|state| state.at_rest = false);
     }
 
-    /// Takes the end of a drain, or its failure.
+    /// Takes the end of a drain, or its failure. Returns whether the source's state has changed.
     pub(super) fn note_contact(
         &mut self,
         store: &Store,
         name: &str,
-        trouble: Option<Trouble>,
-    ) -> Result<()> {
-        let Some(state) = self.0.get_mut(name) else { return Ok(()) };
+        event: SourceEvent,
+    ) -> Result<bool> {
+        let Some(state) = self.0.get_mut(name) else { return Ok(false) };
         state.at_rest = true;
-        let changed = state.trouble != trouble;
-        state.trouble = trouble;
-        if let Some(trouble) = &state.trouble {
-            if !changed {
-                return Ok(());
-            }
-            tracing::error!("mailbox {name}: {}", trouble.cause);
-            return store.write(|| store.save_trouble(name, trouble, now()));
+        match event {
+            SourceEvent::Failed(trouble) => state.note_trouble(store, name, trouble),
+            SourceEvent::Incomplete(shortfall) => state.note_drain(store, name, Some(shortfall)),
+            SourceEvent::Drained | SourceEvent::Delivered(_) => state.note_drain(store, name, None),
         }
-        if changed || state.contact_saved.is_none() {
-            tracing::info!("mailbox {name} is read up to date");
-        } else if state.contact_saved.is_some_and(|saved| saved.elapsed() < SAVE_CONTACT_EVERY) {
-            return Ok(());
-        }
-        state.contact_saved = Some(Instant::now());
-        store.write(|| store.save_contact(name, now()))
     }
 
     /// Whether each is drained or unreachable.

@@ -214,13 +214,9 @@ impl WriterLoop {
     fn take(&mut self, input: Input) -> Result<()> {
         match input {
             Input::Source(name, event) => {
-                let trouble =
-                    if let SourceEvent::Failed(trouble) = event { Some(trouble) } else { None };
-                self.pending.review |= trouble.is_some();
-                let before = self.sources.describe();
-                let saved = self.sources.note_contact(self.writer.store(), &name, trouble);
-                self.pending.review |= self.sources.describe() != before;
-                saved
+                let has_changed = self.sources.note_contact(self.writer.store(), &name, event)?;
+                self.pending.review |= has_changed;
+                Ok(())
             }
             Input::Synced(report) => self.syncs.finish(&mut self.writer, report),
             Input::Reload => self.reload(),

@@ -4,8 +4,10 @@
 
 use std::fs::{self, File};
 use std::io::{self, BufRead, BufReader, Seek, SeekFrom};
-use std::os::unix::fs::{FileExt, MetadataExt};
+use std::os::unix::fs::FileExt;
 use std::path::Path;
+
+pub(crate) use sbdshore_gateway::ownership::hand_over;
 
 use crate::error::{At, Result};
 
@@ -59,18 +61,6 @@ impl Measured {
 
 pub(crate) fn folder_of(path: &Path) -> &Path {
     path.parent().unwrap_or(path)
-}
-
-/// Gives what root has just made to the owner of its folder, or one `sudo sbdshore import` would
-/// lock the service out of its own files.
-pub(crate) fn hand_over(path: &Path) {
-    if rustix::process::geteuid().is_root()
-        && let Ok(folder) = fs::metadata(folder_of(path))
-        && folder.uid() != 0
-    {
-        // Some file systems have no owners, and need none.
-        let _ = std::os::unix::fs::lchown(path, Some(folder.uid()), Some(folder.gid()));
-    }
 }
 
 pub(crate) struct RealDisk;

@@ -23,6 +23,13 @@ impl Lock {
         Self::try_take(data_dir, WRITER)
     }
 
+    /// Shares the writer's lock with other readers. `None` if there is a writer.
+    pub(crate) fn against_writers(data_dir: &Path) -> Option<Self> {
+        // A store that was restored from a backup has had no writer, and has no lock yet.
+        let file = File::open(data_dir.join(WRITER)).or_else(|_| File::open(data_dir)).ok()?;
+        file.try_lock_shared().ok().map(|()| Self { _file: file })
+    }
+
     pub(crate) fn daemon(data_dir: &Path) -> Result<Self> {
         // `status` holds the lock for an instant to see whether it is free.
         for _ in 0..10 {

@@ -66,8 +66,10 @@ kinds! {
     MissionId "mission_id" Warning "If it was redeployed, add a mission file; otherwise correct `id`.",
     OutsideMission "outside_mission" Warning "That mail is in no export. If it is out, correct its dates or `sbdshore redeploy` it. Once it is recovered and off, `sbdshore vehicle end` it.",
     Missing "missing" Warning "Look in the spam folder, or ask the provider to send them again; then `sbdshore import` them.",
-    Stopped "stopped" Critical "Start it: `systemctl start sbdshore`, or `sbdshore run`. Mail waits on the server.",
+    Stopped "stopped" Critical "Start it with `sbdshore run`. Mail waits on the server.",
     Mailbox "mailbox" Critical "Mail waits on the server. `sbdshore check --connect` tries the login.",
+    Withheld "withheld" Warning "It is asked for again and again. If this lasts, save it in a mail program and `sbdshore import` it; then move it out of the folder.",
+    AlertRejected "alert_rejected" Warning "It is not sent again. Check the address, and the mail server's filters; `sbdshore alert test` tries each channel.",
     Write "write" Critical "No mail is lost meanwhile, and writing resumes by itself.",
     Disk "disk" Warning "Free some space. The .bak files that rebuilds leave can go.",
     Config "config" Warning "Mend the file, and run `sbdshore reload`.",
@@ -77,6 +79,7 @@ kinds! {
     UnknownModem "unknown_modem" Warning "Its mail is kept. `sbdshore status` shows the command that claims it.",
     Held "held" Warning "If it is genuine, add the sender to `senders` and reload.",
     Unrecognised "unrecognised" Warning "The gateway's wording may have changed. `sbdshore dump-mail` writes it out.",
+    Refused "refused" Warning "It stays where it was. If it holds SBD mail, save that in smaller parts and `sbdshore import` them.",
     Damaged "damaged" Warning "If this recurs, check the vehicle's `platform` and `framing`, and any mail filter.",
 }
 

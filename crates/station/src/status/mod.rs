@@ -14,6 +14,7 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::path::PathBuf;
 
 use chrono::{DateTime, Utc};
+use sbdshore_gateway::Shortfall;
 use serde::{Deserialize, Serialize};
 
 pub(crate) use cautions::{cautions, settings_in_force};
@@ -52,6 +53,8 @@ pub struct Status {
     pub held: OddMail,
     pub damaged: OddMail,
     pub unrecognised: OddMail,
+    /// Emails that are past a limit.
+    pub refused: OddMail,
     /// Sessions that have no file, because there are too many unassigned modems.
     pub parked: OddMail,
     pub rebuild_may_change: Vec<StaleFile>,
@@ -68,13 +71,17 @@ pub struct MailboxStatus {
     pub trouble: Option<String>,
     pub trouble_since: Option<DateTime<Utc>>,
     pub login_refused: bool,
+    /// What it holds and does not hand over, though it can be read.
+    #[serde(skip)]
+    pub(crate) shortfall: Option<Shortfall>,
 }
 
 impl MailboxStatus {
     fn read(store: &Store, name: String) -> Result<Self> {
         let SourceRow { last_contact, trouble, trouble_since, login_refused } =
             store.source(&name)?;
-        Ok(Self { name, last_contact, trouble, trouble_since, login_refused })
+        let shortfall = store.shortfall(&name)?;
+        Ok(Self { name, last_contact, trouble, trouble_since, login_refused, shortfall })
     }
 }
 
@@ -127,6 +134,7 @@ impl Status {
             held: store.odd_mail(Oddity::Held)?.into(),
             damaged: store.odd_mail(Oddity::Damaged)?.into(),
             unrecognised: store.odd_mail(Oddity::Unrecognised)?.into(),
+            refused: store.odd_mail(Oddity::Refused)?.into(),
             parked: store.odd_mail(Oddity::Parked)?.into(),
             rebuild_may_change: rows.values().filter_map(|row| stale(row, config)).collect(),
             unsent_alerts: store.unsent_alerts()?,
@@ -150,6 +158,7 @@ impl Status {
             faults,
             rows.values().filter(|row| row.diverged),
         );
+        station_concerns::add_rejected_alerts(&mut status, store.rejected_alerts()?);
         status.weigh(&store.acknowledged()?);
         Ok(status)
     }

@@ -6,7 +6,10 @@ use std::path::Path;
 
 use super::{Concern, Faults, Kind, Status};
 use crate::config::Config;
-use crate::store::FileRow;
+use crate::store::{FileRow, RejectedAlert};
+
+const START_THE_SERVICE: &str =
+    "Start it with `systemctl start sbdshore`. Mail waits on the server.";
 
 pub(super) fn add<'a>(
     status: &mut Status,
@@ -18,7 +21,9 @@ pub(super) fn add<'a>(
     match faults {
         None if config.mailboxes.is_empty() => {}
         None => {
-            concerns.push(Concern::new(Kind::Stopped, "", "the daemon is not running".to_owned()))
+            let stopped = Concern::new(Kind::Stopped, "", "the daemon is not running".to_owned());
+            let advice = if config.has_service() { START_THE_SERVICE } else { stopped.advice };
+            concerns.push(Concern { advice, ..stopped });
         }
         Some(Faults { writes, reload }) => {
             let more = if writes.len() > 1 {
@@ -67,6 +72,7 @@ pub(super) fn add<'a>(
     for (kind, odd, what) in [
         (Kind::Held, &status.held, "mail is held"),
         (Kind::Unrecognised, &status.unrecognised, "mail is unrecognised"),
+        (Kind::Refused, &status.refused, "an email is refused"),
         (Kind::Damaged, &status.damaged, "a message is damaged"),
         (Kind::UnknownModem, &status.parked, "mail has no file"),
     ] {
@@ -77,6 +83,12 @@ pub(super) fn add<'a>(
     concerns.into_iter().for_each(|concern| status.raise(concern, None));
 
     for mailbox in status.mailboxes.clone() {
+        if let Some(shortfall) = mailbox.shortfall {
+            let which = format!("{} {}", mailbox.name, shortfall.id);
+            let summary =
+                format!("the mailbox {} withholds mail: {}", mailbox.name, shortfall.cause);
+            status.raise(Concern::new(Kind::Withheld, &which, summary), None);
+        }
         if let Some((trouble, since)) = mailbox.trouble.zip(mailbox.trouble_since) {
             // A server's restart is no news, but a refused login does not mend itself.
             let from = (!mailbox.login_refused).then(|| since + config.alerts.mailbox_down_for);
@@ -89,6 +101,14 @@ pub(super) fn add<'a>(
                 from,
             );
         }
+    }
+}
+
+pub(super) fn add_rejected_alerts(status: &mut Status, rejected: Vec<RejectedAlert>) {
+    for RejectedAlert { channel, subject, cause, time } in rejected {
+        let which = format!("{channel} {} {subject}", time.timestamp());
+        let summary = format!("the alert \"{subject}\" by {channel} was refused for good: {cause}");
+        status.raise(Concern::new(Kind::AlertRejected, &which, summary).event(time), None);
     }
 }
 

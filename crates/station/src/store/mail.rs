@@ -43,6 +43,8 @@ pub struct Tally {
     pub held: u64,
     /// Emails with no readable session.
     pub unrecognised: u64,
+    /// Emails that are past a limit.
+    pub refused: u64,
 }
 
 /// A stored email, as it reads today.
@@ -116,7 +118,11 @@ impl Store {
         };
         let mut id = None;
         if let Some(problem) = problem {
-            tally.unrecognised += u64::from(problem != Problem::Notice);
+            match problem {
+                Problem::Notice => {}
+                Problem::Refused => tally.refused += 1,
+                Problem::Unrecognised | Problem::Other => tally.unrecognised += 1,
+            }
             id = self.optional(
                 "SELECT id FROM mail WHERE problem = ? AND digest = ?",
                 params![problem, digest],

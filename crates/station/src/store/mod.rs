@@ -3,6 +3,7 @@
 //! It runs in WAL mode with `synchronous=FULL`, so a commit is durable and readers never block
 //! the writer.
 
+mod alerts;
 mod due_calls;
 mod files;
 mod history;
@@ -23,6 +24,8 @@ use std::time::Duration;
 
 use rusqlite::Connection;
 
+pub use alerts::ChannelTest;
+pub(crate) use alerts::{AlertTest, RejectedAlert};
 pub(crate) use due_calls::DueCall;
 pub(crate) use files::{FileId, FileRow, Stale};
 pub(crate) use inherited::InheritedSession;
@@ -36,11 +39,14 @@ pub(crate) use sources::SourceRow;
 
 use crate::error::{At, Result};
 use crate::os::disk::{Disk, RealDisk, folder_of};
+use crate::os::lock::Lock;
 
 #[derive(Debug)]
 pub(crate) struct Store {
     connection: Connection,
     folds_log_on_close: bool,
+    /// Keeps writers away from a store that is read without SQLite's own locks.
+    _no_writer: Option<Lock>,
 }
 
 /// Leaves the main file whole and the log empty, unless another connection is in the way. A log

@@ -50,7 +50,11 @@ impl Store {
 
     /// A store that lasts as long as the value.
     pub(crate) fn in_memory() -> Result<Self> {
-        let store = Self { connection: Connection::open_in_memory()?, folds_log_on_close: false };
+        let store = Self {
+            connection: Connection::open_in_memory()?,
+            folds_log_on_close: false,
+            _no_writer: None,
+        };
         store.connection.set_prepared_statement_cache_capacity(64);
         SCHEMA.apply(&store)?;
         Ok(store)
@@ -133,22 +137,49 @@ impl Schema {
     fn connect(self, data_dir: &Path, flags: OpenFlags) -> Result<Store> {
         let path = data_dir.join(FILE_NAME);
         let failed = |cause| Error::OpenStore { path: path.clone(), cause };
-        let connection =
-            Connection::open_with_flags(&path, flags | OpenFlags::SQLITE_OPEN_NO_MUTEX)
-                .map_err(failed)?;
+        let is_reader = flags.contains(OpenFlags::SQLITE_OPEN_READ_ONLY);
+        let no_writer = if is_reader && lacks_log_for_good(data_dir) {
+            Lock::against_writers(data_dir)
+        } else {
+            None
+        };
+        let flags = flags | OpenFlags::SQLITE_OPEN_NO_MUTEX;
+        let connection = match no_writer {
+            Some(_) => {
+                Connection::open_with_flags(unchanging(&path), flags | OpenFlags::SQLITE_OPEN_URI)
+            }
+            None => Connection::open_with_flags(&path, flags),
+        };
+        let connection = connection.map_err(failed)?;
         connection.busy_timeout(Duration::from_secs(60)).map_err(failed)?;
         // This keeps the WAL files at close. Without them, a user who may only read cannot open it.
         connection
             .set_db_config(DbConfig::SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, true)
             .map_err(failed)?;
         connection.set_prepared_statement_cache_capacity(64);
-        let store = Store { connection, folds_log_on_close: false };
+        let store = Store { connection, folds_log_on_close: false, _no_writer: no_writer };
         let found = store.version().map_err(failed)?;
         if found > self.version() {
             return Err(Error::NewerStore { path, found, known: self.version() });
         }
         Ok(store)
     }
+}
+
+/// Whether another program, such as `sqlite3`, has folded the log into the store and removed the
+/// WAL files, and this user cannot make them again.
+fn lacks_log_for_good(data_dir: &Path) -> bool {
+    let log = data_dir.join(format!("{FILE_NAME}-wal")).metadata();
+    let has_index = data_dir.join(format!("{FILE_NAME}-shm")).exists();
+    let is_needless = log.map_or(true, |log| log.len() == 0 && !has_index);
+    is_needless && rustix::fs::access(data_dir, rustix::fs::Access::WRITE_OK).is_err()
+}
+
+/// The URI under which SQLite reads a file with no log and no locks.
+fn unchanging(path: &Path) -> String {
+    let bytes = path.as_os_str().as_encoded_bytes();
+    let escaped: String = bytes.iter().map(|byte| format!("%{byte:02x}")).collect();
+    format!("file:{escaped}?immutable=1")
 }
 
 #[cfg(test)]

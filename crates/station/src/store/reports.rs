@@ -31,8 +31,9 @@ pub(crate) enum Oddity {
     Parked,
     /// Damaged in the mail, or undecodable.
     Damaged,
-    /// Unrecognised, or refused for its size.
     Unrecognised,
+    /// Past a limit.
+    Refused,
 }
 
 impl Store {
@@ -74,13 +75,16 @@ impl Store {
                  FROM session INDEXED BY session_troubled WHERE (cause IS NOT NULL OR damage IS NOT NULL) AND outcome = '{which}'"
             )
         };
+        let emails = |which: &str| {
+            format!("SELECT count(*), max(received), printf('\"%s\" from <%s>: %s', subject, sender, reason)
+                 FROM mail WHERE problem IS NOT NULL AND problem = '{which}'")
+        };
         let sql = match oddity {
             Oddity::Held => sessions("held"),
             Oddity::Parked => sessions("parked"),
             Oddity::Damaged => sessions("archived"),
-            Oddity::Unrecognised => "SELECT count(*), max(received), printf('\"%s\" from <%s>: %s', subject, sender, reason)
-                                     FROM mail WHERE problem IS NOT NULL AND problem IN ('unrecognised', 'refused')"
-                .to_owned(),
+            Oddity::Unrecognised => emails("unrecognised"),
+            Oddity::Refused => emails("refused"),
         };
         let odd = self.optional(&sql, [], |row| {
             let latest_time = sql::optional_time(row, 1)?;

@@ -2,7 +2,7 @@
 
 use chrono::{DateTime, Utc};
 use rusqlite::params;
-use sbdshore_gateway::{Checkpoint, Trouble};
+use sbdshore_gateway::{Checkpoint, Shortfall, Trouble};
 
 use super::Store;
 use super::sql::{self, Seconds};
@@ -14,6 +14,11 @@ pub(crate) struct SourceRow {
     pub(crate) trouble: Option<String>,
     pub(crate) trouble_since: Option<DateTime<Utc>>,
     pub(crate) login_refused: bool,
+}
+
+/// The setting that holds what a source withholds.
+fn shortfall_key(source: &str) -> String {
+    format!("shortfall {source}")
 }
 
 impl Store {
@@ -46,7 +51,19 @@ impl Store {
         self.execute(sql, params![source, text, Seconds(now)]).map(drop)
     }
 
-    pub(crate) fn save_contact(&self, source: &str, now: DateTime<Utc>) -> Result<()> {
+    pub(crate) fn shortfall(&self, source: &str) -> Result<Option<Shortfall>> {
+        self.json_setting(&shortfall_key(source))
+    }
+
+    pub(crate) fn save_contact(
+        &self,
+        source: &str,
+        shortfall: Option<&Shortfall>,
+        now: DateTime<Utc>,
+    ) -> Result<()> {
+        if self.shortfall(source)?.as_ref() != shortfall {
+            self.set_json_setting(&shortfall_key(source), &shortfall)?;
+        }
         let sql = "INSERT INTO mailbox (name, last_contact) VALUES (?1, ?2)
             ON CONFLICT DO UPDATE SET last_contact = ?2, trouble = NULL, trouble_since = NULL, login_refused = 0";
         self.execute(sql, params![source, Seconds(now)]).map(drop)
