@@ -182,6 +182,11 @@ fn oversized_input_is_refused_by_name_under_a_cap_on_memory_and_time() {
     );
     station.write("mail/headers", head.to_owned() + &"a:b\n".repeat(900_000));
     station.write("mail/labels", format!("{head}\n{}", "MOMSN: 1 session ".repeat(50_000)));
+    let as_text =
+        "Content-Type: text/plain; charset=latin1; name=a.txt\nContent-Transfer-Encoding: 8bit\n\n";
+    station.write("mail/texts", head.to_owned() + &as_text.repeat(40) + &"é".repeat(1_500_000));
+    station.write("mail/lines", format!("{head}\nsbd.momsn\n{}", "sbd.a.b = 1\n".repeat(300_000)));
+    station.write("mail/times", format!("{head}\n{}", "Transmit Time: ".repeat(100_000)));
     station.write("mail/good", glider_dives(1)[0].email());
     let log = station.run_capped(&["import", "mail"]).succeeded().log;
     for limit in [

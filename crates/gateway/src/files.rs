@@ -11,7 +11,7 @@ use std::sync::Arc;
 
 use chrono::{DateTime, SubsecRound, Utc};
 
-use crate::session::parse_file_name;
+use crate::file_name::parse_file_name;
 use crate::{Imei, MAX_EMAIL_BYTES, Receipt, ReceiptKind};
 
 #[derive(Debug, thiserror::Error)]
@@ -109,6 +109,9 @@ pub fn items_in(path: &Path) -> io::Result<Vec<Item>> {
     let item = |span, bare| Item { path: path.clone(), span, bare };
     let mut reader = BufReader::with_capacity(64 << 10, file);
     let head = reader.fill_buf()?;
+    if let Some(span) = crate::emlx::email_span(head, starts_with_headers) {
+        return Ok(vec![item(span, None)]);
+    }
     let head = head.strip_prefix("\u{feff}".as_bytes()).unwrap_or(head).trim_ascii_start();
     if is_postmark(head.split(|&byte| byte == b'\n').next().unwrap_or_default()) {
         return Ok(mbox_spans(reader)?.into_iter().map(|span| item(span, None)).collect());
@@ -143,7 +146,7 @@ fn starts_with_headers(head: &[u8]) -> bool {
     })
 }
 
-fn mbox_spans(mut reader: impl BufRead) -> io::Result<Vec<Range<u64>>> {
+pub(crate) fn mbox_spans(mut reader: impl BufRead) -> io::Result<Vec<Range<u64>>> {
     const MAX_LINE_BYTES: u64 = 4096;
     let (mut spans, mut line) = (Vec::new(), Vec::new());
     let (mut start, mut offset, mut at_line_start, mut has_content) = (0, 0, true, false);

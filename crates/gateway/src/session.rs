@@ -73,6 +73,19 @@ pub struct Estimate {
     pub cep_radius_km: Option<u32>,
 }
 
+impl Estimate {
+    /// `None` if there is no such place.
+    pub(crate) fn if_possible(
+        latitude_deg: f64,
+        longitude_deg: f64,
+        cep_radius_km: Option<f64>,
+    ) -> Option<Self> {
+        let cep_radius_km = cep_radius_km.filter(|km| km.abs() <= 1e6).map(|km| km.round() as u32);
+        let is_possible = latitude_deg.abs() <= 90.0 && longitude_deg.abs() <= 180.0;
+        is_possible.then_some(Self { latitude_deg, longitude_deg, cep_radius_km })
+    }
+}
+
 /// One radio session of a modem.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Session {
@@ -117,12 +130,4 @@ impl Session {
         };
         Some(format!("failed session, status {}: {cause}", self.status))
     }
-}
-
-/// The IMEI and MOMSN in a name that ends `<IMEI>_<MOMSN>.sbd`.
-pub(crate) fn parse_file_name(name: &str) -> Option<(Imei, u16)> {
-    let (stem, extension) = name.rsplit_once('.')?;
-    let (imei, momsn) = stem.rsplit_once('_').filter(|_| extension.eq_ignore_ascii_case("sbd"))?;
-    let imei = imei.rsplit(|character: char| !character.is_ascii_digit()).next()?;
-    Some((imei.parse().ok()?, momsn.parse().ok()?))
 }

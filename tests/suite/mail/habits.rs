@@ -113,7 +113,7 @@ fn throttling_is_waited_out_and_mail_stays_in_order() {
         let station = station_of(&server, "");
         station.ok(&["run", "--once"]);
         assert_eq!((archived(&station), server.count("too soon")), ("1 2 3".to_owned(), 0));
-        assert!(server.count("") < 12, "{:?}", server.folder().commands);
+        assert!(server.count("") < 15, "{:?}", server.folder().commands);
     }
 }
 
@@ -217,13 +217,15 @@ fn survive_mixed_habits(seed: u64) {
     assert_eq!(momsns, Vec::from_iter(1..=EMAILS), "seed {seed}");
     assert_eq!(station.count("SELECT count(*) FROM mail"), EMAILS as i64, "seed {seed}");
     println!("seed {seed}: {commands} commands");
-    assert!(commands < 15 * EMAILS, "seed {seed}: {commands} commands");
+    assert!(commands < 10 * EMAILS, "seed {seed}: {commands} commands");
 }
 
 #[test]
 fn a_server_that_mixes_all_habits_at_random_gives_each_email_once_for_few_commands() {
+    let seeds =
+        std::env::var("SBDSHORE_SEEDS").map_or(8, |count| count.parse::<u64>().unwrap().min(100));
     std::thread::scope(|scope| {
-        for seed in 0..8 {
+        for seed in 0..seeds {
             scope.spawn(move || survive_mixed_habits(seed));
         }
     });

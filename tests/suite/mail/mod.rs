@@ -2,6 +2,7 @@
 
 mod certificates;
 mod deviations;
+mod forms;
 mod habits;
 mod login;
 mod refusals;

@@ -2,38 +2,34 @@
 
 use chrono::NaiveDateTime;
 
-use super::mime::{Attachment, Letter};
+use super::Findings;
+use super::letter::{Attachment, Letter};
 use super::report::{FieldError, Report};
-use crate::session::parse_file_name;
+use crate::file_name::parse_file_name;
 use crate::{Imei, Session, printable};
 
 const TIME: &str = "time of session (utc)";
 
 /// Adds the sessions of one letter: several, if several emails were forwarded inline.
-pub(super) fn sessions(
-    letter: &Letter,
-    text: &Report,
-    sessions: &mut Vec<Session>,
-    faults: &mut Vec<String>,
-) {
+pub(super) fn sessions(letter: &Letter, text: &Report, findings: &mut Findings) {
     let mut unclaimed: Vec<&Attachment> = letter.attachments.iter().collect();
     let cuts: Vec<Report> = text.cut_before("momsn").collect();
-    let is_report =
-        |cut: &Report| cut.after("momsn").is_ok() && (cut.has("session") || cut.has("size"));
+    let is_report = |cut: &Report| {
+        cut.after("momsn").is_ok()
+            && (cut.has("session") || cut.has("size"))
+            && !cut.has("sbd.sessionat")
+    };
     let alone = cuts.iter().filter(|cut| is_report(cut)).count() == 1 && unclaimed.len() == 1;
     let in_subject = unit(&Report::new(&letter.subject));
     let mut quoted = None;
     for cut in &cuts {
         if is_report(cut) {
-            match session(cut, quoted.or(in_subject), &mut unclaimed, alone) {
-                Ok(session) => sessions.push(session),
-                Err(fault) => faults.push(fault.to_string()),
-            }
+            findings.add(session(cut, quoted.or(in_subject), &mut unclaimed, alone));
         }
         // An inline forward quotes its subject before its report.
         quoted = unit(cut).or(quoted);
     }
-    faults.extend(
+    findings.faults.extend(
         unclaimed.iter().map(|attachment| {
             format!("no session is reported for {}", printable(&attachment.name))
         }),
@@ -72,16 +68,7 @@ fn session(
     let attachment = place.map(|place| unclaimed.remove(place));
     let in_name =
         attachment.and_then(|attachment| parse_file_name(&attachment.name)).map(|(imei, _)| imei);
-    let damage = match attachment {
-        None if size > 0 => Some(format!("the attachment of {size} bytes is missing")),
-        Some(Attachment { bytes, .. }) if bytes.len() != size => {
-            Some(format!("the attachment has {} bytes, but the stated size is {size}", bytes.len()))
-        }
-        Some(Attachment { intact: false, .. }) => {
-            Some("the attachment's encoding is broken".to_owned())
-        }
-        _ => None,
-    };
+    let (payload, damage) = payload(attachment, size);
     Ok(Session {
         imei: in_name.or(unit).ok_or(FieldError::Missing("IMEI"))?,
         momsn,
@@ -92,7 +79,25 @@ fn session(
             .cut_before("unit location")
             .nth(1)
             .and_then(|place| place.estimate(["lat", "long", "cepradius"])),
-        payload: attachment.map(|attachment| attachment.bytes.clone()).unwrap_or_default(),
+        payload,
         damage,
     })
+}
+
+/// As much of the attachment as could be read, and its damage.
+fn payload(attachment: Option<&Attachment>, size: usize) -> (Vec<u8>, Option<String>) {
+    let Some(Attachment { content, .. }) = attachment else {
+        return (
+            Vec::new(),
+            (size > 0).then(|| format!("the attachment of {size} bytes is missing")),
+        );
+    };
+    let damage = match (content.of_size(size), content.bytes.len()) {
+        (Some(confirmed), _) => return (confirmed.to_vec(), None),
+        (None, length) if length == size => "the attachment's encoding is broken".to_owned(),
+        (None, length) => {
+            format!("the attachment has {length} bytes, but the stated size is {size}")
+        }
+    };
+    (content.bytes.to_vec(), Some(damage))
 }

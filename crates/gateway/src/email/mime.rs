@@ -7,22 +7,15 @@
 use std::borrow::Cow;
 use std::sync::LazyLock;
 
-use base64::Engine;
-use base64::engine::{DecodePaddingMode, GeneralPurpose, GeneralPurposeConfig};
 use chrono::{DateTime, Utc};
 use mail_parser::decoders::charsets::map::charset_decoder;
 use mail_parser::decoders::html::html_to_text;
 use mail_parser::decoders::quoted_printable::quoted_printable_decode;
 use mail_parser::{HeaderName, Message, MessageParser, MimeHeaders};
 
-const MAX_NESTING: usize = 32;
-const MAX_PARTS: usize = 4096;
-const MAX_HEADER_BYTES: usize = 256 << 10;
+use super::base64::{self, Content};
 
-const BASE64: GeneralPurpose = GeneralPurpose::new(
-    &base64::alphabet::STANDARD,
-    GeneralPurposeConfig::new().with_decode_padding_mode(DecodePaddingMode::Indifferent),
-);
+pub(super) const MAX_HEADER_BYTES: usize = 256 << 10;
 
 static PARSER: LazyLock<MessageParser> = LazyLock::new(|| {
     MessageParser::new()
@@ -31,53 +24,6 @@ static PARSER: LazyLock<MessageParser> = LazyLock::new(|| {
         .header_text(HeaderName::Subject)
         .default_header_ignore()
 });
-
-#[derive(Debug, Clone, Copy, thiserror::Error)]
-pub(super) enum Limit {
-    #[error("it is over the size limit of {} MiB", super::MAX_EMAIL_BYTES >> 20)]
-    Size,
-    #[error("its parts are over the nesting limit of {MAX_NESTING}")]
-    Nesting,
-    #[error("it is over the limit of {MAX_PARTS} parts")]
-    Parts,
-    #[error("it is over the limit of {} sessions", super::MAX_SESSIONS)]
-    Sessions,
-    #[error("its headers are over the size limit of {} KiB", MAX_HEADER_BYTES >> 10)]
-    Headers,
-}
-
-/// An email without the emails that are attached to it.
-#[derive(Debug, Default)]
-pub(super) struct Letter {
-    pub(super) subject: String,
-    pub(super) plain: String,
-    html: String,
-    /// Only those whose name ends in `.sbd`.
-    pub(super) attachments: Vec<Attachment>,
-}
-
-impl Letter {
-    /// At least as many as the sessions that it reports.
-    pub(super) fn mentions_of_momsn(&self) -> usize {
-        let count = |text: &String| {
-            memchr::memmem::find_iter(&text.as_bytes().to_ascii_lowercase(), b"momsn").count()
-        };
-        count(&self.plain).max(count(&self.html))
-    }
-
-    pub(super) fn html_as_text(&self) -> String {
-        // Without the space, the text of neighbouring cells and blocks would run together.
-        html_to_text(&self.html.replace("><", "> <"))
-    }
-}
-
-#[derive(Debug)]
-pub(super) struct Attachment {
-    pub(super) name: String,
-    pub(super) bytes: Vec<u8>,
-    /// False if its transfer encoding is broken. `bytes` then holds what precedes the break.
-    pub(super) intact: bool,
-}
 
 /// An email or one of its parts.
 pub(super) struct Entity<'a> {
@@ -148,44 +94,44 @@ impl<'a> Entity<'a> {
         stamp.or_else(|| date(&self.raw_headers("Date").next()?))
     }
 
-    /// This email and every email within it, outermost first.
-    pub(super) fn letters(&self) -> Result<Vec<Letter>, Limit> {
-        let mut walk = Walk::default();
-        walk.letter(self, 0)?;
-        let sessions: usize = walk.letters.iter().map(Letter::mentions_of_momsn).sum();
-        if sessions > super::MAX_SESSIONS { Err(Limit::Sessions) } else { Ok(walk.letters) }
+    pub(super) fn header_bytes(&self) -> usize {
+        self.head.len()
     }
 
-    /// The body with its transfer encoding undone, and whether that went without fault.
-    pub(super) fn content(&self) -> (Cow<'a, [u8]>, bool) {
-        let encoding = self
-            .headers
-            .as_ref()
-            .and_then(MimeHeaders::content_transfer_encoding)
-            .unwrap_or_default()
-            .trim();
+    /// Its file's name, or nothing.
+    pub(super) fn name(&self) -> &str {
+        self.headers.as_ref().and_then(MimeHeaders::attachment_name).unwrap_or_default().trim()
+    }
+
+    /// Such as `("text", "html")`.
+    pub(super) fn media_type(&self) -> Option<(&str, &str)> {
+        let content_type = self.headers.as_ref()?.content_type()?;
+        Some((content_type.ctype(), content_type.subtype().unwrap_or_default()))
+    }
+
+    /// An attribute of its Content-Type.
+    pub(super) fn attribute(&self, name: &str) -> Option<&str> {
+        self.headers.as_ref()?.content_type()?.attribute(name)
+    }
+
+    pub(super) fn encoding(&self) -> Option<&str> {
+        Some(self.headers.as_ref()?.content_transfer_encoding()?.trim())
+    }
+
+    pub(super) fn content(&self) -> Content<'a> {
+        let encoding = self.encoding().unwrap_or_default();
         if encoding.eq_ignore_ascii_case("base64") {
-            let mut digits: Vec<u8> =
-                self.body.iter().copied().filter(|byte| !byte.is_ascii_whitespace()).collect();
-            if let Ok(bytes) = BASE64.decode(&digits) {
-                return (bytes.into(), true);
-            }
-            let sound = digits
-                .iter()
-                .take_while(|byte| byte.is_ascii_alphanumeric() || b"+/".contains(byte))
-                .count();
-            digits.truncate(sound / 4 * 4);
-            (BASE64.decode(&digits).unwrap_or_default().into(), false)
+            base64::decode(self.body)
         } else if encoding.eq_ignore_ascii_case("quoted-printable") {
-            quoted_printable_decode(self.body)
-                .map_or((self.body.into(), false), |bytes| (bytes.into(), true))
+            let broken = || Content { bytes: self.body.into(), ends: Vec::new() };
+            quoted_printable_decode(self.body).map_or_else(broken, Content::whole)
         } else {
-            (self.body.into(), true)
+            Content::whole(self.body)
         }
     }
 
     /// The parts between the boundary lines. The last may lack its closing one.
-    fn parts(&self, boundary: &str) -> impl Iterator<Item = &'a [u8]> {
+    pub(super) fn parts(&self, boundary: &str) -> impl Iterator<Item = &'a [u8]> {
         let body = self.body;
         let closes = move |line: &[u8]| match line
             .strip_prefix(b"--")?
@@ -221,76 +167,21 @@ fn date(text: &str) -> Option<DateTime<Utc>> {
     })
 }
 
-#[derive(Default)]
-struct Walk {
-    letters: Vec<Letter>,
-    parts: usize,
+pub(super) fn is_utf16(bytes: &[u8]) -> bool {
+    matches!(bytes, [0xff, 0xfe, ..] | [0xfe, 0xff, ..])
 }
 
-impl Walk {
-    fn letter(&mut self, entity: &Entity<'_>, depth: usize) -> Result<(), Limit> {
-        self.letters.push(Letter { subject: entity.subject().to_owned(), ..Letter::default() });
-        self.part(entity, self.letters.len() - 1, depth, "text")
+/// A byte order mark counts for more than the label, as in a file that Notepad has saved.
+pub(super) fn in_charset(bytes: &[u8], label: Option<&str>) -> String {
+    let label = if is_utf16(bytes) { Some("utf-16") } else { label };
+    let is_plain = bytes.is_ascii() && !bytes.contains(&0);
+    match label.filter(|_| !is_plain).and_then(|label| charset_decoder(label.as_bytes())) {
+        Some(decode) => decode(bytes),
+        None => String::from_utf8_lossy(bytes).into_owned(),
     }
+}
 
-    fn part(
-        &mut self,
-        entity: &Entity<'_>,
-        letter: usize,
-        depth: usize,
-        default_type: &str,
-    ) -> Result<(), Limit> {
-        self.parts += 1;
-        match () {
-            () if depth > MAX_NESTING => return Err(Limit::Nesting),
-            () if self.parts > MAX_PARTS => return Err(Limit::Parts),
-            () if entity.head.len() > MAX_HEADER_BYTES => return Err(Limit::Headers),
-            () => {}
-        }
-        let content_type = entity.headers.as_ref().and_then(MimeHeaders::content_type);
-        let attribute = |name| content_type.and_then(|content_type| content_type.attribute(name));
-        let kind = content_type.map_or(default_type, |content_type| content_type.ctype());
-        let subtype = content_type.and_then(|content_type| content_type.subtype());
-        let name = entity
-            .headers
-            .as_ref()
-            .and_then(MimeHeaders::attachment_name)
-            .unwrap_or_default()
-            .trim();
-        let has_extension = |wanted| {
-            name.rsplit_once('.')
-                .is_some_and(|(_, extension)| extension.eq_ignore_ascii_case(wanted))
-        };
-
-        if let ("multipart", Some(boundary)) = (kind, attribute("boundary")) {
-            let default_type = if subtype == Some("digest") { "message" } else { "text" };
-            return entity.parts(boundary).try_for_each(|part| {
-                self.part(&Entity::parse(part), letter, depth + 1, default_type)
-            });
-        }
-        if has_extension("sbd") {
-            let (bytes, intact) = entity.content();
-            self.letters[letter].attachments.push(Attachment {
-                name: name.to_owned(),
-                bytes: bytes.into_owned(),
-                intact,
-            });
-        } else if kind == "message" || has_extension("eml") {
-            self.letter(&Entity::parse(without_postmark(&entity.content().0)), depth + 1)?;
-        } else if kind == "text" {
-            let bytes = entity.content().0;
-            let letter = &mut self.letters[letter];
-            let text = if subtype == Some("html") { &mut letter.html } else { &mut letter.plain };
-            let is_plain = bytes.is_ascii() && !bytes.contains(&0);
-            match attribute("charset")
-                .filter(|_| !is_plain)
-                .and_then(|charset| charset_decoder(charset.as_bytes()))
-            {
-                Some(decode) => text.push_str(&decode(&bytes)),
-                None => text.push_str(&String::from_utf8_lossy(&bytes)),
-            }
-            text.push_str("\n\n");
-        }
-        Ok(())
-    }
+pub(super) fn html_as_text(html: &str) -> String {
+    // Without the space, the text of neighbouring cells and blocks would run together.
+    html_to_text(&html.replace("><", "> <"))
 }

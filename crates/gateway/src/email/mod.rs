@@ -1,17 +1,23 @@
 //! From an email to the sessions that it reports.
 
+mod base64;
+mod cloudloop;
 mod gateway;
+mod letter;
 mod mime;
 mod report;
 mod rockblock;
+mod tnef;
 
-use crate::{Problem, ProblemKind, Receipt, printable};
+use crate::{Problem, ProblemKind, Receipt, Session, printable};
+use letter::{Letter, Limit};
+pub(crate) use report::FieldError;
 use report::Report;
 
 /// A gateway's email has 1 to 15 kB. This leaves room for hundreds of them forwarded in one.
 pub const MAX_EMAIL_BYTES: usize = 4 << 20;
 
-const MAX_SESSIONS: usize = 1000;
+const MOST_FAULTS_NAMED: usize = 5;
 
 /// Nothing is an error: what cannot be read is in the receipt's `problem`.
 pub(crate) fn read(raw: Vec<u8>) -> Receipt {
@@ -23,9 +29,14 @@ pub(crate) fn read(raw: Vec<u8>) -> Receipt {
         ..Receipt::default()
     };
     let letters =
-        if raw.len() > MAX_EMAIL_BYTES { Err(mime::Limit::Size) } else { outer.letters() };
+        if raw.len() > MAX_EMAIL_BYTES { Err(Limit::Size) } else { letter::letters(&outer) };
     match letters {
-        Ok(letters) => receipt.read_letters(&letters),
+        Ok(letters) => {
+            let mut findings = Findings::default();
+            letters.into_iter().for_each(|letter| findings.read(letter));
+            receipt.problem = findings.problem();
+            receipt.sessions = findings.sessions;
+        }
         Err(limit) => {
             receipt.problem =
                 Some(Problem { kind: ProblemKind::Refused, reason: limit.to_string() })
@@ -48,7 +59,7 @@ impl Origin {
         Self {
             from: outer.raw_headers("From").collect(),
             is_stamped: outer.raw_headers("Received").next().is_some(),
-            text: String::from_utf8_lossy(&outer.content().0).into_owned(),
+            text: String::from_utf8_lossy(&outer.content().bytes).into_owned(),
         }
     }
 }
@@ -59,42 +70,71 @@ impl Receipt {
         let outer = mime::Entity::parse(mime::without_postmark(&self.raw));
         crate::authentication::vouches(outer.authentication_results(), authserv_id, &self.sender)
     }
+}
 
-    fn read_letters(&mut self, letters: &[mime::Letter]) {
-        let mut faults = Vec::new();
-        for letter in letters {
-            // HTML is read only where plain text says nothing, since the two usually say the same.
-            let plain = Report::new(&letter.plain);
-            let report = if plain.has("time of session") || plain.has("transmit time") {
-                plain
-            } else {
-                Report::new(&(letter.html_as_text() + "\n\n" + &letter.plain))
-            };
-            if rockblock::recognises(&report) {
-                match rockblock::session(&report) {
-                    Ok(session) => self.sessions.push(session),
-                    Err(fault) => faults.push(fault.to_string()),
-                }
-            } else {
-                gateway::sessions(letter, &report, &mut self.sessions, &mut faults);
-            }
+/// What the letters of one email have given so far.
+#[derive(Default)]
+struct Findings {
+    sessions: Vec<Session>,
+    faults: Vec<String>,
+    has_queue_notice: bool,
+}
+
+impl Findings {
+    fn add(&mut self, session: Result<Session, FieldError>) {
+        match session {
+            Ok(session) => self.sessions.push(session),
+            Err(fault) => self.faults.push(fault.to_string()),
         }
-        let queued = |letter: &mime::Letter| {
-            letter.subject.to_lowercase().contains("mobile terminated message")
-        };
-        let (kind, reason) = match faults.into_iter().next() {
-            _ if self.sessions.is_empty() && letters.iter().any(queued) => (
+    }
+
+    fn read(&mut self, mut letter: Letter) {
+        self.has_queue_notice |=
+            letter.subject.to_lowercase().contains("mobile terminated message");
+        let (text, report) = body(&mut letter);
+        cloudloop::take_reports(&mut letter, &text, self);
+        let rest = rockblock::take_reports(report, self);
+        gateway::sessions(&letter, &rest, self);
+        self.faults.append(&mut letter.faults);
+    }
+
+    fn problem(&self) -> Option<Problem> {
+        let mut faults: Vec<&str> = self.faults.iter().map(String::as_str).collect();
+        faults.dedup();
+        let (kind, reason) = match (&faults[..], self.sessions.is_empty()) {
+            (_, true) if self.has_queue_notice => (
                 ProblemKind::QueueNotice,
                 "the gateway's notice about a message to a vehicle".to_owned(),
             ),
-            Some(fault) => (ProblemKind::Unrecognised, fault),
-            None if self.sessions.is_empty() => {
-                (ProblemKind::Unrecognised, "it reports no SBD session".to_owned())
+            ([], false) => return None,
+            ([], true) => (ProblemKind::Unrecognised, "it reports no SBD session".to_owned()),
+            _ => {
+                let named = faults[..faults.len().min(MOST_FAULTS_NAMED)].join("; ");
+                let more = faults.len().saturating_sub(MOST_FAULTS_NAMED);
+                let rest = if more > 0 { format!("; and {more} more") } else { String::new() };
+                (ProblemKind::Unrecognised, named + &rest)
             }
-            None => return,
         };
-        self.problem = Some(Problem { kind, reason });
+        Some(Problem { kind, reason })
     }
+}
+
+/// A letter's forms usually say the same, so another is read only where plain text says nothing.
+fn body(letter: &mut Letter) -> (String, Report) {
+    let plain = std::mem::take(&mut letter.plain);
+    let report = Report::new(&plain);
+    if has_report(&report) {
+        return (plain, report);
+    }
+    let html = mime::html_as_text(&letter.html);
+    let other = if has_report(&Report::new(&html)) { html } else { html + &letter.packed_text };
+    let text = other + "\n\n" + &plain;
+    let report = Report::new(&text);
+    (text, report)
+}
+
+fn has_report(text: &Report) -> bool {
+    ["time of session", "transmit time", "sbd.momsn"].iter().any(|label| text.has(label))
 }
 
 #[cfg(test)]

@@ -1,5 +1,6 @@
 //! Labelled values in a body that mail clients may have quoted, wrapped and restyled.
 
+use std::ops::Range;
 use std::str::FromStr;
 
 use memchr::memmem;
@@ -8,7 +9,7 @@ use crate::{Estimate, printable};
 
 /// A value that is absent or unreadable.
 #[derive(Debug, Clone, thiserror::Error)]
-pub(super) enum FieldError {
+pub(crate) enum FieldError {
     #[error("its report has no \"{0}\"")]
     Missing(&'static str),
     #[error("its report has an unreadable \"{0}\": {1}")]
@@ -16,7 +17,7 @@ pub(super) enum FieldError {
 }
 
 /// The text in lower case, with one space between words and a line end for each blank line.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Default)]
 pub(super) struct Report(String);
 
 impl Report {
@@ -57,14 +58,35 @@ impl Report {
         ends.map(move |end| Self(self.0[std::mem::replace(&mut start, end)..end].to_owned()))
     }
 
+    pub(super) fn text(&self) -> &str {
+        &self.0
+    }
+
+    pub(super) fn part(&self, range: Range<usize>) -> Self {
+        Self(self.0[range].to_owned())
+    }
+
+    pub(super) fn append(&mut self, other: &Self) {
+        self.0.push_str(&other.0);
+    }
+
+    /// Where `label` stands within `range` with a `:` or `=` after it.
+    pub(super) fn fields(
+        &self,
+        label: &'static str,
+        range: Range<usize>,
+    ) -> impl Iterator<Item = usize> {
+        let offset = range.start;
+        let places =
+            memmem::find_iter(&self.0.as_bytes()[range], label).map(move |place| offset + place);
+        places
+            .filter(move |place| self.0[place + label.len()..].trim_start().starts_with([':', '=']))
+    }
+
     /// All that follows the first `label` that has a `:` or `=` after it.
     pub(super) fn after(&self, label: &'static str) -> Result<&str, FieldError> {
-        let value =
-            |start: usize| self.0[start + label.len()..].trim_start().strip_prefix([':', '=']);
-        memmem::find_iter(self.0.as_bytes(), label)
-            .find_map(value)
-            .map(str::trim_start)
-            .ok_or(FieldError::Missing(label))
+        let start = self.fields(label, 0..self.0.len()).next().ok_or(FieldError::Missing(label))?;
+        Ok(self.0[start + label.len()..].trim_start()[1..].trim_start())
     }
 
     pub(super) fn parse<T>(
@@ -96,12 +118,7 @@ impl Report {
         &self,
         [latitude, longitude, radius]: [&'static str; 3],
     ) -> Option<Estimate> {
-        let within =
-            |label, limit: f64| self.number(label).ok().filter(|value: &f64| value.abs() <= limit);
-        Some(Estimate {
-            latitude_deg: within(latitude, 90.0)?,
-            longitude_deg: within(longitude, 180.0)?,
-            cep_radius_km: within(radius, 1e6).map(|km| km.round() as u32),
-        })
+        let number = |label| self.number(label).ok();
+        Estimate::if_possible(number(latitude)?, number(longitude)?, number(radius))
     }
 }
