@@ -4,6 +4,8 @@ use std::path::PathBuf;
 use std::process::Stdio;
 use std::time::Duration;
 
+use crate::email::{in_charset, is_utf16};
+
 const COMMAND_TIMEOUT: Duration = Duration::from_secs(60);
 
 /// Why a secret cannot be had, in words for the operator.
@@ -32,6 +34,11 @@ impl SecretFile {
             fault(&format!("cannot be read ({error}); it must exist and be readable by this user"))
         })?;
         first_line(bytes).map_err(fault)
+    }
+
+    /// For a token or a client's secret, in which no space can be meant.
+    pub(crate) fn read_trimmed(&self) -> Result<Secret, SecretError> {
+        Ok(Secret(self.read()?.expose().trim().to_owned()))
     }
 
     fn systemd_copy(&self) -> Option<Vec<u8>> {
@@ -128,7 +135,9 @@ async fn from_command(mut command: tokio::process::Command) -> Result<Secret, St
 }
 
 fn first_line(bytes: Vec<u8>) -> Result<Secret, &'static str> {
-    let text = String::from_utf8(bytes).map_err(|_| "is not UTF-8 text; save it as such")?;
+    let text =
+        if is_utf16(&bytes) { Ok(in_charset(&bytes, None)) } else { String::from_utf8(bytes) };
+    let text = text.map_err(|_| "is not UTF-8 text; save it as such")?;
     match text.trim_start_matches('\u{feff}').split(['\r', '\n']).next() {
         Some(line) if !line.is_empty() => Ok(Secret(line.to_owned())),
         _ => Err("is empty; put the secret on its first line"),

@@ -118,7 +118,7 @@ impl Server {
         let pinned = self.ca_file.as_deref().map(tls::certificates).transpose();
         let pinned = pinned.map_err(Error::of)?;
         // lettre takes no verifier of ours. With a `ca_file` it only proves that the server has
-        // the key of the certificate shown, which is verified below before anything is sent.
+        // the key of the certificate shown, which is verified below, before any login or email.
         let parameters = TlsParameters::builder(host.to_owned())
             .dangerous_accept_invalid_certs(pinned.is_some())
             .dangerous_accept_invalid_hostnames(pinned.is_some())

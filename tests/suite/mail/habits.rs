@@ -83,6 +83,22 @@ fn a_search_that_finds_nothing_up_to_a_star_is_caught_by_the_count() {
 }
 
 #[test]
+fn a_server_that_refuses_to_search_the_gaps_still_gives_new_and_late_mail() {
+    let server = ScriptedImap::start(&three_dives(), |exchange| {
+        if exchange.command == "UID SEARCH UID 2" {
+            exchange.end("BAD Command Argument Error. 11");
+        }
+    });
+    server.folder().unlisted.insert(2);
+    let station = station_of(&server, "");
+    station.ok(&["run", "--once"]);
+    server.folder().unlisted.clear();
+    server.folder().add(4, &glider_dives(4)[3].email());
+    station.ok(&["run", "--once"]);
+    assert_eq!(archived(&station), "1 3 4 2");
+}
+
+#[test]
 fn what_the_first_release_passed_over_is_found_after_an_upgrade() {
     let server = ScriptedImap::start(&three_dives(), |_| {});
     server.folder().unlisted.insert(2);

@@ -157,6 +157,8 @@ fn a_browser_gives_a_token_by_its_redirect_or_by_its_pasted_address() {
         let files = "client_secret_file = 'password'\nrefresh_token_file = 'token'";
         let station =
             Station::new(&glider_table()).with(&(mailbox(imap.port, provider, &tokens) + files));
+        let as_notepad_saves_it = "\u{feff}test \r\n".encode_utf16().flat_map(u16::to_le_bytes);
+        station.write("password", Vec::from_iter(as_notepad_saves_it));
         let (asked, has_succeeded, printed) = log_in_by_browser(&station, is_pasted, |asked| {
             format!("state={}&code=hush%2Fcode", asked["state"])
         });

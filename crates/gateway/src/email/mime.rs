@@ -167,12 +167,12 @@ fn date(text: &str) -> Option<DateTime<Utc>> {
     })
 }
 
-pub(super) fn is_utf16(bytes: &[u8]) -> bool {
+pub(crate) fn is_utf16(bytes: &[u8]) -> bool {
     matches!(bytes, [0xff, 0xfe, ..] | [0xfe, 0xff, ..])
 }
 
 /// A byte order mark counts for more than the label, as in a file that Notepad has saved.
-pub(super) fn in_charset(bytes: &[u8], label: Option<&str>) -> String {
+pub(crate) fn in_charset(bytes: &[u8], label: Option<&str>) -> String {
     let label = if is_utf16(bytes) { Some("utf-16") } else { label };
     let is_plain = bytes.is_ascii() && !bytes.contains(&0);
     match label.filter(|_| !is_plain).and_then(|label| charset_decoder(label.as_bytes())) {

@@ -11,6 +11,7 @@ mod tnef;
 
 use crate::{Problem, ProblemKind, Receipt, Session, printable};
 use letter::{Letter, Limit};
+pub(crate) use mime::{in_charset, is_utf16};
 pub(crate) use report::FieldError;
 use report::Report;
 

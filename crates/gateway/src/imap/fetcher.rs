@@ -111,7 +111,12 @@ impl<F: Fn(SourceEvent) -> Sent, Sent: Future<Output = ()>> Fetcher<F> {
     /// Fetches whatever has turned up in the cursor's gaps, and then all above it.
     pub(super) async fn drain(&mut self, session: &mut Session<'_>) -> Result<(), Error> {
         loop {
-            let late = session.uids_within(&self.cursor.gaps()).await?;
+            let late = match session.uids_within(&self.cursor.gaps()).await {
+                // A server that dislikes this search must still give its new mail.
+                // What is late then shows in its count.
+                Err(Error::Refused(..)) => Vec::new(),
+                found => found?,
+            };
             self.fetch_all(session, &late).await?;
             self.drain_new(session).await?;
             if !self.cursor.reopen_unchecked() {

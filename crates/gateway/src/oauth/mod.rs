@@ -100,7 +100,7 @@ impl OAuth2 {
             form.add("scope", scope);
         }
         if let Some(file) = &self.client_secret {
-            form.add_secret("client_secret", file.read()?);
+            form.add_secret("client_secret", file.read_trimmed()?);
         }
         Ok(form)
     }

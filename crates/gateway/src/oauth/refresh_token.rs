@@ -62,7 +62,7 @@ impl RefreshToken {
     pub fn replace(&self, token: &Secret) -> Result<(), Error> {
         let _lock = self.lock().map_err(cannot_write(&self.renewed_file))?;
         let mut digests = vec![digest_of(token)];
-        digests.extend(self.given.read().ok().as_ref().map(digest_of));
+        digests.extend(self.read_given().ok().as_ref().map(digest_of));
         digests.extend(self.read_renewed().into_iter().flat_map(|(digests, _)| digests));
         digests.dedup();
         digests.truncate(MAX_DIGESTS);
@@ -76,7 +76,7 @@ impl RefreshToken {
     }
 
     fn read_given(&self) -> Result<Secret, SecretError> {
-        self.given.read().map_err(|error| match self.given.path.try_exists() {
+        self.given.read_trimmed().map_err(|error| match self.given.path.try_exists() {
             Ok(false) => SecretError(format!(
                 "there is no refresh token in {} yet; run `sbdshore login`",
                 self.given.path.display()
