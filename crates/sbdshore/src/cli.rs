@@ -38,6 +38,8 @@ pub(crate) enum Command {
         /// Also log in to each mailbox
         #[arg(long)]
         connect: bool,
+        #[command(flatten)]
+        json: Json,
     },
     /// Get the first OAuth2 token for Microsoft 365 or Gmail, also on a machine with no browser
     Login(login::Args),
@@ -82,6 +84,8 @@ pub(crate) enum Command {
     Ack {
         /// Only this vehicle's
         serial: Option<u32>,
+        #[command(flatten)]
+        json: Json,
     },
     /// Work with alerts
     #[command(subcommand)]
@@ -143,7 +147,7 @@ pub(crate) enum Command {
 #[derive(Debug, Subcommand)]
 pub(crate) enum Alert {
     /// Send a test over each channel
-    Test,
+    Test(Json),
 }
 
 impl Cli {
@@ -152,7 +156,7 @@ impl Cli {
         match &self.command {
             Command::Demo(args) => demo::run(args)?,
             Command::Init { dir } => init::run(dir)?,
-            Command::Check { connect } => return check::run(&config()?, *connect),
+            Command::Check { connect, json } => return check::run(config(), *connect, *json),
             Command::Login(args) => login::run(&config()?, args)?,
             Command::Run { once } => run::run(config()?, *once)?,
             Command::Import(args) if args.init => import::run(&self.start_station()?, args)?,
@@ -169,8 +173,8 @@ impl Cli {
             Command::Vehicle(command) => vehicle::run(&config()?, command)?,
             Command::Redeploy(args) => redeploy::run(&config()?, args)?,
             Command::Reload(json) => reload::run(&config()?, *json)?,
-            Command::Ack { serial } => alerts::ack(&config()?, *serial)?,
-            Command::Alert(Alert::Test) => return alerts::test(&config()?),
+            Command::Ack { serial, json } => alerts::ack(&config()?, *serial, *json)?,
+            Command::Alert(Alert::Test(json)) => return alerts::test(&config()?, *json),
             Command::Manual { dir } => manual::write(dir)?,
             Command::Verify(json) => return verify::run(&config()?, *json),
             Command::Rebuild { dry_run: true, json } => rebuild::dry_run(&config()?, *json)?,

@@ -97,3 +97,16 @@ fn an_on_append_call_that_a_crash_cuts_off_is_made_at_the_next_start() {
     ok(&station, "run --once");
     assert_eq!(station.read("missions/calls"), "call\ncall\ncall\n");
 }
+
+#[test]
+fn check_ack_and_the_alert_test_report_as_json() {
+    let station = Station::new(&glider_table()).with("[alerts]\ncommand = 'true'");
+    station.import(&emails(&glider_dives(1)));
+    assert_eq!(report(&station, "check")["checked"][0], "mission m: 1 vehicle");
+    assert_eq!(report(&station, "ack")["acknowledged"][0]["kind"], "silent");
+    assert_eq!(report(&station, "alert test")["channels"][0]["channel"], "command true");
+    station.write("missions/m.toml", "[");
+    let failed = attempt(&station, "check --json").failed_saying(&["m.toml, line 1"]);
+    let found: serde_json::Value = serde_json::from_str(&failed.out).unwrap();
+    assert!(found["ok"] == false && found["faults"][0].as_str().unwrap().contains("m.toml"));
+}

@@ -6,53 +6,81 @@ use rustix::fs::Access;
 use sbdshore_station::Inspector;
 use sbdshore_station::config::Config;
 
-use super::{block_on, count, exit_code};
+use super::{Json, block_on, count, exit_code};
 
-pub(crate) fn run(config: &Config, connect: bool) -> Result<ExitCode> {
-    let mut faults = Vec::new();
+#[derive(Default)]
+struct Findings {
+    /// What is in order, or was not tried.
+    checked: Vec<String>,
+    warnings: Vec<String>,
+    faults: Vec<String>,
+}
+
+pub(crate) fn run(config: Result<Config>, connect: bool, json: Json) -> Result<ExitCode> {
+    let found = match &config {
+        Ok(config) => check(config, connect)?,
+        Err(fault) => Findings { faults: vec![format!("{fault:#}")], ..Findings::default() },
+    };
+    let Findings { checked, warnings, faults } = found;
+    warnings.iter().for_each(|warning| tracing::warn!("{warning}"));
+    // Those of the files themselves were logged as they were read.
+    let warnings: Vec<_> = config.iter().flat_map(|it| &it.warnings).chain(&warnings).collect();
+    let is_ok = faults.is_empty();
+    let report = serde_json::json!({ "ok": is_ok, "checked": checked, "warnings": warnings, "faults": faults });
+    json.print_or(
+        || Ok(report),
+        || {
+            for line in &checked {
+                say!("{line}");
+            }
+            Ok(())
+        },
+    )?;
+    faults.iter().for_each(|fault| tracing::error!("{fault}"));
+    Ok(exit_code(is_ok))
+}
+
+fn check(config: &Config, connect: bool) -> Result<Findings> {
+    let Findings { mut checked, mut warnings, mut faults } = Findings::default();
     let own_folders = config.missions.iter().filter_map(|mission| mission.archive_dir.as_ref());
     for folder in [&config.data_dir, &config.archive_dir].into_iter().chain(own_folders) {
-        faults.extend(require_writable(folder).err());
+        faults.extend(require_writable(folder).err().map(|fault| format!("{fault:#}")));
     }
     if let Some(kind) = network_file_system(&config.data_dir) {
-        tracing::warn!(
+        warnings.push(format!(
             "`data_dir` {} is on {kind}, where SQLite's log is not safe; name a folder on a local disk",
             config.data_dir.display()
-        );
+        ));
     }
     for mission in &config.missions {
-        let vehicles = config
-            .vehicles()
-            .iter()
-            .filter(|vehicle| vehicle.mission.as_ref().is_some_and(|own| own.key == mission.key));
-        say!("mission {}: {}", mission.key, count(vehicles.count(), "vehicle"));
+        let vehicles = count(config.vehicles_on(mission).count(), "vehicle");
+        checked.push(format!("mission {}: {vehicles}", mission.key));
     }
     // A store that this user cannot read is no fault of the configuration.
     let cautions = Inspector::open(config).and_then(|inspector| inspector.cautions());
-    cautions.iter().flatten().for_each(|caution| tracing::warn!("{caution}"));
+    warnings.extend(cautions.unwrap_or_default());
     for mailbox in config.mailboxes.iter().map(|mailbox| &mailbox.imap) {
         let outcome = match mailbox.check_files() {
             Ok(()) if connect => block_on(mailbox.try_login())?
                 .map(|emails| format!("logged in; it holds {}", count(emails, "email"))),
-            checked => checked.map(|()| "not tried; add --connect to log in".to_owned()),
+            files => files.map(|()| "not tried; add --connect to log in".to_owned()),
         };
         match outcome.with_context(|| format!("mailbox {mailbox}")) {
-            Ok(outcome) => say!("mailbox {mailbox}: {outcome}"),
-            Err(fault) => faults.push(fault),
+            Ok(outcome) => checked.push(format!("mailbox {mailbox}: {outcome}")),
+            Err(fault) => faults.push(format!("{fault:#}")),
         }
     }
     let smtp_login = config.smtp.as_ref().and_then(|smtp| smtp.login.as_ref());
     if let Some(Err(fault)) = smtp_login.map(|login| login.credential.check()) {
-        tracing::warn!("[smtp]: {fault}");
+        warnings.push(format!("[smtp]: {fault}"));
     }
     if config.mailboxes.is_empty() {
-        say!("no [[mailbox]] yet: mail comes only by `import`");
+        checked.push("no [[mailbox]] yet: mail comes only by `import`".to_owned());
     }
-    faults.iter().for_each(|fault| tracing::error!("{fault:#}"));
     if faults.is_empty() {
-        say!("{} is in order", config.path.display());
+        checked.push(format!("{} is in order", config.path.display()));
     }
-    Ok(exit_code(faults.is_empty()))
+    Ok(Findings { checked, warnings, faults })
 }
 
 fn nearest_existing(folder: &Path) -> &Path {
