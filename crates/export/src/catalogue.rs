@@ -12,6 +12,9 @@ pub(crate) const WAYPOINTS: &str = "waypoints";
 pub(crate) const COMMANDS: &str = "commands";
 pub(crate) const ENGINEERING: &str = "engineering";
 
+/// A second view of the profiles, and so not listed among the tables.
+pub(crate) const QARTOD: &str = "qartod";
+
 type HasRows = fn(&Contents) -> bool;
 
 /// The tables whose names are the same for every platform.
@@ -40,6 +43,7 @@ pub(crate) fn available(vehicles: &[Dives]) -> Vec<String> {
 }
 
 pub(crate) fn has_table(vehicles: &[Dives], table: &str) -> bool {
+    let table = if table == QARTOD { PROFILES } else { table };
     available(vehicles).iter().any(|name| name == table)
 }
 

@@ -84,6 +84,17 @@ impl Contents {
         }
     }
 
+    /// Whether this dive's derived values could add no variable, and so need not be calculated.
+    pub(crate) fn lists_all_derived(&self, dive: &Dive) -> bool {
+        let has_all = |schema: &Schema| {
+            let mut derived = variable::DERIVED.into_iter().chain([&variable::DEPTH]);
+            derived.all(|wanted| schema.variables.iter().any(|known| known.name == wanted.name))
+        };
+        let is_listed =
+            |table: &Table| self.profiles.iter().any(|it| it.name == table.name && has_all(it));
+        dive.profiles.iter().all(is_listed)
+    }
+
     /// Call it after the last dive.
     pub(crate) fn finish(&mut self, adcp: &AdcpSummary) {
         self.ensembles.clone_from(&adcp.coordinate_systems);

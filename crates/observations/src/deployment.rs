@@ -1,8 +1,12 @@
 //! Whose an archive is.
 
+use std::sync::Arc;
+
 use sbdshore_archive::lines::obsolete::ObsoleteRecord;
 use sbdshore_archive::{Platform, Record};
 
+use crate::platform::VehicleKind;
+use crate::quality::QualitySettings;
 use crate::{plain, platform};
 
 /// A vehicle on a mission.
@@ -15,6 +19,7 @@ pub struct Deployment {
     pub platform: Option<Platform>,
     /// Such as `FLUOR` or `OBS`.
     pub optical_sensor: Option<String>,
+    pub quality: Arc<QualitySettings>,
 }
 
 /// The `MD` line. Like all text here it is the user's, and may hold any character.
@@ -26,10 +31,11 @@ pub struct Mission {
 }
 
 /// What a station's configuration says of an archive, which counts for more than its lines.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone)]
 pub struct KnownVehicle {
     pub serial: u32,
     pub platform: Platform,
+    pub quality: Arc<QualitySettings>,
 }
 
 impl Deployment {
@@ -42,6 +48,11 @@ impl Deployment {
     /// The mission's name, or nothing.
     pub fn mission_name(&self) -> &str {
         self.mission.as_ref().map_or("", |mission| &mission.name)
+    }
+
+    /// A file that has only shared lines is taken for a glider's.
+    pub fn kind(&self) -> VehicleKind {
+        self.platform.and_then(platform::interpreter_of).unwrap_or(platform::USUAL).kind()
     }
 
     /// What the vehicle calls a dive.
@@ -80,13 +91,14 @@ impl Headers {
         }
     }
 
-    pub(crate) fn finish(self, vehicle: Option<KnownVehicle>) -> Deployment {
-        let Deployment { mission, serial, platform, optical_sensor } = self.deployment;
+    pub(crate) fn finish(self, vehicle: Option<&KnownVehicle>) -> Deployment {
+        let Deployment { mission, serial, platform, optical_sensor, .. } = self.deployment;
         Deployment {
             mission: mission.or(self.old_mission),
             serial: vehicle.map(|vehicle| vehicle.serial).or(serial),
             platform: vehicle.map(|vehicle| vehicle.platform).or(platform),
             optical_sensor,
+            quality: vehicle.map(|vehicle| vehicle.quality.clone()).unwrap_or_default(),
         }
     }
 }

@@ -11,6 +11,7 @@ use crate::{Current, Table, Variable, tidy};
 pub(crate) const START_OF_MISSION: u8 = 0;
 pub(crate) const START_OF_DIVE: u8 = 1;
 pub(crate) const END_OF_DIVE: u8 = 2;
+pub(crate) const SELF_TEST: u8 = 5;
 
 /// A dive of a glider or float, or an XBT drop.
 #[derive(Debug, Clone, Default, PartialEq)]

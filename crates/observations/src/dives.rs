@@ -10,6 +10,7 @@ use sbdshore_decode::pd0::Ensemble;
 
 use crate::adcp::{Adcp, Clock, Ping};
 use crate::index::{Index, retain_marked};
+use crate::quality::{self, Circumstances, Memory};
 use crate::{Contents, Deployment, Dive, DiveSummary, Error, KnownVehicle, Problem, Selection};
 
 /// One vehicle's dives, or an ADCP's ensembles.
@@ -33,16 +34,27 @@ impl Dives {
     ) -> Result<Self, Error> {
         let mut problems = Vec::new();
         let (deployment, mut index) = Index::read(Box::new(archive), vehicle, &mut problems)?;
-        let mut contents = Contents::default();
-        index.survey(&mut problems, |dive| contents.add_dive(dive))?;
+        let mut contents = index.survey(&deployment.quality, &mut problems)?;
         contents.finish(&index.adcp_summary());
         Ok(Self { deployment, problems, contents, storage: Storage::Archive(Box::new(index)) })
     }
 
-    /// For what is read from a file of another kind.
-    pub fn in_memory(deployment: Deployment, dives: Vec<Dive>, adcp: Adcp) -> Self {
+    /// For what is read from a file of another kind. Its profiles are tested like an archive's.
+    pub fn in_memory(deployment: Deployment, mut dives: Vec<Dive>, adcp: Adcp) -> Self {
         let mut contents = Contents::default();
-        dives.iter().for_each(|dive| contents.add_dive(dive));
+        let circumstances = Circumstances {
+            kind: deployment.kind(),
+            last_received: None,
+            reported_pressure_dbar: None,
+            configured_pressure_dbar: None,
+            sensor_flags: &[],
+        };
+        let mut memory = Memory::default();
+        for dive in &mut dives {
+            quality::test_dive(dive, &circumstances, &mut memory);
+            dive.add_derived();
+            contents.add_dive(dive);
+        }
         contents.finish(&adcp.summary());
         let storage = Storage::Memory { dives, adcp };
         Self { deployment, problems: Vec::new(), contents, storage }

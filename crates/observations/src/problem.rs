@@ -32,6 +32,8 @@ pub enum Problem {
         "dive {0} lacks its own gains, so the usual ones are used and its profile is flagged 3"
     )]
     AssumedGains(i32),
+    #[error("`bad_sensor` names {sensor:?}, which flags nothing: the profiles here have {known}")]
+    UnknownSensor { sensor: String, known: String },
     /// `noun` is the platform's word for a dive.
     #[error("{noun} {dive} is incomplete: {lacking}")]
     Incomplete { noun: &'static str, dive: i32, lacking: String },

@@ -4,6 +4,7 @@ use std::borrow::Cow;
 
 use chrono::{DateTime, Utc};
 
+use crate::quality::ProfileQuality;
 use crate::{Flag, TimeAndPlace, Variable};
 
 /// The name of a dive's main profile.
@@ -19,6 +20,8 @@ pub struct Table {
     /// The time of each row of a series. Empty where the rows have none.
     pub times: Vec<Option<DateTime<Utc>>>,
     pub columns: Vec<Column>,
+    /// The flags of a profile's time and place, and the tests that it has had.
+    pub quality: ProfileQuality,
 }
 
 /// One variable of a table. What was not measured is `None`.
@@ -32,7 +35,8 @@ pub struct Column {
 
 impl Table {
     pub fn new(name: impl Into<Cow<'static, str>>, columns: Vec<Column>) -> Self {
-        Self { name: name.into(), at: None, times: Vec::new(), columns }
+        let quality = ProfileQuality::default();
+        Self { name: name.into(), at: None, times: Vec::new(), columns, quality }
     }
 
     /// Adds a row of named values. The first row names the columns, and the others follow its order.

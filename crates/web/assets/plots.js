@@ -119,9 +119,9 @@ function nearest(numbers, target) {
  * The latest profile over those before it.
  * @param {HTMLElement} parent
  * @param {Sensor} sensor
- * @param {Quantity} level
+ * @param {Plots} plots
  */
-export function profiles(parent, sensor, level) {
+export function profiles(parent, sensor, { level, depths }) {
   const data = uPlot.join(sensor.profiles.map(({ levels, values }) => [levels, values]));
   const latest = sensor.profiles[sensor.profiles.length - 1];
   const series = sensor.profiles.map((profile) => ({
@@ -144,7 +144,10 @@ export function profiles(parent, sensor, level) {
   return new Figure(parent, sensor, options, data, (_, index) => {
     if (index === null) return `${sensor.unit} against ${level.unit}`;
     const row = nearest(latest.levels, data[0][index]);
-    return `${amount(latest.values[row], sensor)} at ${amount(latest.levels[row], level)}`;
+    const at = latest.levels[row];
+    const metres = depths?.dive === latest.dive ? depths.values[depths.levels.indexOf(at)] : null;
+    const depth = typeof metres === "number" ? ` (${metres.toFixed(1)} m)` : "";
+    return `${amount(latest.values[row], sensor)} at ${amount(at, level)}${depth}`;
   });
 }
 

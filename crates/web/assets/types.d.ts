@@ -46,6 +46,7 @@ interface Plots {
   level: Quantity;
   section_step: number;
   sensors: Sensor[];
+  depths?: Profile;
   dives: number[];
   times: number[];
   trends: Trend[];

@@ -23,13 +23,13 @@ export class VehiclePlots {
   /** @param {Plots} plots */
   show(plots) {
     this.#plots = plots;
-    const { level, sensors, trends, notes } = plots;
+    const { sensors, trends, notes } = plots;
     // The old figures go last, so that the page keeps its height and its place.
     const old = this.#figures.splice(0);
     this.#fill(
       "profiles",
       sensors.filter((sensor) => sensor.profiles.length > 0),
-      (parent, sensor) => profiles(parent, sensor, level),
+      (parent, sensor) => profiles(parent, sensor, plots),
     );
     this.#fill(
       "sections",

@@ -44,33 +44,29 @@ struct Snapshot {
 pub(crate) struct Archive {
     pub(crate) key: FileKey,
     pub(crate) path: PathBuf,
-    pub(crate) serial: u32,
     pub(crate) platform: Platform,
+    known: KnownVehicle,
 }
 
 impl Archive {
     pub(crate) fn dives(&self) -> Result<Dives, Failure> {
-        Ok(Dives::open(File::open(&self.path)?, Some(self.vehicle()))?)
+        Ok(Dives::open(File::open(&self.path)?, Some(self.known.clone()))?)
     }
 
     /// A vehicle has no file until its first mail, and so no dives.
     fn dives_so_far(&self) -> Result<Dives, Failure> {
         match self.dives() {
             Err(Failure::Archive(error)) if error.kind() == io::ErrorKind::NotFound => {
-                Ok(Dives::open(io::empty(), Some(self.vehicle()))?)
+                Ok(Dives::open(io::empty(), Some(self.known.clone()))?)
             }
             dives => dives,
         }
     }
 
-    fn vehicle(&self) -> KnownVehicle {
-        KnownVehicle { serial: self.serial, platform: self.platform }
-    }
-
-    /// Changes when the file grows or is replaced.
+    /// Changes when the file grows or is replaced, and with the settings that flag its values.
     pub(crate) fn version(&self) -> String {
         let state = self.path.metadata().ok().map(|file| (file.len(), file.modified().ok()));
-        fingerprint((&self.path, state))
+        fingerprint((&self.path, state, format!("{:?}", self.known.quality)))
     }
 }
 
@@ -90,8 +86,13 @@ impl Site {
         let config = self.config();
         let vehicle = config.vehicle_of(&asked).ok_or(Failure::NotFound)?;
         let key = vehicle.file().ok_or(Failure::NotFound)?;
-        let (serial, platform) = (vehicle.serial(), vehicle.platform);
-        Ok(Archive { path: config.path_of(&key), key, serial, platform })
+
+        Ok(Archive {
+            path: config.path_of(&key),
+            key,
+            platform: vehicle.platform,
+            known: vehicle.known(),
+        })
     }
 
     pub(crate) async fn status(&self) -> Result<Arc<Status>, Failure> {

@@ -39,7 +39,11 @@ fn a_cycle_gives_its_tables_in_each_model() {
             place_deg: Some([-33.123_455, 151.5]),
             descent: vec![sample(10.0, 12.0), sample(20.0, -1.5)],
             drift: vec![sample(500.0, 9.0), sample(501.0, 9.1)],
-            ascent: vec![with_oxygen(3900.0, 1.0), with_oxygen(5.1, 2.0), with_oxygen(5.0, 3.0)],
+            ascent: vec![
+                Sample { salinity_psu: 35.6, ..with_oxygen(3900.0, 1.0) },
+                with_oxygen(5.1, 2.0),
+                with_oxygen(5.0, 3.0),
+            ],
             last_pumped: Some(sample(5.0, 3.0)),
             ..cycle(&float, 1)
         };
@@ -55,7 +59,8 @@ fn a_cycle_gives_its_tables_in_each_model() {
             [
                 "2025-01-02T20:14:40Z -33.123455 5 3 35.5 3 0 48.3 3.93 2.5",
                 "2025-01-02T20:14:40Z -33.123455 5.1 2 35.5 1 1 48.3 3.93 2.5",
-                "2025-01-02T20:14:40Z -33.123455 3900 1 35.5 1 1 48.3 3.93 2.5",
+                // Deeper than the float is set to go.
+                "2025-01-02T20:14:40Z -33.123455 3900 1 35.6 3 1 48.3 3.93 2.5",
             ],
             "{model}"
         );

@@ -9,7 +9,8 @@ use super::{adcp, adcp_extras, drop_files, export, gaps, imported, numbers, spra
 
 /// Exports `source`, and gives what xarray reads and what `ncdump` prints.
 fn judged(station: &Station, source: &str) -> (Value, String) {
-    station.ok(&["export", "--format=netcdf", "--out=out.nc", source]);
+    let words = ["export", "--format=netcdf", "--out=out.nc"].into_iter().chain(source.split(' '));
+    station.ok(&Vec::from_iter(words));
     let python = own("../target/python/bin/python");
     assert!(python.exists(), "{} is missing; .ci/python makes it", python.display());
     let ran =
@@ -40,6 +41,7 @@ fn judged_against_csv(station: &Station, source: &str, columns: &[&str]) -> Valu
     read
 }
 
+const DERIVED: [&str; 4] = ["depth_m", "conductivity_s_m", "density_kg_m3", "sigma0_kg_m3"];
 const CTD: [&str; 3] = ["pressure_dbar", "temperature_degc", "salinity_psu"];
 
 #[test]
@@ -79,8 +81,31 @@ fn a_profile_with_no_fix_has_its_sessions_time_and_an_estimated_place() {
 #[test]
 #[ignore = "needs ncdump and .ci/python"]
 fn a_floats_profiles() {
-    let read = judged_against_csv(&imported("solo2-v1.6"), "--serial=8123", &CTD);
+    let read = judged_against_csv(
+        &imported("solo2-v1.6"),
+        "--serial=8123",
+        &[&CTD[..], &DERIVED].concat(),
+    );
     assert_eq!(read["values"]["dive"], json!([1, 2, 3]));
+    assert_eq!(read["values"]["tests_failed"], json!([0, 0, 0]));
+    let was_compared = |at: usize| read["values"]["tests_run"][at].as_u64().unwrap() & 1 << 18 != 0;
+    assert_eq!([was_compared(0), was_compared(1)], [false, true]);
+    assert_eq!(read["values"]["qartod_density_spike_flag"][0][0], 2);
+}
+
+#[test]
+#[ignore = "needs ncdump and .ci/python"]
+fn engineering_data_of_gliders_and_of_a_float() {
+    for station in [imported("spray"), imported("solo2-v1.6")] {
+        let source = "--mission=line90 --table=engineering";
+        let (read, _) = judged(&station, source);
+        let csv = export(&station, &format!("--format csv {source}")).succeeded().out;
+        let names = csv.lines().next().unwrap().split(',');
+        for name in names.filter(|it| !["time", "latitude", "longitude", "mission"].contains(it)) {
+            let found = read["values"][name].as_array().expect(name).iter().map(Value::as_f64);
+            assert!(found.eq(numbers(&csv, name)), "{name}");
+        }
+    }
 }
 
 #[test]

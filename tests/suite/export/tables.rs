@@ -16,9 +16,14 @@ fn profiles_have_their_values_and_flags_and_nothing_for_what_is_absent() {
         [rows[0], rows[1], rows[50]],
         [
             "dive,time,latitude,longitude,pressure_dbar,temperature_degc,salinity_psu,optical,depth_m,\
-             pressure_qc,temperature_qc,salinity_qc,depth_qc,serial,mission,restarts",
-            "135,2006-09-21T22:53:00Z,32.85,-117.29,500.04,6.069,34.281,0.126,,1,1,1,9,12,LINE90,0",
-            "136,,,,500.16,6.039,34.285,,,1,1,1,9,12,LINE90,0",
+             pressure_qc,temperature_qc,salinity_qc,depth_qc,serial,mission,restarts,\
+             conductivity_s_m,density_kg_m3,sigma0_kg_m3,conservative_temperature_degc,\
+             conductivity_qc,density_qc,sigma0_qc,conservative_temperature_qc,\
+             time_qc,position_qc,tests_failed",
+            "135,2006-09-21T22:53:00Z,32.85,-117.29,500.04,6.069,34.281,0.126,495.9217,1,1,1,1,12,LINE90,0,\
+             3.401457,1029.2712,26.9822,6.0273,1,1,1,1,1,1,",
+            "136,,,,500.16,6.039,34.285,,,1,1,1,9,12,LINE90,0,\
+             3.399125,1029.279,26.9891,5.9973,1,1,1,1,9,9,",
         ]
     );
     assert_eq!((rows.len(), ran.log.as_str()), (1 + 49 + 21 + 20, ""));

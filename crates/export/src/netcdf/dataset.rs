@@ -140,13 +140,28 @@ impl Dataset {
         meanings: &[(u8, &str)],
         codes: impl Iterator<Item = u8>,
     ) -> Result<(), Error> {
-        let words: Vec<_> = meanings.iter().map(|(_, words)| words.replace(' ', "_")).collect();
         let own: Attributes<'_> =
-            &[("standard_name", "quality_flag"), ("flag_meanings", &words.join(" "))];
+            &[("standard_name", "quality_flag"), ("flag_meanings", &flag_meanings(meanings))];
         let codes = DataVector::I8(codes.map(u8::cast_signed).collect());
         self.add(name, dimensions, &[attributes, &[own]].concat(), codes)?;
         let values = meanings.iter().map(|(code, _)| code.cast_signed()).collect();
         self.header.add_var_attr_i8(name, "flag_values", values).map_err(refused)
+    }
+
+    /// `meanings` has each bit that the masks may have, and its words.
+    pub(super) fn add_masks(
+        &mut self,
+        name: &str,
+        dimensions: &[&str],
+        attributes: &[Attributes<'_>],
+        meanings: &[(u32, &str)],
+        masks: impl Iterator<Item = u32>,
+    ) -> Result<(), Error> {
+        let own: Attributes<'_> = &[("flag_meanings", &flag_meanings(meanings))];
+        let masks = DataVector::I32(masks.map(u32::cast_signed).collect());
+        self.add(name, dimensions, &[attributes, &[own]].concat(), masks)?;
+        let bits = meanings.iter().map(|(bit, _)| bit.cast_signed()).collect();
+        self.header.add_var_attr_i32(name, "flag_masks", bits).map_err(refused)
     }
 
     pub(super) fn write(self, out: &mut dyn Write) -> Result<(), Error> {
@@ -168,6 +183,11 @@ impl Dataset {
         writer.close().map_err(refused)?;
         Ok(out.write_all(memory.0.borrow().get_ref())?)
     }
+}
+
+fn flag_meanings<Code>(meanings: &[(Code, &str)]) -> String {
+    let words: Vec<_> = meanings.iter().map(|(_, words)| words.replace(' ', "_")).collect();
+    words.join(" ")
 }
 
 type AddAttribute<T> = fn(&mut DataSet, &str, &str, Vec<T>) -> Result<(), netcdf3::InvalidDataSet>;

@@ -1,10 +1,12 @@
 //! A time and a place for a profile with no fix, since CF's readers may drop one that has none.
 
 use chrono::{DateTime, Utc};
+use sbdshore_observations::quality::ProfileQuality;
 use sbdshore_observations::{Place, TimeAndPlace};
 
 /// Argo's codes for the times and places of profiles.
-pub(super) const MEANINGS: [(u8, &str); 3] = [(1, "good"), (8, "estimated"), (9, "missing")];
+pub(super) const MEANINGS: [(u8, &str); 4] =
+    [(1, "good"), (4, "bad"), (8, "estimated"), (9, "missing")];
 pub(super) const TIME_METHOD: &str = "an estimated time is that of the satellite session";
 pub(super) const PLACE_METHOD: &str = "an estimated position is the Iridium network's, or else \
     that of the vehicle's nearest dive that has one";
@@ -14,21 +16,19 @@ pub(super) const PLACE_METHOD: &str = "an estimated position is the Iridium netw
 pub(super) struct Estimated<T> {
     pub(super) value: Option<T>,
     is_measured: bool,
+    fails_a_test: bool,
 }
 
 impl<T: Copy> Estimated<T> {
     fn new(measured: Option<T>, estimate: Option<T>) -> Self {
-        Self { value: measured.or(estimate), is_measured: measured.is_some() }
-    }
-
-    pub(super) fn is_estimate(self) -> bool {
-        self.value.is_some() && !self.is_measured
+        Self { value: measured.or(estimate), is_measured: measured.is_some(), fails_a_test: false }
     }
 
     pub(super) fn code(self) -> u8 {
-        let [good, estimated, missing] = MEANINGS.map(|(code, _)| code);
+        let [good, bad, estimated, missing] = MEANINGS.map(|(code, _)| code);
         match self.value {
             None => missing,
+            Some(_) if self.fails_a_test => bad,
             Some(_) if self.is_measured => good,
             Some(_) => estimated,
         }
@@ -47,6 +47,13 @@ impl Coordinates {
             time: Estimated::new(measured.time, session.time),
             place: Estimated::new(measured.place, session.place),
         }
+    }
+
+    /// With what Argo's tests found.
+    pub(super) fn tested(mut self, quality: &ProfileQuality) -> Self {
+        self.time.fails_a_test = quality.time.is_suspect();
+        self.place.fails_a_test = quality.position.is_suspect();
+        self
     }
 }
 

@@ -2,15 +2,18 @@
 
 pub(crate) mod classic;
 mod dataset;
+mod engineering;
 mod ensembles;
 mod estimates;
 mod profiles;
+mod quality;
+mod records;
 
 use std::io::Write;
 
 use sbdshore_observations::{Dives, PROFILES};
 
-use crate::catalogue::{self, ENSEMBLES};
+use crate::catalogue::{self, ENGINEERING, ENSEMBLES};
 use crate::{Error, Notes, Request};
 
 pub(crate) fn write(
@@ -24,9 +27,10 @@ pub(crate) fn write(
         Some(variables) => profiles::write(vehicles, table, &variables, request.now, out)?,
         None if table == PROFILES => return Err(catalogue::nothing("profile", vehicles)),
         None if table == ENSEMBLES => ensembles::write(vehicles, request.now, out, notes)?,
+        None if table == ENGINEERING => engineering::write(vehicles, request.now, out)?,
         None => {
             return Err(Error::Lacks(
-                "netCDF is written only of the tables profiles and ensembles",
+                "netCDF is written only of the tables profiles, ensembles and engineering",
             ));
         }
     }

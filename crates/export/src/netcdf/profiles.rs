@@ -1,28 +1,26 @@
 //! Profiles as CF's incomplete multidimensional array: a row for each, padded to the longest.
 
-use std::collections::BTreeSet;
 use std::io::Write;
 
 use chrono::{DateTime, Utc};
 use netcdf3::DataVector;
-use sbdshore_observations::{Column, Current, Deployment, Dives, Flag, Table, Variable};
+use sbdshore_observations::{Column, Current, Dives, Flag, Table, Variable};
 
-use super::dataset::{Attributes, Dataset, LATITUDE, LONGITUDE, TIME, require_room, seconds};
+use super::dataset::{Attributes, Dataset, require_room};
 use super::estimates::{self, Coordinates};
+use super::quality::{self, Tested};
+use super::records::{self, COORDINATE, REFERENCE, Record};
 use crate::Error;
 
 const PROFILE: &[&str] = &["profile"];
 const GRID: &[&str] = &["profile", "level"];
-const COORDINATE: Attributes<'_> = &[("coverage_content_type", "coordinate")];
-const REFERENCE: Attributes<'_> = &[("coverage_content_type", "referenceInformation")];
-const TESTS: &str = "Argo's real-time global range, spike and pressure-order tests";
+const TESTS: &str = "the Argo real-time tests that tests_run names, and by the operator";
+const DERIVED: &str = "calculated by TEOS-10, with reference salinity for absolute salinity";
+const DERIVED_FLAGS: &str = "the worst flag of the values that it is calculated from";
 
 /// What the file takes from a dive.
 struct Profile<'a> {
-    deployment: &'a Deployment,
-    number: i32,
-    restarts: u32,
-    at: Coordinates,
+    record: Record<'a>,
     current: Option<Current>,
     is_thinned: bool,
     table: Table,
@@ -43,34 +41,36 @@ pub(super) fn write(
         for dive in dives.iter() {
             let dive = dive?;
             profiles.extend(dive.profile(name).map(|table| Profile {
-                deployment,
-                number: dive.number,
-                restarts: dive.restarts,
-                at: Coordinates::new(dive.at_of(table), dive.session),
+                record: Record::new(
+                    deployment,
+                    &dive,
+                    Coordinates::new(dive.at_of(table), dive.session).tested(&table.quality),
+                ),
                 current: dive.current,
                 is_thinned: dive.launch.as_ref().is_some_and(|launch| launch.is_thinned),
                 table: table.clone(),
             }));
         }
-        estimates::fill_places(profiles[first..].iter_mut().map(|it| &mut it.at).collect());
+        estimates::fill_places(profiles[first..].iter_mut().map(|it| &mut it.record.at).collect());
     }
     let levels = profiles.iter().map(|profile| profile.table.rows()).fold(1, usize::max);
     require_room(profiles.len(), levels)?;
     let mut dataset = Dataset::new(&[("profile", profiles.len()), ("level", levels)], now)?;
-    describe(&mut dataset, &profiles)?;
-    add_identities(&mut dataset, &profiles)?;
-    add_coordinates(&mut dataset, &profiles)?;
+    let records: Vec<_> = profiles.iter().map(|profile| profile.record).collect();
+    describe(&mut dataset, &profiles, &records)?;
+    records::add(&mut dataset, PROFILE[0], &records)?;
     add_variables(&mut dataset, &profiles, variables, levels)?;
     add_currents(&mut dataset, &profiles)?;
+    quality::add_tests(&mut dataset, &tested(&profiles))?;
     dataset.write(out)
 }
 
-fn describe(dataset: &mut Dataset, profiles: &[Profile<'_>]) -> Result<(), Error> {
-    let list = |text: fn(&Deployment) -> Option<String>| {
-        let distinct: BTreeSet<_> = profiles.iter().filter_map(|it| text(it.deployment)).collect();
-        distinct.into_iter().filter(|text| !text.is_empty()).collect::<Vec<_>>().join(", ")
-    };
-    let vehicles = list(|deployment| Some(deployment.vehicle_name()));
+fn describe(
+    dataset: &mut Dataset,
+    profiles: &[Profile<'_>],
+    records: &[Record<'_>],
+) -> Result<(), Error> {
+    let vehicles = records::list(records, |deployment| Some(deployment.vehicle_name()));
     let thinned = if profiles.iter().any(|profile| profile.is_thinned) {
         " XBT drops were thinned on the ship before they were sent."
     } else {
@@ -83,66 +83,19 @@ fn describe(dataset: &mut Dataset, profiles: &[Profile<'_>]) -> Result<(), Error
         ("summary", &format!("Profiles as the instruments reported them, in physical units and with quality flags.{thinned}")),
         ("keywords", "ocean, profile, temperature, real time"),
         ("source", "in situ ocean observation"),
-        ("platform", &vehicles),
-        ("project", &list(|deployment| Some(deployment.mission_name().to_owned()))),
-        ("comment", &list(|deployment| Some(deployment.mission.as_ref()?.description.clone()))),
-        ("instrument", &list(|deployment| deployment.optical_sensor.clone())),
+        ("instrument", &records::list(records, |deployment| deployment.optical_sensor.clone())),
         ("processing_level", &format!("Real time, flagged by {TESTS}; no value is removed.")),
     ])?;
-    let times: Vec<_> = profiles.iter().filter_map(|profile| profile.at.time.value).collect();
-    dataset.cover_times(&times)?;
-    let places: Vec<_> = profiles.iter().filter_map(|profile| profile.at.place.value).collect();
-    dataset.cover_places(&places)
+    let about = [&[("cf_role", "profile_id"), ("long_name", "place in this file")], REFERENCE];
+    dataset.add("profile", PROFILE, &about, DataVector::I32((0..profiles.len() as i32).collect()))
 }
 
-fn add_identities(dataset: &mut Dataset, profiles: &[Profile<'_>]) -> Result<(), Error> {
-    let mut add = |name, attributes, value: &dyn Fn(usize, &Profile<'_>) -> i32| {
-        let values = profiles.iter().enumerate().map(|(at, profile)| value(at, profile));
-        dataset.add(name, PROFILE, &[attributes, REFERENCE], DataVector::I32(values.collect()))
+fn tested<'a>(profiles: &'a [Profile<'_>]) -> Vec<Tested<'a>> {
+    let tested = |profile: &'a Profile<'_>| Tested {
+        table: &profile.table,
+        settings: &profile.record.deployment.quality.qartod,
     };
-    add("profile", &[("cf_role", "profile_id"), ("long_name", "place in this file")], &|at, _| {
-        at as i32
-    })?;
-    add("dive", &[("long_name", "number of the dive or drop")], &|_, it| it.number)?;
-    add("restarts", &[("long_name", "restarts before this dive")], &|_, it| it.restarts as i32)?;
-    let serials = profiles.iter().map(|it| i32::try_from(it.deployment.serial?).ok());
-    dataset.add_sparse(
-        "serial",
-        PROFILE,
-        &[&[("long_name", "vehicle's serial number")], REFERENCE],
-        serials,
-    )
-}
-
-/// Their flags are written only where one of them is an estimate.
-fn add_coordinates(dataset: &mut Dataset, profiles: &[Profile<'_>]) -> Result<(), Error> {
-    let all = || profiles.iter().map(|profile| profile.at);
-    let has_estimates = all().any(|at| at.time.is_estimate() || at.place.is_estimate());
-    let flagged_by = |name| [("ancillary_variables", if has_estimates { name } else { "" })];
-    let (time_flag, place_flag) = (flagged_by("time_qc"), flagged_by("position_qc"));
-
-    let times = all().map(|at| at.time.value.map(seconds));
-    dataset.add_sparse("time", PROFILE, &[TIME, COORDINATE, &time_flag], times)?;
-    let latitudes = all().map(|at| Some(at.place.value?.latitude_deg));
-    let about = [LATITUDE, &[("axis", "Y")], COORDINATE, &place_flag];
-    dataset.add_sparse("latitude", PROFILE, &about, latitudes)?;
-    let longitudes = all().map(|at| Some(at.place.value?.longitude_deg));
-    let about = [LONGITUDE, &[("axis", "X")], COORDINATE, &place_flag];
-    dataset.add_sparse("longitude", PROFILE, &about, longitudes)?;
-    if !has_estimates {
-        return Ok(());
-    }
-    let mut add_flags = |of: &str, method, code: fn(Coordinates) -> u8| {
-        let about: Attributes<'_> = &[
-            ("long_name", &format!("quality of {of}")),
-            ("comment", method),
-            ("coverage_content_type", "qualityInformation"),
-        ];
-        let name = format!("{of}_qc");
-        dataset.add_flags(&name, PROFILE, &[about], &estimates::MEANINGS, all().map(code))
-    };
-    add_flags("time", estimates::TIME_METHOD, |at| at.time.code())?;
-    add_flags("position", estimates::PLACE_METHOD, |at| at.place.code())
+    profiles.iter().map(tested).collect()
 }
 
 /// A variable's cells, row by row.
@@ -178,14 +131,19 @@ fn add_variables(
         ("geospatial_vertical_positive", "down"),
     ])?;
     let coordinates = format!("time latitude longitude {}", vertical.stem);
+    let tested = tested(profiles);
     for variable in variables {
         let flag_name = if variable.has_flags() { variable.flag_name() } else { String::new() };
+        let qartod_names =
+            quality::qartod_names(&tested, variable).into_iter().map(|(_, name)| name);
+        let flag_names: Vec<_> = [flag_name.clone()].into_iter().chain(qartod_names).collect();
         let own: Attributes<'_> = &[
             ("standard_name", variable.standard_name.as_deref().unwrap_or_default()),
             ("long_name", &long_name(variable)),
             ("units", &variable.unit.cf),
             ("positive", if variable.is_vertical { "down" } else { "" }),
-            ("ancillary_variables", &flag_name),
+            ("ancillary_variables", &flag_names.join(" ")),
+            ("comment", if variable.is_derived { DERIVED } else { "" }),
         ];
         let role: Attributes<'_> = if variable == vertical {
             &[("axis", "Z"), COORDINATE[0]]
@@ -198,7 +156,7 @@ fn add_variables(
         if variable.has_flags() {
             let about: Attributes<'_> = &[
                 ("long_name", &format!("quality of {}", variable.label())),
-                ("comment", TESTS),
+                ("comment", if variable.is_derived { DERIVED_FLAGS } else { TESTS }),
                 ("coordinates", &coordinates),
                 ("coverage_content_type", "qualityInformation"),
             ];
@@ -208,6 +166,7 @@ fn add_variables(
             let meanings = all.map(|flag| (flag.code(), flag.words()));
             dataset.add_flags(&flag_name, GRID, &[about], &meanings, codes)?;
         }
+        quality::add_qartod(dataset, &tested, variable, levels, &coordinates)?;
     }
     Ok(())
 }

@@ -2,15 +2,16 @@
 
 use std::io::{self, Write};
 
-use sbdshore_observations::variable::{self, DEPTH, OPTICAL, PRESSURE, SALINITY, TEMPERATURE};
 use sbdshore_observations::{
-    Column, Current, Dive, Dives, Flag, Table, TimeAndPlace, Variable, position_of,
+    Current, Deployment, Dive, Dives, Table, TimeAndPlace, Variable, position_of,
 };
 
 use super::cells::Cells;
+use super::profile::ProfileLayout;
+use super::qartod;
 use super::rows::{FIRST_COLUMNS, OWNER_COLUMNS, Rows};
 use crate::Error;
-use crate::catalogue::{self, COMMANDS, CURRENTS, ENGINEERING, FIXES, WAYPOINTS};
+use crate::catalogue::{self, COMMANDS, CURRENTS, ENGINEERING, FIXES, QARTOD, WAYPOINTS};
 use crate::text::{for_spreadsheet, iso};
 
 enum Layout {
@@ -19,19 +20,10 @@ enum Layout {
         columns: &'static str,
         write: fn(&mut Rows<'_>, &Dive) -> io::Result<()>,
     },
-    /// The standard fields are always there. Any others come last, so that no column ever moves.
-    Profile {
-        standard: Vec<Field>,
-        others: Vec<Field>,
-    },
+    Profile(ProfileLayout),
+    Qartod,
     Engineering(Vec<Variable>),
     Series(Vec<Variable>),
-}
-
-/// A column of a profile.
-enum Field {
-    Value(Variable),
-    Flag(Variable),
 }
 
 pub(super) fn write(vehicles: &mut [Dives], table: &str, out: &mut dyn Write) -> Result<(), Error> {
@@ -41,7 +33,7 @@ pub(super) fn write(vehicles: &mut [Dives], table: &str, out: &mut dyn Write) ->
         let deployment = dives.deployment().clone();
         for dive in dives.iter() {
             let dive = dive?;
-            layout.write(&mut Rows::new(out, &deployment, &dive), &dive, table)?;
+            layout.write(&mut Rows::new(out, &deployment, &dive), &deployment, &dive, table)?;
         }
     }
     Ok(())
@@ -62,9 +54,10 @@ impl Layout {
                 write: waypoints,
             },
             COMMANDS => Self::Fixed { columns: "commands", write: commands },
+            QARTOD => Self::Qartod,
             ENGINEERING => Self::Engineering(catalogue::engineering_variables(vehicles)),
             _ => match catalogue::profile_variables(vehicles, table) {
-                Some(variables) => Self::of_profile(&variables),
+                Some(variables) => Self::Profile(ProfileLayout::of(table, &variables)),
                 None => {
                     Self::Series(catalogue::series_variables(vehicles, table).unwrap_or_default())
                 }
@@ -72,18 +65,13 @@ impl Layout {
         }
     }
 
-    fn of_profile(variables: &[Variable]) -> Self {
-        let standard = [&*PRESSURE, &*TEMPERATURE, &*SALINITY, &*OPTICAL, &*DEPTH];
-        let others: Vec<_> = variables.iter().filter(|it| !variable::is_standard(it)).collect();
-        Self::Profile { standard: Field::all_of(&standard), others: Field::all_of(&others) }
-    }
-
     fn heading(&self) -> Cells {
         let mut cells = Cells::default();
         cells.add_all(FIRST_COLUMNS);
         match self {
             Self::Fixed { columns, .. } => cells.add_all(columns.split(' ')),
-            Self::Profile { standard, .. } => cells.add_all(standard.iter().map(Field::name)),
+            Self::Profile(layout) => cells.add_all(layout.middle_columns()),
+            Self::Qartod => cells.add_all(qartod::columns()),
             Self::Engineering(variables) => cells.add_all(variables.iter().map(|it| &*it.name)),
             Self::Series(variables) => {
                 cells.add_all(["row", "row_time"]);
@@ -91,19 +79,26 @@ impl Layout {
             }
         }
         cells.add_all(OWNER_COLUMNS);
-        if let Self::Profile { others, .. } = self {
-            cells.add_all(others.iter().map(Field::name));
+        if let Self::Profile(layout) = self {
+            cells.add_all(layout.last_columns());
         }
         cells
     }
 
-    fn write(&self, rows: &mut Rows<'_>, dive: &Dive, table: &str) -> io::Result<()> {
+    fn write(
+        &self,
+        rows: &mut Rows<'_>,
+        deployment: &Deployment,
+        dive: &Dive,
+        table: &str,
+    ) -> io::Result<()> {
         match self {
             Self::Fixed { write, .. } => write(rows, dive),
-            Self::Profile { standard, others } => {
+            Self::Qartod => qartod::write(rows, dive, &deployment.quality.qartod),
+            Self::Profile(layout) => {
                 let Some(table) = dive.profile(table) else { return Ok(()) };
                 rows.set_time_and_place(dive.at_of(table));
-                profile(rows, table, standard, others)
+                layout.write(rows, table)
             }
             Self::Engineering(_) if dive.engineering.is_empty() => Ok(()),
             Self::Engineering(variables) => {
@@ -118,50 +113,6 @@ impl Layout {
             }
         }
     }
-}
-
-impl Field {
-    /// The values, and then their flags.
-    fn all_of(variables: &[&Variable]) -> Vec<Self> {
-        let variables = variables.iter().copied().cloned();
-        let flags = variables.clone().filter(Variable::has_flags).map(Self::Flag);
-        variables.map(Self::Value).chain(flags).collect()
-    }
-
-    fn name(&self) -> String {
-        match self {
-            Self::Value(variable) => variable.name.to_string(),
-            Self::Flag(variable) => variable.flag_name(),
-        }
-    }
-
-    fn column<'t>(&self, table: &'t Table) -> Option<&'t Column> {
-        let (Self::Value(variable) | Self::Flag(variable)) = self;
-        table.column(variable)
-    }
-
-    fn add(&self, cells: &mut Cells, column: Option<&Column>, row: usize) {
-        match self {
-            Self::Value(_) => cells.add(column.and_then(|column| column.value(row))),
-            Self::Flag(_) => cells.add(column.map_or(Flag::Missing, |it| it.flag(row)).code()),
-        }
-    }
-}
-
-fn profile(
-    rows: &mut Rows<'_>,
-    table: &Table,
-    standard: &[Field],
-    others: &[Field],
-) -> io::Result<()> {
-    let [standard, others] = [standard, others]
-        .map(|fields| Vec::from_iter(fields.iter().map(|field| (field, field.column(table)))));
-    (0..table.rows()).try_for_each(|at| {
-        rows.add_with_tail(
-            |row| standard.iter().for_each(|&(field, column)| field.add(row, column, at)),
-            |row| others.iter().for_each(|&(field, column)| field.add(row, column, at)),
-        )
-    })
 }
 
 fn series(rows: &mut Rows<'_>, table: &Table, variables: &[Variable]) -> io::Result<()> {

@@ -3,6 +3,8 @@
 mod adcp;
 mod cells;
 mod dives;
+mod profile;
+mod qartod;
 mod rows;
 
 use std::io::Write;

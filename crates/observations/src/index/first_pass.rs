@@ -3,7 +3,7 @@
 use super::adcp::AdcpIndex;
 use super::gaps::Gaps;
 use super::segmenter::{OwnedSegment, Segmenter};
-use super::{Archive, Index, IndexedDive, fixes};
+use super::{Archive, Context, Index, IndexedDive, fixes};
 use crate::deployment::Headers;
 use crate::platform::{self, Grouper, Interpreter, Segment};
 use crate::{Deployment, Error, KnownVehicle, Problem};
@@ -13,7 +13,7 @@ pub(super) fn read(
     vehicle: Option<KnownVehicle>,
     problems: &mut Vec<Problem>,
 ) -> Result<(Deployment, Index), Error> {
-    let mut segmenter = Segmenter::new(first_diver(&mut archive, vehicle)?);
+    let mut segmenter = Segmenter::new(first_diver(&mut archive, vehicle.as_ref())?);
     let mut headers = Headers::default();
     let mut adcp = AdcpIndex::default();
     let mut gaps = Gaps::default();
@@ -41,7 +41,7 @@ pub(super) fn read(
     platforms.add(segmenter.finish());
     adcp.sort();
     let dives = platforms.into_dives(problems);
-    let deployment = headers.finish(vehicle);
+    let deployment = headers.finish(vehicle.as_ref());
     problems.extend(gaps.finish(deployment.platform));
     Ok((deployment, Index { archive, dives, adcp }))
 }
@@ -49,7 +49,7 @@ pub(super) fn read(
 /// Whose the shared lines at the head of the file are, which may stand before any that tells.
 fn first_diver(
     archive: &mut Archive,
-    vehicle: Option<KnownVehicle>,
+    vehicle: Option<&KnownVehicle>,
 ) -> Result<&'static dyn Interpreter, Error> {
     for entry in archive.entries() {
         let Ok(record) = entry?.record else { continue };
@@ -103,7 +103,7 @@ impl Platforms {
                     number: group.number,
                     restarts: restarts_before + group.restarts,
                     segments: own.collect(),
-                    previous_fix: None,
+                    context: Context::default(),
                 });
             }
         }

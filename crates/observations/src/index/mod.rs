@@ -14,7 +14,8 @@ use sbdshore_decode::pd0::Ensemble;
 use self::adcp::AdcpIndex;
 use crate::adcp::{AdcpSummary, Ping};
 use crate::platform::{self, DiveBuilder, Interpreter, Segment};
-use crate::{Deployment, Dive, Error, KnownVehicle, Period, Problem};
+use crate::quality::{self, Circumstances, Memory, QualitySettings, SensorFlag};
+use crate::{Contents, Deployment, Dive, Error, KnownVehicle, Period, Problem};
 
 pub(crate) trait Input: Read + Seek {}
 
@@ -34,8 +35,16 @@ struct IndexedDive {
     restarts: u32,
     /// In the file's order, and without their records.
     segments: Vec<Segment>,
-    /// Known once the survey has built the dives before this one.
+    context: Context,
+}
+
+/// What a dive takes from the settings and from the dives before it. The survey fills it in.
+#[derive(Default)]
+struct Context {
     previous_fix: Option<Position>,
+    memory: Memory,
+    sensor_flags: Vec<SensorFlag>,
+    configured_pressure_dbar: Option<f64>,
 }
 
 impl Index {
@@ -50,22 +59,38 @@ impl Index {
     /// Builds each dive in turn, and notes what a later one takes from it.
     pub(crate) fn survey(
         &mut self,
+        settings: &QualitySettings,
         problems: &mut Vec<Problem>,
-        mut visit: impl FnMut(&Dive),
-    ) -> Result<(), Error> {
+    ) -> Result<Contents, Error> {
+        let numbers: Vec<_> = self.dives.iter().map(|dive| (dive.restarts, dive.number)).collect();
+        let sensor_flags = quality::sensor_flags(&settings.bad_sensors, &numbers);
+        let mut contents = Contents::default();
         let mut previous_fix = None;
-        for indexed in &mut self.dives {
-            indexed.previous_fix = previous_fix;
-            let mut built = indexed.build(&mut self.archive)?;
+        let mut memory = Memory::default();
+        for (indexed, sensor_flags) in self.dives.iter_mut().zip(sensor_flags) {
+            indexed.context = Context {
+                previous_fix,
+                memory: memory.clone(),
+                sensor_flags,
+                configured_pressure_dbar: settings.profile_pressure_dbar,
+            };
+            let mut built = indexed.build(&mut self.archive, &mut memory)?;
             problems.append(&mut built.problems);
             previous_fix = built.dive.last_valid_fix().or(previous_fix);
-            visit(&built.dive);
+            if !contents.lists_all_derived(&built.dive) {
+                built.dive.add_derived();
+            }
+            contents.add_dive(&built.dive);
         }
-        Ok(())
+        problems.extend(quality::unknown_sensors(&settings.bad_sensors, &contents));
+        Ok(contents)
     }
 
     pub(crate) fn dive(&mut self, place: usize) -> Result<Dive, Error> {
-        Ok(self.dives[place].build(&mut self.archive)?.dive)
+        let indexed = &self.dives[place];
+        let mut dive = indexed.build(&mut self.archive, &mut indexed.context.memory.clone())?.dive;
+        dive.add_derived();
+        Ok(dive)
     }
 
     pub(crate) fn retain(&mut self, dives_wanted: &[bool], period: Period) {
@@ -93,7 +118,8 @@ pub(crate) fn retain_marked<T>(items: &mut Vec<T>, marks: &[bool]) {
 }
 
 impl IndexedDive {
-    fn build(&self, archive: &mut Archive) -> Result<DiveBuilder, Error> {
+    /// With its flags, but no derived values. `memory` goes from the dive before it to this one.
+    fn build(&self, archive: &mut Archive, memory: &mut Memory) -> Result<DiveBuilder, Error> {
         let mut segments = self.segments.clone();
         for segment in &mut segments {
             segment.records = archive.records_in(segment.bytes.clone())?;
@@ -107,6 +133,7 @@ impl IndexedDive {
             }
         }
         let received = segments.iter().find_map(|segment| segment.received);
+        let last_received = segments.iter().filter_map(|segment| segment.received).max();
         let sessions = segments.iter().map(|segment| segment.session);
         let session = sessions.min_by_key(|it| (it.place.is_none(), it.time.is_none(), it.time));
         let dive = Dive {
@@ -117,9 +144,17 @@ impl IndexedDive {
             ..Dive::default()
         };
         let mut builder =
-            DiveBuilder { dive, previous_fix: self.previous_fix, problems: Vec::new() };
+            DiveBuilder { dive, previous_fix: self.context.previous_fix, problems: Vec::new() };
         self.interpreter.build(segments, &mut builder);
         builder.dive.profiles.retain(|table| table.rows() > 0);
+        let circumstances = Circumstances {
+            kind: self.interpreter.kind(),
+            last_received,
+            reported_pressure_dbar: self.interpreter.set_pressure_dbar(&builder.dive),
+            configured_pressure_dbar: self.context.configured_pressure_dbar,
+            sensor_flags: &self.context.sensor_flags,
+        };
+        quality::test_dive(&mut builder.dive, &circumstances, memory);
         Ok(builder)
     }
 }

@@ -20,6 +20,7 @@ use sbdshore_archive::{Platform, Record};
 pub use self::builder::DiveBuilder;
 pub(crate) use self::role::{Role, role_of};
 pub use self::segment::{Group, Grouper, Segment};
+use crate::Dive;
 pub use crate::calibration::Calibration;
 
 pub(crate) const INTERPRETERS: &[&dyn Interpreter] =
@@ -30,6 +31,15 @@ pub(crate) const USUAL: &dyn Interpreter = &spray::Spray;
 
 pub trait Interpreter: Sync {
     fn platform(&self) -> Platform;
+
+    fn kind(&self) -> VehicleKind {
+        VehicleKind::Float
+    }
+
+    /// The deepest pressure that it is set to profile from, if it reported that with this dive.
+    fn set_pressure_dbar(&self, _dive: &Dive) -> Option<f64> {
+        None
+    }
 
     /// What it calls a dive.
     fn noun(&self) -> &'static str {
@@ -60,6 +70,14 @@ pub trait Interpreter: Sync {
     fn build(&self, segments: Vec<Segment>, builder: &mut DiveBuilder) {
         builder.add_fixes_and_commands(&segments);
     }
+}
+
+/// How a vehicle takes its profiles, which decides the tests and the formats that suit them.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum VehicleKind {
+    Float,
+    Glider,
+    Xbt,
 }
 
 /// Where one of a platform's own records belongs.

@@ -6,7 +6,7 @@ use chrono::{DateTime, Utc};
 use sbdshore_archive::lines::xbt::{XbtDrop, XbtRecord};
 use sbdshore_archive::{Platform, Position, Record};
 
-use super::{Claim, DiveBuilder, Group, Grouper, Interpreter, Segment};
+use super::{Claim, DiveBuilder, Group, Grouper, Interpreter, Segment, VehicleKind};
 use crate::geo::is_on_earth;
 use crate::variable::{DEPTH, TEMPERATURE};
 use crate::{Column, Launch, PROFILES, Problem, Table, plain};
@@ -16,6 +16,10 @@ pub(super) struct Xbt;
 impl Interpreter for Xbt {
     fn platform(&self) -> Platform {
         Platform::Xbt
+    }
+
+    fn kind(&self) -> VehicleKind {
+        VehicleKind::Xbt
     }
 
     fn noun(&self) -> &'static str {

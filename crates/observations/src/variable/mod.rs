@@ -6,8 +6,14 @@ mod unit;
 use std::borrow::Cow;
 use std::ops::RangeInclusive;
 
-pub use standard::{DEPTH, OPTICAL, PRESSURE, SALINITY, TEMPERATURE, is_standard, rank};
+pub use standard::{
+    CONDUCTIVITY, CONSERVATIVE_TEMPERATURE, DENSITY, DEPTH, DERIVED, OPTICAL, PRESSURE, PUMPED,
+    SALINITY, SIGMA0, TEMPERATURE, is_standard, rank,
+};
 pub use unit::Unit;
+
+/// The range of a variable that has flags, but no limits of its own.
+pub const ANY_VALUE: RangeInclusive<f64> = f64::NEG_INFINITY..=f64::INFINITY;
 
 /// A quantity. Start from [`Variable::named`], and set what else is known of it.
 #[derive(Debug, Clone, PartialEq)]
@@ -31,6 +37,8 @@ pub struct Variable {
     pub is_vertical: bool,
     /// Whether it only tells how the other values of its row were taken, and so is not plotted.
     pub is_marker: bool,
+    /// Whether it is calculated on shore from the other values of its row.
+    pub is_derived: bool,
 }
 
 impl Variable {
@@ -53,6 +61,7 @@ impl Variable {
             valid_range: None,
             is_vertical: false,
             is_marker: false,
+            is_derived: false,
         }
     }
 
@@ -71,11 +80,15 @@ impl Variable {
     }
 }
 
-/// Appends those of `more` whose names are new.
+/// Appends those of `more` whose names are new. A variable has flags if it has them anywhere.
 pub fn merge<'a>(variables: &mut Vec<Variable>, more: impl IntoIterator<Item = &'a Variable>) {
     for variable in more {
-        if variables.iter().all(|known| known.name != variable.name) {
-            variables.push(variable.clone());
+        match variables.iter_mut().find(|known| known.name == variable.name) {
+            None => variables.push(variable.clone()),
+            Some(known) if !known.has_flags() => {
+                known.valid_range.clone_from(&variable.valid_range)
+            }
+            Some(_) => {}
         }
     }
 }

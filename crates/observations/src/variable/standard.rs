@@ -3,7 +3,7 @@
 
 use std::sync::LazyLock;
 
-use super::Variable;
+use super::{ANY_VALUE, Variable};
 
 pub static PRESSURE: LazyLock<Variable> = LazyLock::new(|| Variable {
     standard_name: Some("sea_water_pressure".into()),
@@ -14,7 +14,7 @@ pub static PRESSURE: LazyLock<Variable> = LazyLock::new(|| Variable {
     ..Variable::named("pressure_dbar")
 });
 
-/// For an instrument that measures no pressure.
+/// An XBT's own, and derived where there is a pressure.
 pub static DEPTH: LazyLock<Variable> = LazyLock::new(|| Variable {
     standard_name: Some("depth".into()),
     heading: Some("m".into()),
@@ -47,13 +47,60 @@ pub static OPTICAL: LazyLock<Variable> = LazyLock::new(|| Variable {
     ..Variable::named("optical")
 });
 
-static ALL: [&LazyLock<Variable>; 5] = [&PRESSURE, &DEPTH, &TEMPERATURE, &SALINITY, &OPTICAL];
+pub static PUMPED: LazyLock<Variable> = LazyLock::new(|| Variable {
+    description: Some("1 where the CTD's pump ran, and 0 above that".into()),
+    is_marker: true,
+    ..Variable::named("pumped")
+});
 
-/// A key that sorts these variables into their usual order, before a platform's own.
+pub static CONDUCTIVITY: LazyLock<Variable> = LazyLock::new(|| Variable {
+    standard_name: Some("sea_water_electrical_conductivity".into()),
+    description: Some("conductivity, calculated from salinity".into()),
+    decimals: Some(4),
+    ..derived("conductivity_s_m", "S/m")
+});
+
+pub static DENSITY: LazyLock<Variable> = LazyLock::new(|| Variable {
+    standard_name: Some("sea_water_density".into()),
+    ..derived("density_kg_m3", "kg/m3")
+});
+
+pub static SIGMA0: LazyLock<Variable> = LazyLock::new(|| Variable {
+    standard_name: Some("sea_water_sigma_theta".into()),
+    description: Some("potential density at the surface, less 1000 kg m-3".into()),
+    ..derived("sigma0_kg_m3", "sigma0")
+});
+
+pub static CONSERVATIVE_TEMPERATURE: LazyLock<Variable> = LazyLock::new(|| Variable {
+    standard_name: Some("sea_water_conservative_temperature".into()),
+    ..derived("conservative_temperature_degc", "CT degC")
+});
+
+fn derived(name: &'static str, heading: &'static str) -> Variable {
+    Variable {
+        heading: Some(heading.into()),
+        decimals: Some(3),
+        valid_range: Some(ANY_VALUE),
+        is_derived: true,
+        ..Variable::named(name)
+    }
+}
+
+static MEASURED: [&LazyLock<Variable>; 5] = [&PRESSURE, &DEPTH, &TEMPERATURE, &SALINITY, &OPTICAL];
+
+/// What follows from pressure, temperature and salinity together.
+pub static DERIVED: [&LazyLock<Variable>; 4] =
+    [&CONDUCTIVITY, &DENSITY, &SIGMA0, &CONSERVATIVE_TEMPERATURE];
+
+/// A key that sorts these variables into their usual order, then a platform's own, and last the
+/// derived ones.
 pub fn rank(variable: &Variable) -> usize {
-    ALL.iter().position(|standard| standard.name == variable.name).unwrap_or(ALL.len())
+    if variable.is_derived {
+        return MEASURED.len() + 1;
+    }
+    MEASURED.iter().position(|standard| standard.name == variable.name).unwrap_or(MEASURED.len())
 }
 
 pub fn is_standard(variable: &Variable) -> bool {
-    rank(variable) < ALL.len()
+    MEASURED.iter().chain(&DERIVED).any(|standard| standard.name == variable.name)
 }

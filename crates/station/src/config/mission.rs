@@ -7,11 +7,13 @@ use chrono::{DateTime, TimeDelta, Utc};
 use sbdshore_archive::{Codec, Dialect, Platform, Record, Settings, lines};
 use sbdshore_decode::join::Framing;
 use sbdshore_gateway::{Imei, smtp};
+use sbdshore_observations::quality::QualitySettings;
 use serde::Deserialize;
 use toml::Spanned;
 
 use super::alerts::{MissionAlerts, MissionAlertsTable, Thresholds, command, require_smtp};
 use super::calibration::{CalibrationTable, DopplerTable, WrittenHeader, require_gains};
+use super::quality::{BadSensorTable, Positive, QartodTable, QualityKeys};
 use super::source::Source;
 use super::values::{Given, Moment, OneOrMore, Plain};
 use crate::error::ConfigError;
@@ -56,6 +58,7 @@ pub struct Vehicle {
     pub(crate) thresholds: Thresholds,
     /// Whether every fix goes out as an alert.
     pub(crate) recovery: bool,
+    pub(super) quality: Arc<QualitySettings>,
     pub(super) line: usize,
 }
 
@@ -75,6 +78,7 @@ impl Vehicle {
             written: WrittenHeader::default(),
             thresholds: Thresholds::default(),
             recovery: false,
+            quality: Arc::default(),
             line: 0,
         }
     }
@@ -136,6 +140,7 @@ struct MissionFile {
     dialect: Option<Plain<Dialect>>,
     on_append: Option<Spanned<OneOrMore>>,
     alerts: Option<Spanned<MissionAlertsTable>>,
+    qartod: Option<Box<QartodTable>>,
     #[serde(default)]
     vehicle: Vec<Spanned<VehicleTable>>,
 }
@@ -161,6 +166,10 @@ pub(super) struct VehicleTable {
     engineering_series: Option<Plain<u8>>,
     calibration: Option<CalibrationTable>,
     doppler: Option<DopplerTable>,
+    profile_pressure_dbar: Option<Plain<Positive>>,
+    qartod: Option<Box<QartodTable>>,
+    #[serde(default)]
+    bad_sensor: Vec<BadSensorTable>,
 }
 
 pub(super) fn read(
@@ -214,6 +223,8 @@ pub(super) fn read(
     defaults.end = mission.end;
     defaults.thresholds = mission.alerts.thresholds;
     defaults.settings.dialect = file.dialect.get().unwrap_or_default();
+    let quality = QualityKeys { qartod: file.qartod, ..QualityKeys::default() };
+    defaults.quality = quality.build(&defaults.quality).map_err(|it| source.error(0..0, it))?;
     let vehicles = file.vehicle.into_iter().map(|table| {
         let defaults = Vehicle { line: source.line_of(&table.span()), ..defaults.clone() };
         source.build(table, |table| table.build(defaults))
@@ -242,7 +253,13 @@ impl VehicleTable {
         require_gains(&settings)?;
         let (silent_after, min_battery_v, min_vacuum_inhg) =
             (self.silent_after.get(), self.min_battery_v.get(), self.min_vacuum_inhg.get());
+        let quality = QualityKeys {
+            qartod: self.qartod,
+            bad_sensors: self.bad_sensor,
+            profile_pressure_dbar: self.profile_pressure_dbar,
+        };
         let vehicle = Vehicle {
+            quality: quality.build(&defaults.quality)?,
             thresholds: Thresholds { silent_after, min_battery_v, min_vacuum_inhg }
                 .or(defaults.thresholds, Codec::new(platform, &settings).usual_limits()),
             recovery: self.recovery.or_use(false),

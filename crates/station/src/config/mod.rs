@@ -8,6 +8,7 @@ mod fingerprint;
 mod mailbox;
 mod mission;
 mod oauth2;
+mod quality;
 mod redeployments;
 mod smtp_table;
 mod source;

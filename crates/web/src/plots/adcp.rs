@@ -38,6 +38,7 @@ pub(super) fn measured(dives: &mut Dives, system: CoordinateSystem) -> Result<Me
         noun: "ensemble",
         level: Quantity::named("range_m"),
         section_step,
+        depths: None,
         sensors: sensors.collect(),
         dives: Vec::new(),
         times: Vec::new(),

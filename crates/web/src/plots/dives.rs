@@ -1,7 +1,7 @@
 //! The plots of a glider's or float's dives, and of a ship's drops.
 
 use chrono::{DateTime, Utc};
-use sbdshore_observations::variable::{OPTICAL, PRESSURE};
+use sbdshore_observations::variable::{DEPTH, OPTICAL, PRESSURE};
 use sbdshore_observations::{
     Column, Contents, DiveSummary, Dives, Error, PROFILES, Reading, Table, Variable,
 };
@@ -66,6 +66,7 @@ pub(super) fn measured(dives: &mut Dives) -> Result<Measured, Error> {
         level: Quantity::of(level),
         section_step,
         sensors,
+        depths: latest.iter().rfind(|cast| cast.table.name == PROFILES).and_then(Cast::depths),
         dives: reported.iter().map(|dive| dive.number.into()).collect(),
         times: reported.iter().filter_map(|dive| dive.time).collect(),
         trends: trends(dives, reported)?,
@@ -109,7 +110,7 @@ fn casts(dives: &mut Dives, chosen: &[Dated]) -> Result<Vec<Cast>, Error> {
 fn quantity(dives: &Dives, variable: &Variable) -> Quantity {
     let mut quantity = Quantity::of(variable);
     if let Some(sensor) =
-        dives.deployment().optical_sensor.as_ref().filter(|_| *variable == *OPTICAL)
+        dives.deployment().optical_sensor.as_ref().filter(|_| variable.name == OPTICAL.name)
     {
         quantity.label = format!("optical ({sensor})");
     }
@@ -149,9 +150,15 @@ impl Cast {
         Some(Profile { dive: self.dive.number.into(), time: self.dive.time, levels, values })
     }
 
+    /// The depth of each trusted pressure.
+    fn depths(&self) -> Option<Profile> {
+        self.table.column(&DEPTH).filter(|column| column.variable.is_derived)?;
+        self.profile(&DEPTH).filter(Profile::has_values)
+    }
+
     fn doubted_levels(&self) -> usize {
-        let is_doubted =
-            |&row: &usize| self.table.columns.iter().any(|it| it.flag(row).is_suspect());
+        let measured = || self.table.columns.iter().filter(|it| !it.variable.is_derived);
+        let is_doubted = |&row: &usize| measured().any(|it| it.flag(row).is_suspect());
         (0..self.table.rows()).filter(is_doubted).count()
     }
 }

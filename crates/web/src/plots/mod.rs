@@ -43,6 +43,9 @@ struct Measured {
     level: Quantity,
     section_step: f64,
     sensors: Vec<Sensor>,
+    /// In metres, at the pressures of the latest profile.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    depths: Option<Profile>,
     dives: Vec<i64>,
     times: Vec<i64>,
     trends: Vec<Trend>,

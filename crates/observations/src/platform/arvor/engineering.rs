@@ -6,7 +6,7 @@ use sbdshore_archive::lines::arvor::{ParameterSet, Report, Summary, Values};
 
 use super::lines_of;
 use crate::platform::Segment;
-use crate::{Reading, Table};
+use crate::{Dive, Reading, Table};
 
 /// Oldest first, each once.
 fn in_order(segments: &[Segment]) -> Vec<&Report> {
@@ -42,6 +42,14 @@ pub(super) fn readings(segments: &[Segment]) -> Vec<Reading> {
         readings.extend(latest.iter().flat_map(|line| named(&line.values, "set_")));
     }
     readings
+}
+
+/// The deepest of those that a cycle may go to.
+pub(super) fn set_pressure_dbar(dive: &Dive) -> Option<f64> {
+    let alternates = dive.reading("set_alternate_every_cycles").is_some_and(|cycles| cycles > 1.0);
+    let alternate = dive.reading("set_alternate_pressure_dbar").filter(|_| alternates);
+    let stages = ["set_profile_pressure_1_dbar", "set_profile_pressure_2_dbar"];
+    stages.into_iter().filter_map(|name| dive.reading(name)).chain(alternate).reduce(f64::max)
 }
 
 /// The one that counts most is first. The rest of the key only keeps the mail's order out of it.

@@ -9,12 +9,17 @@ use sbdshore_archive::lines::arvor::ArvorRecord;
 use sbdshore_archive::{Platform, Record};
 
 use super::{Claim, DiveBuilder, Grouper, Interpreter, Segment};
+use crate::Dive;
 
 pub(super) struct Arvor;
 
 impl Interpreter for Arvor {
     fn platform(&self) -> Platform {
         Platform::Arvor
+    }
+
+    fn set_pressure_dbar(&self, dive: &Dive) -> Option<f64> {
+        engineering::set_pressure_dbar(dive)
     }
 
     /// One message may hold cycles of the same number from before and after a reset, so the two

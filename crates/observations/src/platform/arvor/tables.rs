@@ -6,7 +6,7 @@ use sbdshore_archive::lines::{Calibration, Scan};
 use super::lines_of;
 use crate::calibration::Scale;
 use crate::platform::Segment;
-use crate::variable::{PRESSURE, SALINITY, TEMPERATURE};
+use crate::variable::{PRESSURE, PUMPED, SALINITY, TEMPERATURE};
 use crate::{Column, Flag, PROFILES, Table, TimeAndPlace, Variable};
 
 /// The whole ascent. Its counts have one scale, whatever the file's header says.
@@ -22,7 +22,7 @@ pub(super) fn ascent(segment: &Segment) -> Option<Table> {
         pressure,
         column(&TEMPERATURE, Calibration::<'T'>::default().into(), |it| it.temperature_counts),
         column(&SALINITY, Calibration::<'S'>::default().into(), |it| it.salinity_counts),
-        Column::new(pumped(), is_pumped.iter().map(|is_pumped| is_pumped.map(f64::from))),
+        Column::new(PUMPED.clone(), is_pumped.iter().map(|is_pumped| is_pumped.map(f64::from))),
     ];
     let oxygen = lines_of!(ArvorOxygen in [segment]).find(|it| it.levels.len() == scans.len());
     let optodes = oxygen.iter().flat_map(|line| &line.levels).map(|level| level.optode);
@@ -35,14 +35,6 @@ pub(super) fn ascent(segment: &Segment) -> Option<Table> {
         salinity.raise_flag(row, Flag::ProbablyBad);
     }
     Some(table)
-}
-
-fn pumped() -> Variable {
-    Variable {
-        description: Some("1 where the CTD's pump ran, and 0 above that".into()),
-        is_marker: true,
-        ..Variable::named("pumped")
-    }
 }
 
 pub(super) fn descent(segments: &[&Segment], at: TimeAndPlace) -> Table {

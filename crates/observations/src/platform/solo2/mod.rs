@@ -11,6 +11,7 @@ use sbdshore_archive::{Platform, Record};
 use super::packets::CalibrationCheck;
 use super::restarts::Timeline;
 use super::{Calibration, Claim, DiveBuilder, Group, Grouper, Interpreter, Segment};
+use crate::Dive;
 use crate::Problem;
 use crate::calibration::{Scale, Stated};
 
@@ -19,6 +20,10 @@ pub(super) struct Solo2;
 impl Interpreter for Solo2 {
     fn platform(&self) -> Platform {
         Platform::Solo2
+    }
+
+    fn set_pressure_dbar(&self, dive: &Dive) -> Option<f64> {
+        dive.reading("set_profile_dbar")
     }
 
     fn claim(&self, record: &Record) -> Option<Claim> {

@@ -8,13 +8,17 @@ mod series;
 use sbdshore_archive::lines::obsolete::ObsoleteRecord;
 use sbdshore_archive::{Platform, Record};
 
-use super::{Claim, DiveBuilder, Grouper, Interpreter, Segment};
+use super::{Claim, DiveBuilder, Grouper, Interpreter, Segment, VehicleKind};
 
 pub(super) struct Spray;
 
 impl Interpreter for Spray {
     fn platform(&self) -> Platform {
         Platform::Spray
+    }
+
+    fn kind(&self) -> VehicleKind {
+        VehicleKind::Glider
     }
 
     fn claim(&self, record: &Record) -> Option<Claim> {

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 use sbdshore_export::{ExportFlag, Request, Source};
-use sbdshore_observations::{Dives, KnownVehicle, PROFILES, Problem, Selection};
+use sbdshore_observations::{Dives, PROFILES, Problem, Selection};
 use sbdshore_station::config::{Config, Vehicle};
 
 use crate::commands::gaps::{self, Waiting};
@@ -98,7 +98,7 @@ pub(super) fn station_files(config: &Config) -> Vec<PathBuf> {
 }
 
 fn open_dives(mut file: File, vehicle: &Vehicle, stays_open: bool) -> Result<Dives> {
-    let known = Some(KnownVehicle { serial: vehicle.serial(), platform: vehicle.platform });
+    let known = Some(vehicle.known());
     if stays_open {
         return Ok(Dives::open(file, known)?);
     }

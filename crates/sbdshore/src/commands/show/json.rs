@@ -1,6 +1,7 @@
 //! `show --json`. Its keys are part of the program's interface.
 
 use sbdshore_archive::lines::Fix;
+use sbdshore_observations::quality::{ArgoTest, TestSet};
 use sbdshore_observations::{Dive, Table, TimeAndPlace, position_of};
 use sbdshore_station::config::Vehicle;
 use serde_json::{Map, Value, json};
@@ -52,6 +53,14 @@ fn table(table: &Table) -> Value {
     let mut lists = Map::new();
     if !table.times.is_empty() {
         lists.insert("row_time".to_owned(), json!(table.times));
+    }
+    let quality = &table.quality;
+    if !quality.outcomes.is_empty() {
+        let numbers = |tests: TestSet| tests.iter().map(ArgoTest::number).collect();
+        lists.insert("time_qc".to_owned(), quality.time.code().into());
+        lists.insert("position_qc".to_owned(), quality.position.code().into());
+        lists.insert("tests_run".to_owned(), numbers(quality.tests_run()));
+        lists.insert("tests_failed".to_owned(), numbers(quality.tests_failed()));
     }
     for column in table.columns.iter().filter(|column| column.has_values()) {
         lists.insert(

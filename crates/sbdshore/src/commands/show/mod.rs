@@ -6,9 +6,7 @@ use std::fs::File;
 
 use anyhow::{Context, Result, bail};
 use sbdshore_archive::Position;
-use sbdshore_observations::{
-    Column, Dive, Dives, KnownVehicle, PROFILES, Reading, Table, position_of, variable,
-};
+use sbdshore_observations::{Column, Dive, Dives, PROFILES, Reading, Table, position_of, variable};
 use sbdshore_station::config::Config;
 use sbdshore_station::format::degrees_and_minutes;
 
@@ -39,9 +37,9 @@ pub(crate) fn run(config: &Config, args: &Args) -> Result<()> {
             path.display()
         )
     })?;
-    let known = KnownVehicle { serial: vehicle.serial(), platform: vehicle.platform };
+
     let cannot_read = || format!("cannot read {}", path.display());
-    let mut dives = Dives::open(file, Some(known)).with_context(cannot_read)?;
+    let mut dives = Dives::open(file, Some(vehicle.known())).with_context(cannot_read)?;
     let gaps = Waiting::of(config).gaps(&path, dives.problems());
     gaps::warn(&path, &gaps);
     let lacks = |number| gaps.iter().find(|gap| gap.dive == Some(number)).map(|gap| &*gap.text);
@@ -138,6 +136,10 @@ fn show_places(dive: &Dive) -> Result<()> {
 }
 
 fn show_profile(table: &Table) -> Result<()> {
+    for outcome in table.quality.failures() {
+        let (test, levels) = (outcome.test, count(outcome.failed_levels, "level"));
+        say!("Fails Argo's test {} ({}) at {levels}", test.number(), test.words());
+    }
     let mut columns: Vec<&Column> = table.columns.iter().filter(|it| it.has_values()).collect();
     columns.sort_by_key(|column| variable::rank(&column.variable));
     if !columns.is_empty() {
@@ -146,7 +148,9 @@ fn show_profile(table: &Table) -> Result<()> {
     }
     for row in 0..table.rows() {
         let values = columns.iter().map(|column| cell(column, row));
-        let doubts = columns.iter().filter_map(|column| doubt(column, row));
+        // A derived value has the flags of the others.
+        let measured = columns.iter().filter(|column| !column.variable.is_derived);
+        let doubts = measured.filter_map(|column| doubt(column, row));
         say!("{}", values.chain(doubts).collect::<String>());
     }
     Ok(())
