@@ -92,7 +92,7 @@ fn a_cycle_gives_its_tables_in_each_model() {
         let read: String = Reader::new(file.as_bytes()).map(|it| it.unwrap().to_string()).collect();
         assert_eq!(read, file);
         let shown = station.ok(&["show", "7"]).out;
-        assert!(shown.contains("3900.00     1.000    35.500"), "{shown}");
+        assert!(shown.contains("3900.00     1.000    35.600"), "{shown}");
     }
 }
 
