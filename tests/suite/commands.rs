@@ -87,6 +87,7 @@ fn the_demo_ends_by_itself_and_says_that_it_is_simulated() {
         "{ran:?}"
     );
     assert!(lines(&ran.out, "G").len() >= 12);
+    assert_eq!(column(&ran.out, "REC", 1), ["svpb"; 3]);
     for file in ["0012", "0013"] {
         assert_eq!(
             column(&station.read(&format!("demo/archive/demo/{file}.txt")), "D", 1),

@@ -10,6 +10,7 @@ mod fleet;
 mod imap_faults;
 mod importing;
 mod joining;
+mod layout;
 mod mail;
 mod mail_forms;
 mod mailbox;

@@ -15,6 +15,8 @@ def values(variable: xr.Variable) -> object:
     missing = variable.isnull().to_numpy()
     if np.issubdtype(data.dtype, np.datetime64):
         data = np.datetime_as_string(data + np.timedelta64(500, "us"), unit="ms")
+    if data.dtype.kind == "S":
+        data = data.astype(str)
     cells = data.astype(object)
     cells[missing] = None
     return cells.tolist()

@@ -73,6 +73,8 @@ records! {
     Obsolete(obsolete::ObsoleteRecord),
     /// A line that only an NKE float gives.
     Arvor(arvor::ArvorRecord),
+    /// A line of a device that has a layout.
+    Layout(layout::LayoutRecord),
 }
 
 impl Record {

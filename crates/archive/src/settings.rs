@@ -1,3 +1,5 @@
+use sbdshore_decode::layout::Layout;
+
 use crate::Model;
 use crate::lines::{BackscatterCalibration, Calibration, DopplerSettings, OpticalCalibration};
 
@@ -57,6 +59,8 @@ pub struct Settings {
     pub engineering_series: Option<u8>,
     /// `None` is the platform's first.
     pub model: Option<Model>,
+    /// What the messages of the platform `layout` hold.
+    pub layout: Option<Layout>,
 }
 
 impl Default for Settings {
@@ -74,6 +78,7 @@ impl Default for Settings {
             doppler: None,
             engineering_series: None,
             model: None,
+            layout: None,
         }
     }
 }

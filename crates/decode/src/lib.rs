@@ -22,6 +22,7 @@ mod differences;
 mod error;
 pub mod frame;
 pub mod join;
+pub mod layout;
 mod length;
 pub mod pd0;
 pub mod solo2;

@@ -2,7 +2,7 @@
 
 use sbdshore_observations::{Contents, Dives, PROFILES, Schema, Variable, variable};
 
-use crate::{Error, Notes, Request};
+use crate::{Error, Notes, Request, messages};
 
 pub(crate) const ENSEMBLES: &str = "ensembles";
 pub(crate) const WAVES: &str = "waves";
@@ -34,9 +34,11 @@ pub(crate) fn available(vehicles: &[Dives]) -> Vec<String> {
     let contents = || vehicles.iter().map(Dives::contents);
     let common = COMMON.iter().filter(|(_, has_rows)| contents().any(has_rows));
     let mut names: Vec<String> = common.map(|&(name, _)| name.to_owned()).collect();
-    for schema in contents().flat_map(|contents| contents.profiles.iter().chain(&contents.series)) {
-        if names.iter().all(|name| *name != schema.name) {
-            names.push(schema.name.to_string());
+    let schemas = contents().flat_map(|contents| contents.profiles.iter().chain(&contents.series));
+    let messages = messages::tables(vehicles).map(|table| table.name.as_str());
+    for own in schemas.map(|schema| &*schema.name).chain(messages) {
+        if names.iter().all(|name| name != own) {
+            names.push(own.to_owned());
         }
     }
     names
@@ -48,9 +50,16 @@ pub(crate) fn has_table(vehicles: &[Dives], table: &str) -> bool {
 }
 
 /// The table that is asked for, or else the main one of these vehicles.
-pub(crate) fn chosen<'r>(request: &'r Request, vehicles: &[Dives]) -> &'r str {
-    let only_ensembles = has_table(vehicles, ENSEMBLES) && !has_table(vehicles, PROFILES);
-    request.table.as_deref().unwrap_or(if only_ensembles { ENSEMBLES } else { PROFILES })
+pub(crate) fn chosen(request: &Request, vehicles: &[Dives], notes: &mut Notes) -> String {
+    if let Some(table) = &request.table {
+        return table.clone();
+    }
+    let usual = [PROFILES, ENSEMBLES].into_iter().find(|table| has_table(vehicles, table));
+    let table = usual.or_else(|| messages::main_table(vehicles)).unwrap_or(PROFILES);
+    if usual.is_none() {
+        messages::note_others(vehicles, table, notes);
+    }
+    table.to_owned()
 }
 
 /// The variables that have a value in the profiles of this name, if there are such profiles.

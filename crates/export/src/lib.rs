@@ -7,6 +7,7 @@ mod catalogue;
 mod error;
 mod exporter;
 mod left_out;
+mod messages;
 mod netcdf;
 mod request;
 mod source;

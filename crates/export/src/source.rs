@@ -65,7 +65,9 @@ impl Source {
                 let has_any = |dives: &Dives| {
                     let contents = dives.contents();
                     let has_adcp_data = !contents.ensembles.is_empty() || contents.has_pings;
-                    !contents.dives.is_empty() || has_adcp_data && selection.dives.is_empty()
+                    !contents.dives.is_empty()
+                        || !contents.messages.is_empty()
+                        || has_adcp_data && selection.dives.is_empty()
                 };
                 Ok(vehicles.iter().any(has_any))
             }
@@ -100,7 +102,11 @@ fn is_archive(head: &[u8]) -> bool {
     let is_telling = |record: Record| {
         matches!(
             record,
-            Record::Reception(_) | Record::Session(_) | Record::Fix(_) | Record::Pd0(_)
+            Record::Reception(_)
+                | Record::Session(_)
+                | Record::Fix(_)
+                | Record::Pd0(_)
+                | Record::Layout(_)
         )
     };
     records().flatten().any(is_telling)

@@ -8,7 +8,7 @@ use sbdshore_archive::lines::Waypoint;
 use sbdshore_decode::pd0::CoordinateSystem;
 
 use crate::adcp::AdcpSummary;
-use crate::{Dive, PROFILES, Table, Variable, position_of, variable};
+use crate::{Dive, MessageTable, PROFILES, Table, Variable, position_of, variable};
 
 /// Tables and variables are listed in the order of their first coming.
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -30,6 +30,8 @@ pub struct Contents {
     /// The coordinate system of each of an ADCP's ensembles.
     pub ensembles: Vec<CoordinateSystem>,
     pub has_pings: bool,
+    /// A table for each message of a layout.
+    pub messages: Vec<MessageTable>,
 }
 
 /// Enough of a dive to choose it by.

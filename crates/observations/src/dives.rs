@@ -6,6 +6,7 @@
 use std::borrow::Cow;
 use std::io::{Read, Seek};
 
+use sbdshore_decode::layout;
 use sbdshore_decode::pd0::Ensemble;
 
 use crate::adcp::{Adcp, Clock, Ping};
@@ -35,6 +36,8 @@ impl Dives {
         let mut problems = Vec::new();
         let (deployment, mut index) = Index::read(Box::new(archive), vehicle, &mut problems)?;
         let mut contents = index.survey(&deployment.quality, &mut problems)?;
+
+        index.add_messages_to(&mut contents);
         contents.finish(&index.adcp_summary());
         Ok(Self { deployment, problems, contents, storage: Storage::Archive(Box::new(index)) })
     }
@@ -101,9 +104,12 @@ impl Dives {
             let undated = self.pings().flatten().filter(|ping| ping.time.is_none()).count();
             self.problems.extend((undated > 0).then_some(Problem::Undated("Waves pings", undated)));
         }
+        let mut contents = Contents::default();
         let adcp = match &mut self.storage {
             Storage::Archive(index) => {
                 index.retain(&wanted, period);
+                index.retain_records(selection);
+                index.add_messages_to(&mut contents);
                 index.adcp_summary()
             }
             Storage::Memory { dives, adcp } => {
@@ -112,7 +118,6 @@ impl Dives {
                 adcp.summary()
             }
         };
-        let mut contents = Contents::default();
         for place in 0..wanted.iter().filter(|&&is_wanted| is_wanted).count() {
             contents.add_dive(&self.get(place)?);
         }
@@ -141,6 +146,18 @@ impl Dives {
                 (0..self.contents.ensembles.len()).map(|place| index.ensemble(place)).collect()
             }
             Storage::Memory { adcp, .. } => Ok(Cow::Borrowed(&adcp.ensembles)),
+        }
+    }
+
+    /// The records of one of [`Contents::messages`] in order of time, from the place `first` on.
+    pub fn records(
+        &mut self,
+        message: &str,
+        first: usize,
+    ) -> Box<dyn Iterator<Item = Result<layout::Record, Error>> + '_> {
+        match &mut self.storage {
+            Storage::Archive(index) => Box::new(index.records(message, first)),
+            Storage::Memory { .. } => Box::new(std::iter::empty()),
         }
     }
 

@@ -43,6 +43,10 @@ pub enum Problem {
     DropWithoutFix(i32),
     #[error("{0} with no time are left out of the period: {1}")]
     Undated(&'static str, usize),
+    #[error(
+        "the {field} of {message} has had several units, so it is given none; `sbdshore rebuild` applies one layout to all"
+    )]
+    SeveralUnits { message: String, field: String },
 }
 
 /// Why a fix that calls itself valid is not believed.

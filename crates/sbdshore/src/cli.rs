@@ -97,6 +97,9 @@ pub(crate) enum Command {
     Import(import::Args),
     /// Print the data lines of messages or emails, with no station
     Decode(decode::Args),
+    /// List and print the built-in layouts
+    #[command(subcommand)]
+    Layout(layout::Command),
     /// Write a vehicle, a mission or a file as CSV, netCDF, a track or an XBT format
     Export(export::Args),
     /// Write an older archive as a new file in today's line forms
@@ -161,6 +164,7 @@ impl Cli {
             Command::Run { once } => run::run(config()?, *once)?,
             Command::Import(args) if args.init => import::run(&self.start_station()?, args)?,
             Command::Import(args) => import::run(&config()?, args)?,
+            Command::Layout(command) => layout::run(command)?,
             Command::Decode(args) => return decode::run(args),
             Command::Note { vehicle, text, json } => note::run(&config()?, vehicle, text, *json)?,
             Command::Export(args) => return export::run(self, args),

@@ -5,7 +5,8 @@ use std::path::PathBuf;
 
 use chrono::{DateTime, TimeDelta, Utc};
 use sbdshore_archive::{Codec, Context, Cycle, Platform, Reader, Record, Settings};
-use sbdshore_decode::join::{Framing, Joined, Joiner, Piece};
+use sbdshore_decode::join::{Framing, Joined, Joiner, Measure, Piece};
+use sbdshore_decode::layout::Layout;
 use sbdshore_decode::{pd0, xbt};
 use sbdshore_export::{EXPORTERS, Request, Source};
 use sbdshore_gateway::{Receipt, ReceiptKind, files};
@@ -156,6 +157,20 @@ pub fn pd0(input: &[u8]) {
         );
         decode(Platform::Pd0, &sound);
     }
+}
+
+/// A layout's text, a NUL, and a payload.
+pub fn layout(input: &[u8]) {
+    let end = input.iter().position(|&byte| byte == 0).unwrap_or(input.len());
+    let payload = input.get(end + 1..).unwrap_or_default();
+    let Ok(layout) = Layout::parse(&String::from_utf8_lossy(&input[..end])) else { return };
+    let _ = (layout.explain(payload), layout.length(payload), layout.why_not_joinable());
+    let mut settings = Settings::default();
+    settings.layout = Some(layout);
+    let codec = Codec::new(Platform::Layout, &settings);
+    let records = [codec.header(), codec.decode(payload, time(), None).unwrap().records].concat();
+    check_lines(&records);
+    archive(records.iter().map(Record::to_string).collect::<String>().as_bytes());
 }
 
 pub fn join(input: &[u8]) {

@@ -5,6 +5,7 @@ use libfuzzer_sys as _;
 use std::path::{Path, PathBuf};
 
 use chrono::DateTime;
+use sbdshore_decode::layout::BuiltIn;
 use sbdshore_sim::fleet::Fleet;
 
 /// An X frame's blocks, in the form that the targets cut their input into.
@@ -41,6 +42,17 @@ fn main() -> std::io::Result<()> {
         write(&["join"], &[&[piece.len() as u8 + 2, 0, 0], piece].concat())?;
         blocks.extend(as_pieces(&session.payload).unwrap_or_default());
         write(&["spray", "solo2"], &blocks)?;
+    }
+    for layout in BuiltIn::ALL {
+        for payload in [
+            &[0; 20][..],
+            &[0; 32],
+            &[0; 26],
+            b"G\x07F@*\xa4a@\x18\xa3'\xe0\xa0_\xedE",
+            b"20240229120000,5,1,6,0,0",
+        ] {
+            write(&["layout"], &[layout.text.as_bytes(), &[0], payload].concat())?;
+        }
     }
     for entry in project.join("tests/samples/mail-forms/mail/readable").read_dir()? {
         write(&["email", "mail_files"], &std::fs::read(entry?.path())?)?;

@@ -1,6 +1,7 @@
 //! The fleet page, served by the real daemon.
 
 mod browser;
+mod layout;
 mod routes;
 
 use std::io::{Read, Write};

@@ -30,6 +30,10 @@ impl<'a> Codec<'a> {
         Self { platform, settings }
     }
 
+    fn measure(self) -> &'a dyn Measure {
+        self.platform.decoder().measure_with(self.settings)
+    }
+
     /// The limits that suit the vehicle.
     pub fn usual_limits(self) -> Limits {
         self.platform.decoder().usual_limits(self.settings)
@@ -92,18 +96,18 @@ impl<'a> Codec<'a> {
 
 impl Measure for Codec<'_> {
     fn length(&self, prefix: &[u8]) -> Length {
-        self.platform.length(prefix)
+        self.measure().length(prefix)
     }
 
     fn proves_itself(&self, message: &[u8]) -> bool {
-        self.platform.proves_itself(message)
+        self.measure().proves_itself(message)
     }
 
     fn proves_its_pieces(&self, message: &[u8]) -> bool {
-        self.platform.proves_its_pieces(message)
+        self.measure().proves_its_pieces(message)
     }
 
     fn stands_alone(&self, attachment: &[u8]) -> bool {
-        self.platform.stands_alone(attachment)
+        self.measure().stands_alone(attachment)
     }
 }

@@ -25,6 +25,11 @@ pub(super) trait Decoder {
     fn identify(&self, message: &[u8]) -> Option<Identity>;
     fn decode(&self, message: &[u8], context: &Context<'_>) -> Result<Decoded, Error>;
 
+    /// For a platform whose settings say how long its messages are.
+    fn measure_with<'a>(&'a self, _settings: &'a Settings) -> &'a dyn Measure {
+        self.measure()
+    }
+
     fn flags(&self, _record: &Record) -> Vec<String> {
         Vec::new()
     }

@@ -7,6 +7,7 @@ mod codec;
 mod cycle;
 mod decoder;
 mod group;
+mod layout;
 mod model;
 mod pd0;
 mod raw;
@@ -130,6 +131,8 @@ platforms! {
     Raw in raw,
     /// NKE's Arvor, Provor and Deep Arvor floats.
     Arvor in arvor,
+    /// Any device whose messages a layout in its [`Settings`] describes.
+    Layout in layout,
 }
 
 impl Platform {

@@ -16,7 +16,7 @@ pub(super) const REGISTRATION: Registration = Registration {
     decoder: &Raw,
 };
 
-struct Raw;
+pub(super) struct Raw;
 
 impl Measure for Raw {
     fn length(&self, prefix: &[u8]) -> Length {

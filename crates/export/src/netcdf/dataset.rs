@@ -57,7 +57,7 @@ impl Dataset {
     pub(super) fn new(dimensions: &[(&str, usize)], now: DateTime<Utc>) -> Result<Self, Error> {
         let mut dataset = Self { header: DataSet::new(), data: Vec::new() };
         for &(name, length) in dimensions {
-            dataset.header.add_fixed_dim(name, length).map_err(refused)?;
+            dataset.add_dimension(name, length)?;
         }
         dataset.describe(&[
             ("Conventions", "CF-1.8, ACDD-1.3"),
@@ -65,6 +65,10 @@ impl Dataset {
             ("history", &format!("{} written by sbdshore {VERSION}", iso(now))),
         ])?;
         Ok(dataset)
+    }
+
+    pub(super) fn add_dimension(&mut self, name: &str, length: usize) -> Result<(), Error> {
+        self.header.add_fixed_dim(name, length).map_err(refused)
     }
 
     /// Adds global attributes, but no empty one.

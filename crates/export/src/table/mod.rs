@@ -3,6 +3,7 @@
 mod adcp;
 mod cells;
 mod dives;
+mod messages;
 mod profile;
 mod qartod;
 mod rows;
@@ -29,7 +30,7 @@ pub(crate) fn write(
         }
         source => {
             let mut vehicles = source.into_dives(notes)?;
-            let table = catalogue::chosen(request, &vehicles);
+            let table = &catalogue::chosen(request, &vehicles, notes);
             write_table(&mut vehicles, table, out, notes)?;
             catalogue::note_absent(&vehicles, table, notes);
             Ok(())
@@ -43,6 +44,9 @@ fn write_table(
     out: &mut dyn Write,
     notes: &mut Notes,
 ) -> Result<(), Error> {
+    if crate::messages::is_message(vehicles, table) {
+        return messages::write(vehicles, table, out, notes);
+    }
     if !catalogue::has_table(vehicles, table) {
         return Err(catalogue::nothing(row_for(table), vehicles));
     }

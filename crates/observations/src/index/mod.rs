@@ -4,18 +4,22 @@ mod adcp;
 mod first_pass;
 mod fixes;
 mod gaps;
+mod messages;
 mod segmenter;
 
 use std::io::{Read, Seek};
 
-use sbdshore_archive::{ChunkedReader, Position};
+use sbdshore_archive::lines::layout::LayoutRecord;
+use sbdshore_archive::{ChunkedReader, Position, Record};
+use sbdshore_decode::layout;
 use sbdshore_decode::pd0::Ensemble;
 
 use self::adcp::AdcpIndex;
+use self::messages::MessageIndex;
 use crate::adcp::{AdcpSummary, Ping};
 use crate::platform::{self, DiveBuilder, Interpreter, Segment};
 use crate::quality::{self, Circumstances, Memory, QualitySettings, SensorFlag};
-use crate::{Contents, Deployment, Dive, Error, KnownVehicle, Period, Problem};
+use crate::{Contents, Deployment, Dive, Error, KnownVehicle, Period, Problem, Selection};
 
 pub(crate) trait Input: Read + Seek {}
 
@@ -27,6 +31,7 @@ pub(crate) struct Index {
     archive: Archive,
     dives: Vec<IndexedDive>,
     adcp: AdcpIndex,
+    messages: MessageIndex,
 }
 
 struct IndexedDive {
@@ -96,6 +101,30 @@ impl Index {
     pub(crate) fn retain(&mut self, dives_wanted: &[bool], period: Period) {
         retain_marked(&mut self.dives, dives_wanted);
         self.adcp.retain(period);
+    }
+
+    pub(crate) fn retain_records(&mut self, selection: &Selection) {
+        let Selection { dives, period } = selection;
+        self.messages.retain(|time| dives.is_empty() && period.contains(Some(time)));
+    }
+
+    pub(crate) fn add_messages_to(&self, contents: &mut Contents) {
+        contents.messages = self.messages.tables();
+        contents.track.extend(self.messages.fixes());
+    }
+
+    pub(crate) fn records(
+        &mut self,
+        message: &str,
+        first: usize,
+    ) -> impl Iterator<Item = Result<layout::Record, Error>> + use<'_> {
+        let archive = &mut self.archive;
+        self.messages.places(message).skip(first).map(|bytes| {
+            match archive.records_in(bytes)?.pop() {
+                Some(Record::Layout(LayoutRecord::Values(record))) => Ok(record),
+                _ => Err(Error::Rewritten),
+            }
+        })
     }
 
     pub(crate) fn adcp_summary(&self) -> AdcpSummary {

@@ -6,6 +6,7 @@
 
 mod arvor;
 mod builder;
+mod layout;
 mod packets;
 mod pd0;
 mod restarts;
@@ -24,7 +25,7 @@ use crate::Dive;
 pub use crate::calibration::Calibration;
 
 pub(crate) const INTERPRETERS: &[&dyn Interpreter] =
-    &[&spray::Spray, &solo2::Solo2, &xbt::Xbt, &pd0::Pd0, &arvor::Arvor];
+    &[&spray::Spray, &solo2::Solo2, &xbt::Xbt, &pd0::Pd0, &arvor::Arvor, &layout::Layout];
 
 /// For a file that has only shared lines.
 pub(crate) const USUAL: &dyn Interpreter = &spray::Spray;

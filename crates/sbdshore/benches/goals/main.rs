@@ -6,17 +6,19 @@
 
 mod decoding;
 mod growth;
+mod layout;
 mod mailbox;
 mod resting;
 mod scale;
 
 use std::time::Instant;
 
-const ROWS: [(&str, fn()); 9] = [
+const ROWS: [(&str, fn()); 10] = [
     ("drain", mailbox::drain),
     ("latency", mailbox::latency),
     ("rebuild", decoding::rebuild),
     ("pd0", decoding::pd0),
+    ("layout", layout::against_python),
     ("scale", scale::fleet),
     ("joining", growth::joining),
     ("export", growth::export),

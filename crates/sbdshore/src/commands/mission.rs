@@ -9,7 +9,7 @@ use crate::platform_args::PlatformArgs;
 #[derive(Debug, clap::Subcommand)]
 pub(crate) enum Command {
     /// Write a mission file for one vehicle, and decode the stored mail that it claims
-    Add(AddArgs),
+    Add(Box<AddArgs>),
     /// List the missions, and which of their vehicles are out
     List(Json),
 }
@@ -37,7 +37,7 @@ pub(crate) fn run(config: &Config, command: &Command) -> Result<()> {
 }
 
 fn add(config: &Config, args: &AddArgs) -> Result<()> {
-    let keys = [args.kind.keys()?, args.keys.keys()].concat();
+    let keys = [args.kind.keys(&config.missions_dir)?, args.keys.keys()].concat();
     let vehicle = fill_in(NewVehicle::new(args.serial), &keys);
     args.edit.apply(config, &Edit::AddMission { mission: args.name.clone(), vehicle }, Vec::new())
 }

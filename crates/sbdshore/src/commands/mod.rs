@@ -17,6 +17,7 @@ pub(crate) mod export;
 mod gaps;
 pub(crate) mod import;
 pub(crate) mod init;
+pub(crate) mod layout;
 pub(crate) mod login;
 pub(crate) mod manual;
 pub(crate) mod mission;

@@ -61,7 +61,8 @@ fn add(config: &Config, args: &AddArgs) -> Result<()> {
             warnings: Vec::new(),
         },
     };
-    let mut keys = args.kind.as_ref().map(PlatformArgs::keys).transpose()?.unwrap_or_default();
+    let of_kind = args.kind.as_ref().map(|kind| kind.keys(&config.missions_dir));
+    let mut keys = of_kind.transpose()?.unwrap_or_default();
     keys.extend(args.keys.keys());
     let vehicles = vehicles.into_iter().map(|vehicle| fill_in(vehicle, &keys)).collect();
     args.edit.apply(

@@ -1,6 +1,7 @@
 //! A small fleet that sends believable dives. The same seed gives the same mail.
 
 pub mod arvor;
+pub mod buoy;
 pub mod float;
 mod glider;
 pub mod mooring;
@@ -36,6 +37,7 @@ impl Fleet {
                 Box::new(ship::Ship::new(201, [33.45, -118.0], seed + 3)),
                 Box::new(mooring::Mooring::new(301, [33.53, -119.0], seed + 4)),
                 Box::new(arvor::Profiler::new(6901, [31.9, -119.2], seed + 5)),
+                Box::new(buoy::Buoy::new(401, [32.8, -120.1], seed + 7)),
             ],
         }
     }

@@ -7,6 +7,7 @@ use sbdshore_archive::Limits;
 use sbdshore_gateway::smtp::{self, Address};
 use serde::{Deserialize, Serialize};
 
+use super::bounds::{Bound, BoundsTable};
 use super::source::Source;
 use super::values::{Given, OneOrMore, Plain};
 use crate::os::child::Command;
@@ -140,6 +141,8 @@ pub(super) struct MissionAlertsTable {
     silent_after: Option<Plain<TimeDelta>>,
     min_battery_v: Option<Plain<f64>>,
     min_vacuum_inhg: Option<Plain<f64>>,
+    #[serde(default)]
+    bounds: BoundsTable,
 }
 
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -147,6 +150,7 @@ pub(crate) struct MissionAlerts {
     pub(crate) channels: Vec<Channel>,
     pub(crate) repeat_every: Option<TimeDelta>,
     pub(super) thresholds: Thresholds,
+    pub(crate) bounds: Vec<Bound>,
 }
 
 impl MissionAlertsTable {
@@ -154,6 +158,7 @@ impl MissionAlertsTable {
         Ok(MissionAlerts {
             channels: channels(self.email, self.command, source)?,
             repeat_every: at_least_a_second("repeat_every", self.repeat_every)?,
+            bounds: self.bounds.build(source),
             thresholds: Thresholds {
                 silent_after: self.silent_after.get(),
                 min_battery_v: self.min_battery_v.get(),

@@ -27,6 +27,9 @@ impl Vehicle {
         {
             text += &format!(" model {}", model.name());
         }
+        if let Some(layout) = &self.settings.layout {
+            text += &format!(" layout {:08x}", layout.digest());
+        }
         crc32fast::hash(text.as_bytes())
     }
 }

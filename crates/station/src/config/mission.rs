@@ -13,6 +13,7 @@ use toml::Spanned;
 
 use super::alerts::{MissionAlerts, MissionAlertsTable, Thresholds, command, require_smtp};
 use super::calibration::{CalibrationTable, DopplerTable, WrittenHeader, require_gains};
+use super::layout::{LayoutChoice, Layouts, require_framing_suits};
 use super::quality::{BadSensorTable, Positive, QartodTable, QualityKeys};
 use super::source::Source;
 use super::values::{Given, Moment, OneOrMore, Plain};
@@ -151,6 +152,7 @@ pub(super) struct VehicleTable {
     serial: Plain<u32>,
     platform: Plain<Platform>,
     model: Option<Plain<String>>,
+    layout: Option<Spanned<Plain<LayoutChoice>>>,
     imei: Option<Plain<Imei>>,
     framing: Option<Plain<Framing>>,
     start: Option<Plain<Moment>>,
@@ -225,11 +227,16 @@ pub(super) fn read(
     defaults.settings.dialect = file.dialect.get().unwrap_or_default();
     let quality = QualityKeys { qartod: file.qartod, ..QualityKeys::default() };
     defaults.quality = quality.build(&defaults.quality).map_err(|it| source.error(0..0, it))?;
+    let mut layouts = Layouts::default();
     let vehicles = file.vehicle.into_iter().map(|table| {
-        let defaults = Vehicle { line: source.line_of(&table.span()), ..defaults.clone() };
+        let mut defaults = Vehicle { line: source.line_of(&table.span()), ..defaults.clone() };
+        let layout = table.get_ref().layout.as_ref().map(|given| layouts.load(source, given));
+        defaults.settings.layout = layout.transpose()?;
         source.build(table, |table| table.build(defaults))
     });
-    Ok((mission, vehicles.collect::<Result<_, _>>()?))
+    let vehicles: Vec<Vehicle> = vehicles.collect::<Result<_, _>>()?;
+    super::bounds::check(&mission.alerts.bounds, &vehicles, source)?;
+    Ok((mission, vehicles))
 }
 
 impl VehicleTable {
@@ -283,6 +290,20 @@ impl VehicleTable {
         }
         if vehicle.codec().cycles().is_some() && vehicle.framing != Framing::Single {
             return Err(format!("platform {platform} sends whole messages; remove `framing`"));
+        }
+        match (&vehicle.settings.layout, platform == Platform::Layout) {
+            (Some(layout), true) => require_framing_suits(layout, vehicle.framing)?,
+            (Some(_), false) => {
+                return Err(format!(
+                    "platform {platform} takes no `layout`; write platform = \"layout\""
+                ));
+            }
+            (None, true) => {
+                return Err(format!(
+                    "vehicle {serial} needs a `layout`: a file such as \"buoy.toml\", or a name from `sbdshore layout list`"
+                ));
+            }
+            (None, false) => {}
         }
         if platform.sends_x_frames() && u16::try_from(serial).is_err() {
             return Err(format!("`serial` is {serial}, but that of a {platform} is 65535 at most"));

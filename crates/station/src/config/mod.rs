@@ -1,10 +1,12 @@
 //! The station file and its missions.
 
 mod alerts;
+mod bounds;
 mod calibration;
 mod claims;
 mod edit;
 mod fingerprint;
+mod layout;
 mod mailbox;
 mod mission;
 mod oauth2;
@@ -29,6 +31,7 @@ pub use alerts::Channel;
 pub(crate) use claims::Claims;
 pub(crate) use edit::Draft;
 pub use edit::{EXAMPLE_MISSION, Edit, FleetList, NewVehicle};
+pub use layout::{LayoutChoice, require_framing_suits};
 pub use mailbox::Mailbox;
 pub use mission::{Mission, Vehicle};
 pub use oauth2::Account;
@@ -143,8 +146,12 @@ impl Config {
                 .map(Vehicle::stand_in),
         };
         for path in config.mission_files()? {
-            if edited.is_none_or(|edited| edited.path != path) {
-                config.add(&Source::read(&path)?)?;
+            if edited.is_some_and(|edited| edited.path == path) {
+                continue;
+            }
+            let source = Source::read(&path)?;
+            if !layout::is_layout(&source) {
+                config.add(&source)?;
             }
         }
         // It comes last, so that a conflict is told as its own.
@@ -168,6 +175,9 @@ impl Config {
         let mut hasher = crc32fast::Hasher::new_with_initial(self.digest);
         hasher.update(mission.key.as_bytes());
         hasher.update(source.text.as_bytes());
+        for layout in vehicles.iter().filter_map(|vehicle| vehicle.settings.layout.as_ref()) {
+            hasher.update(&layout.digest().to_be_bytes());
+        }
         self.digest = hasher.finalize();
         self.missions.push(mission);
         vehicles.into_iter().try_for_each(|vehicle| self.claims.add(vehicle, &self.archive_dir))

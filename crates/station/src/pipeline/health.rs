@@ -4,6 +4,8 @@ use chrono::{DateTime, Utc};
 use sbdshore_archive::{Fact, Position};
 use serde::{Deserialize, Serialize};
 
+use super::Readings;
+
 /// Enough to show a drift, and to send each fix of a recovery.
 const FIXES_KEPT: usize = 8;
 
@@ -49,6 +51,9 @@ pub(crate) struct Health {
     /// Why its settings cannot decode it.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) unreadable: Option<Dated<String>>,
+    /// The numbers that a layout gives.
+    #[serde(skip_serializing_if = "Readings::is_empty")]
+    pub(crate) readings: Readings,
 }
 
 impl Health {

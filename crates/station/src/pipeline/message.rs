@@ -55,6 +55,9 @@ impl Assembler<'_> {
             taken.records.extend(decoded.records);
             return Ok(());
         }
+        if platform == Platform::Layout {
+            return self.described(decoded, message, stored, taken);
+        }
         let dive = identity.map_or(self.summary.last_decoded_dive, |identity| identity.dive);
         self.summary.last_decoded_dive = dive;
         let is_new = match identity {

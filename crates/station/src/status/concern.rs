@@ -61,6 +61,7 @@ kinds! {
     Undecodable "undecodable" Warning "Its mail is kept. Correct the mission file, or upgrade sbdshore; then `sbdshore rebuild`.",
     Grounding "grounding" Warning "If this recurs, set a shallower depth for its drift or its profile.",
     Battery "battery" Warning "Plan the end of its mission.",
+    Bound "bound" Warning "`sbdshore show` gives its latest values. The bounds are in its mission file.",
     Exception "exception" Warning "`sbdshore show` gives the dive. Look whether it recurs.",
     Command "command" Warning "Compare the command with its echo, and send it again.",
     MissionId "mission_id" Warning "If it was redeployed, add a mission file; otherwise correct `id`.",

@@ -2,6 +2,7 @@
 //!
 //! Its JSON is part of the program's interface: keys may be added, but never changed.
 
+mod bounds;
 mod cautions;
 mod concern;
 mod station_concerns;

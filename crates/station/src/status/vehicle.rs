@@ -1,5 +1,6 @@
 //! One vehicle's part of the status.
 
+use std::collections::BTreeMap;
 use std::collections::HashMap;
 use std::path::PathBuf;
 
@@ -39,6 +40,9 @@ pub struct VehicleStatus {
     pub last_estimate: Option<Position>,
     pub battery_v: Option<f64>,
     pub vacuum_inhg: Option<f64>,
+    /// The latest of each single number, on the platform `layout`.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    pub values: BTreeMap<String, f64>,
     pub flags: Vec<String>,
     pub missing_momsn: Vec<[u16; 2]>,
     pub waiting: Vec<WaitingStatus>,
@@ -147,6 +151,7 @@ impl Status {
             last_estimate: summary.estimate,
             battery_v: value(&health.battery_v),
             vacuum_inhg: value(&health.vacuum_inhg),
+            values: latest_values(&health.readings),
             flags: health.flags(),
             missing_momsn: gaps.iter().map(|gap| [gap.first, gap.last]).collect(),
             waiting: (summary.waiting.iter())
@@ -161,4 +166,8 @@ impl Status {
             fixes_wanted_from: health.abort_began.or(wanted_from).filter(|_| active),
         });
     }
+}
+
+fn latest_values(readings: &crate::pipeline::Readings) -> BTreeMap<String, f64> {
+    readings.iter().filter_map(|(name, reading)| Some((name.clone(), reading.latest?))).collect()
 }

@@ -52,6 +52,9 @@ pub(super) fn add_health(
             raise(Kind::Exception, name, *at, format!("reports an exception: {name}"))
         });
     }
+    for (field, at, text) in super::bounds::breaches(vehicle, &health.readings) {
+        raise(Kind::Bound, field, at, text);
+    }
     let readings = [
         (
             Kind::Battery,

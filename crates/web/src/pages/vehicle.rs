@@ -3,6 +3,7 @@
 use std::io;
 
 use maud::{Markup, html};
+use sbdshore_archive::Platform;
 use sbdshore_observations::geo::Drift;
 use sbdshore_station::config::Vehicle;
 use sbdshore_station::format::degrees_and_minutes;
@@ -33,6 +34,10 @@ pub(crate) fn page(
         // While mail is not read, all that this page says may be old.
         None => concern.level == Level::Critical,
     });
+    let (lists, trends) = match archive.platform {
+        Platform::Layout => ("Latest lists", "Values"),
+        _ => ("Latest profiles", "Engineering"),
+    };
     let content = html! {
         section {
             div #summary data-live {
@@ -59,12 +64,12 @@ pub(crate) fn page(
         }
         div #map role="region" aria-label="Map of the track" {}
         section.wide hidden {
-            div.bar { h2 { "Latest profiles" } span #latest .muted {} }
+            div.bar { h2 { (lists) } span #latest .muted {} }
             div #profiles {}
         }
         section.wide hidden { h2 { "Sections" } div #sections {} }
         section.wide hidden {
-            div.bar { h2 { "Engineering" } button #all-trends hidden {} }
+            div.bar { h2 { (trends) } button #all-trends hidden {} }
             div #trends {}
         }
         section.wide {

@@ -2,6 +2,7 @@
 
 mod adcp;
 mod dives;
+mod messages;
 mod profile;
 
 use sbdshore_archive::Position;
@@ -106,6 +107,7 @@ impl Plots {
     pub(crate) fn of(dives: &mut Dives) -> Result<Self, Error> {
         let mut measured = match dives.contents().ensembles.last() {
             Some(&latest_system) => adcp::measured(dives, latest_system)?,
+            None if !dives.contents().messages.is_empty() => messages::measured(dives)?,
             None => dives::measured(dives)?,
         };
         let problems = dives.problems();

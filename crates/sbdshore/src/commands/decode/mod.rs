@@ -1,6 +1,7 @@
 //! `decode`: files to records, with no station.
 
 mod argos;
+mod layout;
 mod pd0;
 
 use std::io::{BufWriter, Read, StdoutLock, Write};
@@ -14,7 +15,7 @@ use sbdshore_decode::join::Framing;
 use sbdshore_gateway::files::{self, Item};
 use sbdshore_gateway::{Imei, MAX_EMAIL_BYTES, Receipt, ReceiptKind};
 use sbdshore_station::OfflineDecoder;
-use sbdshore_station::config::{FromText, Moment, Vehicle};
+use sbdshore_station::config::{FromText, LayoutChoice, Moment, Vehicle, require_framing_suits};
 
 use super::exit_code;
 use crate::platform_args::PlatformArgs;
@@ -32,11 +33,17 @@ pub(crate) struct Args {
     /// Print one JSON object for each record, each with a "kind"
     #[arg(long)]
     json: bool,
+    /// Show each field's bytes or bits beside its value, and where a payload stops fitting
+    #[arg(long, requires = "layout", conflicts_with = "json")]
+    explain: bool,
+    /// A payload as hex digits, sent now or at --time. Give it again for more
+    #[arg(long, value_parser = layout::Hex::parse)]
+    hex: Vec<layout::Hex>,
     /// The UTC session time of bare payloads, which dates in them need [default: each file's own]
     #[arg(long, value_parser = Moment::from_text)]
     time: Option<Moment>,
     /// Bare payloads, emails or mbox files; for pd0 also an instrument's files, of any size
-    #[arg(required = true, value_name = "FILE")]
+    #[arg(required_unless_present = "hex", value_name = "FILE")]
     files: Vec<PathBuf>,
 }
 
@@ -69,6 +76,11 @@ pub(crate) fn run(args: &Args) -> Result<ExitCode> {
     let mut vehicle = Vehicle::stand_in(args.sender.platform);
     vehicle.settings.model = args.sender.model()?;
     vehicle.settings.dialect = args.dialect;
+    if args.sender.layout.is_some() != (vehicle.platform == Platform::Layout) {
+        tracing::error!("--layout goes with --platform layout, which needs one");
+        return Ok(ExitCode::from(2));
+    }
+    vehicle.settings.layout = args.sender.layout.as_ref().map(LayoutChoice::load).transpose()?;
     let (decoder, mut printer) = (OfflineDecoder::new()?, Printer::new(args.json));
     let mut failures = 0;
     match args.framing {
@@ -83,7 +95,15 @@ pub(crate) fn run(args: &Args) -> Result<ExitCode> {
         }
         Cut::Iridium(framing) => {
             vehicle.framing = framing;
+            if let Some(layout) = &vehicle.settings.layout {
+                require_framing_suits(layout, framing).map_err(anyhow::Error::msg)?;
+            }
             failures += add_files(args, &decoder, &mut printer)?;
+            add_hex(args, &decoder)?;
+        }
+        Cut::Argos if !args.hex.is_empty() => {
+            tracing::error!("--framing argos reads files; leave out --hex");
+            return Ok(ExitCode::from(2));
         }
         Cut::Argos if args.sender.platform != Platform::Xbt => {
             tracing::error!("only --platform xbt has --framing argos");
@@ -96,6 +116,9 @@ pub(crate) fn run(args: &Args) -> Result<ExitCode> {
                 decoder.add(&message.into_receipt(place)?)?;
             }
         }
+    }
+    if args.explain {
+        return layout::explain(decoder, &vehicle, failures);
     }
     let outcome = decoder.decode(&vehicle)?;
     outcome.records.iter().try_for_each(|record| printer.print(record))?;
@@ -124,6 +147,14 @@ fn add_files(args: &Args, decoder: &OfflineDecoder, printer: &mut Printer) -> Re
         }
     }
     Ok(failures)
+}
+
+fn add_hex(args: &Args, decoder: &OfflineDecoder) -> Result<()> {
+    let time = args.time().unwrap_or_else(|| sbdshore_station::now().trunc_subsecs(0));
+    for (hex, place) in args.hex.iter().zip(places().skip(args.files.len())) {
+        decoder.add(&Payload { bytes: hex.0.clone(), time }.into_receipt(place)?)?;
+    }
+    Ok(())
 }
 
 /// A pipe can be read only once, so it is never searched for mail.

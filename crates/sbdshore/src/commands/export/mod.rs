@@ -32,7 +32,8 @@ pub(crate) struct Args {
     #[arg(group = "source", conflicts_with_all = ["serial", "mission", "all"])]
     file: Option<PathBuf>,
     /// profiles, fixes, engineering, currents, waypoints, commands, doppler or flight; a float's fall, rise,
-    /// drift, pump and others; an ADCP's ensembles or waves; a drop file's samples [default: profiles, or ensembles]
+    /// drift, pump and others; an ADCP's ensembles or waves; a drop file's samples; a layout's message
+    /// [default: profiles, ensembles, or the message with the most records]
     #[arg(long)]
     table: Option<String>,
     /// For the sound speeds of calc [default: the one behind a drop file's own speeds, or else 35]

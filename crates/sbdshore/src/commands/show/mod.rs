@@ -1,6 +1,7 @@
 //! `show`.
 
 mod json;
+mod records;
 
 use std::fs::File;
 
@@ -42,6 +43,9 @@ pub(crate) fn run(config: &Config, args: &Args) -> Result<()> {
     let mut dives = Dives::open(file, Some(vehicle.known())).with_context(cannot_read)?;
     let gaps = Waiting::of(config).gaps(&path, dives.problems());
     gaps::warn(&path, &gaps);
+    if args.dive.is_none() && !dives.contents().messages.is_empty() {
+        return records::show(vehicle, &mut dives, args.json).with_context(cannot_read);
+    }
     let lacks = |number| gaps.iter().find(|gap| gap.dive == Some(number)).map(|gap| &*gap.text);
     let numbers = || dives.contents().dives.iter().map(|dive| dive.number);
     let number = args.dive.or(numbers().next_back());
@@ -51,6 +55,9 @@ pub(crate) fn run(config: &Config, args: &Args) -> Result<()> {
             (Some(number), None, Some((least, greatest))) => bail!(
                 "{key} has no dive {number}; its dives run from {least} to {greatest}, and --mission picks another mission"
             ),
+            (None, ..) if vehicle.settings.layout.is_some() => {
+                bail!("{} holds no record; its notes say why", path.display())
+            }
             _ => bail!("{} holds no dive", path.display()),
         }
     };
