@@ -41,6 +41,7 @@ fn records_reach_the_archive_status_show_and_where() {
     let vehicle = &station.status()["vehicles"][0];
     assert_eq!([&vehicle["battery_v"], &vehicle["last_fix"]["latitude_deg"]], [3.7, 66.09]);
     assert_eq!(vehicle["values"]["temperature"], 1.5);
+    assert_eq!(vehicle["last_dive"], json!(null));
     assert!(station.ok(&["where", "7"]).out.contains("2025-01-01 09:00"));
     let shown = station.ok(&["show", "7"]).out;
     assert!(

@@ -77,6 +77,8 @@ impl Assembler<'_> {
             decoded.facts.retain(|fact| !matches!(fact, Fact::BatteryV(_)));
         }
         health.absorb(stored.counts_at, 0, decoded.facts);
+        // The 0 only stood in: such a device counts no dives.
+        health.dive = None;
         taken.records.extend(decoded.records);
         Ok(())
     }

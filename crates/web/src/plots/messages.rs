@@ -42,10 +42,10 @@ pub(super) fn measured(dives: &mut Dives) -> Result<Measured, Error> {
     // The map shows these already.
     trends.sort_by_key(|trend| matches!(trend.quantity.name.as_str(), "latitude" | "longitude"));
     let is_cut = tables.iter().any(|table| table.rows > share);
-    let note = format!("The plots show the last {share} records of a message. Downloads have all.");
+    let note = format!("The plots show the last {share} records of a message. Exports have all.");
     Ok(Measured {
         noun: "record",
-        level: Quantity::named("item"),
+        level: Quantity { unit: "item".to_owned(), ..Quantity::named("item") },
         section_step: 1.0,
         depths: None,
         sensors,
