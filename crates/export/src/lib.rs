@@ -3,6 +3,7 @@
 //! A [`Request`] writes any [`Source`] with one of the [`EXPORTERS`]. To add a format, write it in
 //! a module here and list it there.
 
+pub mod bufr;
 mod catalogue;
 mod error;
 mod exporter;

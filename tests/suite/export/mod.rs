@@ -2,6 +2,7 @@
 
 mod adcp;
 mod adcp_extras;
+mod bufr;
 mod command;
 mod drop_files;
 mod gaps;
