@@ -60,6 +60,7 @@ pub(super) fn measured(dives: &mut Dives) -> Result<Measured, Error> {
 fn quantity(table: &MessageTable, field: &MessageField, names_message: bool) -> Quantity {
     let words = field.name.replace('_', " ");
     Quantity {
+        has_section: true,
         name: field.name.clone(),
         label: if names_message { format!("{}: {words}", table.name) } else { words },
         unit: field.unit.clone().unwrap_or_default(),

@@ -6,6 +6,7 @@ mod messages;
 mod profile;
 
 use sbdshore_archive::Position;
+use sbdshore_observations::variable::SIGMA0;
 use sbdshore_observations::{Dives, Error, Variable};
 use serde::Serialize;
 
@@ -61,12 +62,20 @@ struct Quantity {
     name: String,
     label: String,
     unit: String,
+    /// Sections are most of a page's weight, so of the derived values only one has them.
+    #[serde(skip)]
+    has_section: bool,
 }
 
 impl Quantity {
     fn of(variable: &Variable) -> Self {
         let Variable { name, unit, .. } = variable;
-        Self { name: name.to_string(), label: variable.label(), unit: unit.symbol.to_string() }
+        Self {
+            name: name.to_string(),
+            label: variable.label(),
+            unit: unit.symbol.to_string(),
+            has_section: !variable.is_derived || *name == SIGMA0.name,
+        }
     }
 
     fn named(name: &'static str) -> Self {
@@ -91,6 +100,7 @@ impl Sensor {
         section_step: f64,
     ) -> Option<Self> {
         let profiles: Vec<_> = latest.filter(Profile::has_values).collect();
+        let columns = columns.take_while(|_| quantity.has_section);
         let section: Vec<_> = columns.filter_map(|profile| profile.gridded(section_step)).collect();
         (profiles.len() + section.len() > 0).then_some(Self { quantity, profiles, section })
     }
