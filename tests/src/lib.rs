@@ -9,6 +9,7 @@ mod scripted_smtp;
 mod smtp;
 mod station;
 
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
@@ -82,6 +83,13 @@ pub fn lines<'a>(archive: &'a str, tag: &str) -> Vec<&'a str> {
 /// Field `place` of each such line, where the tag is field 0.
 pub fn column<'a>(archive: &'a str, tag: &str, place: usize) -> Vec<&'a str> {
     lines(archive, tag).iter().map(|line| line.split_whitespace().nth(place).unwrap()).collect()
+}
+
+/// Each row of a CSV table that has no quoted cell, by the names of its columns.
+pub fn csv_rows(csv: &str) -> Vec<BTreeMap<String, String>> {
+    let mut lines = csv.lines().map(|line| line.split(',').map(str::to_owned));
+    let names: Vec<String> = lines.next().unwrap().collect();
+    lines.map(|cells| names.iter().cloned().zip(cells).collect()).collect()
 }
 
 pub fn time(text: &str) -> DateTime<Utc> {

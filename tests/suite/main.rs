@@ -4,6 +4,7 @@
 mod alerts;
 mod archiving;
 mod arvor;
+mod bgc_solo;
 mod commands;
 mod export;
 mod fleet;

@@ -75,6 +75,8 @@ records! {
     Arvor(arvor::ArvorRecord),
     /// A line of a device that has a layout.
     Layout(layout::LayoutRecord),
+    /// A line that only a BGC-SOLO float gives.
+    BgcSolo(bgc_solo::BgcRecord),
 }
 
 impl Record {

@@ -85,7 +85,7 @@ impl<'a> Frame<'a> {
                 Error::invalid("block length", offset + 1, length, "a block has at least 4 bytes");
             data.take("block", length.checked_sub(4).ok_or(too_short)?)?;
             data.marker("block end", b';')?;
-            blocks.push(Block { id, offset, bytes: &from_id[..length] });
+            blocks.push(Block { id, offset, bytes: &from_id[..length], header_bytes: 3 });
         }
         Ok(blocks)
     }
@@ -93,11 +93,16 @@ impl<'a> Frame<'a> {
 
 /// How long the frame is that starts with `prefix`.
 pub fn length(prefix: &[u8]) -> Length {
+    length_marked(prefix, b"X")
+}
+
+/// The same for a frame whose first byte is one of `starts`.
+pub(crate) fn length_marked(prefix: &[u8], starts: &[u8]) -> Length {
     match *prefix {
-        [b'X', high, low, ..] => {
+        [start, high, low, ..] if starts.contains(&start) => {
             Length::Exactly(usize::from(u16::from_be_bytes([high, low])) + UNCOUNTED_BYTES)
         }
-        [b'X', ..] => Length::NeedsMore,
+        [start, ..] if starts.contains(&start) => Length::NeedsMore,
         _ => Length::NotAStart,
     }
 }
@@ -108,12 +113,20 @@ pub(crate) struct Block<'a> {
     pub(crate) id: u8,
     pub(crate) offset: usize,
     pub(crate) bytes: &'a [u8],
+    header_bytes: usize,
 }
 
 impl<'a> Block<'a> {
-    /// The bytes between the length field and the `;`.
+    /// The same block, for a platform whose headers go on after the length field. `None` if it is
+    /// too short for that.
+    pub(crate) fn with_header(self, header_bytes: usize) -> Option<Self> {
+        (self.bytes.len() > header_bytes).then_some(Self { header_bytes, ..self })
+    }
+
+    /// The bytes between the header and the `;`.
     pub(crate) fn payload(&self) -> Cursor<'a> {
-        Cursor::new(&self.bytes[3..self.bytes.len() - 1], self.offset + 3)
+        let start = self.header_bytes;
+        Cursor::new(&self.bytes[start..self.bytes.len() - 1], self.offset + start)
     }
 
     /// Refuses the block unless its length `fits` the `rule`.

@@ -17,6 +17,7 @@
 #![warn(missing_docs)]
 
 pub mod arvor;
+pub mod bgc_solo;
 mod bytes;
 mod differences;
 mod error;

@@ -84,6 +84,10 @@ impl Headers {
             Record::Obsolete(ObsoleteRecord::OldMission(line)) => {
                 self.old_mission = Some(Mission { id: plain(&line.id), ..Mission::default() });
             }
+            // Its other lines are those of any SOLO float.
+            Record::BgcSolo(_) if deployment.platform == Some(Platform::Solo2) => {
+                deployment.platform = Some(Platform::BgcSolo);
+            }
             Record::Vehicle(line) => deployment.serial = Some(line.serial),
             Record::OpticalSensor(line) => deployment.optical_sensor = Some(plain(&line.sensor)),
             Record::Session(line) => deployment.serial = deployment.serial.or(Some(line.serial)),

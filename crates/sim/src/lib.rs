@@ -4,6 +4,7 @@
 //! crate is a part of the `sbdshore` program, and its interface may change in any release.
 
 pub mod arvor;
+pub mod bgc_solo;
 pub mod fleet;
 pub mod frame;
 pub mod gateway;

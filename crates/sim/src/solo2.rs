@@ -15,7 +15,7 @@ pub fn coded_block(id: u8, format: u8, payload: &[u8]) -> Vec<u8> {
     bytes
 }
 
-fn words(values: impl IntoIterator<Item = i32>) -> Vec<u8> {
+pub(crate) fn words(values: impl IntoIterator<Item = i32>) -> Vec<u8> {
     values.into_iter().flat_map(|value| (value as u16).to_be_bytes()).collect()
 }
 

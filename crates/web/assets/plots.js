@@ -139,7 +139,10 @@ export function profiles(parent, sensor, { level, depths }) {
     },
     y: { ori: 0 },
   };
-  const axes = [axis({ side: 3, size: 42, space: 36 }), axis({ side: 2, size: 24, space: 48 })];
+  // Ten-digit counts need more room than degrees do.
+  const digits = Math.abs(latest.values.find((value) => value !== null) ?? 0).toFixed(0).length;
+  const space = Math.max(48, 10 * digits);
+  const axes = [axis({ side: 3, size: 42, space: 36 }), axis({ side: 2, size: 24, space })];
   const options = { height: 330, scales, axes, series: [{}, ...series] };
   return new Figure(parent, sensor, options, data, (_, index) => {
     if (index === null) return `${sensor.unit} against ${level.unit}`;

@@ -95,16 +95,26 @@ pub fn spray(input: &[u8]) {
 }
 
 pub fn solo2(input: &[u8]) {
-    decode(Platform::Solo2, input);
+    float(Platform::Solo2, input);
+}
+
+pub fn bgc_solo(input: &[u8]) {
+    float(Platform::BgcSolo, input);
+}
+
+/// Each block of the input is a packet of one dive, whose first half has printed before.
+fn float(platform: Platform, input: &[u8]) {
+    decode(platform, input);
     let packets: Vec<Vec<u8>> = pieces(input)
         .filter_map(block)
         .zip(0..=255)
         .map(|(block, packet)| frame(1, 1, packet, &[block]))
         .collect();
-    packets.iter().for_each(|packet| decode(Platform::Solo2, packet));
+    packets.iter().for_each(|packet| decode(platform, packet));
     let group: Vec<&[u8]> = packets.iter().map(Vec::as_slice).collect();
-    Platform::Solo2.progress(&group);
-    check_lines(&Platform::Solo2.assemble(&group, 0));
+    platform.progress(&group);
+    check_lines(&platform.assemble(&group, 0));
+    check_lines(&platform.assemble(&group, group.len() / 2));
 }
 
 pub fn arvor(input: &[u8]) {

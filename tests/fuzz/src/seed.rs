@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 use chrono::DateTime;
 use sbdshore_decode::layout::BuiltIn;
 use sbdshore_sim::fleet::Fleet;
+use sbdshore_sim::{bgc_solo, frame, solo2};
 
 /// An X frame's blocks, in the form that the targets cut their input into.
 fn as_pieces(frame: &[u8]) -> Option<Vec<u8>> {
@@ -19,6 +20,21 @@ fn as_pieces(frame: &[u8]) -> Option<Vec<u8>> {
         rest = after;
     }
     Some(pieces)
+}
+
+fn bgc_frame() -> Vec<u8> {
+    let mut blocks = vec![
+        bgc_solo::mission(solo2::USUAL_GAINS),
+        bgc_solo::engineering(&solo2::Engineering::default(), 1),
+        bgc_solo::fix(2, DateTime::UNIX_EPOCH + chrono::TimeDelta::days(20_000), [30.0, -64.0]),
+        bgc_solo::pump(None, 300),
+    ];
+    blocks.extend(bgc_solo::ctd(0, 0, &[300, 350, 410], 1));
+    for (number, scale) in [(0, None), (1, Some([86, 2]))] {
+        let channel = bgc_solo::Channel { id: bgc_solo::PH, kind: 0, number, scale };
+        blocks.extend(channel.blocks(&[Some(900), None, Some(800), Some(750)], 1));
+    }
+    frame::frame(1, 1, 0, &blocks)
 }
 
 fn main() -> std::io::Result<()> {
@@ -54,6 +70,7 @@ fn main() -> std::io::Result<()> {
             write(&["layout"], &[layout.text.as_bytes(), &[0], payload].concat())?;
         }
     }
+    write(&["bgc_solo"], &as_pieces(&bgc_frame()).unwrap_or_default())?;
     for entry in project.join("tests/samples/mail-forms/mail/readable").read_dir()? {
         write(&["email", "mail_files"], &std::fs::read(entry?.path())?)?;
     }

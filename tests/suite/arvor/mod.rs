@@ -11,7 +11,7 @@ use std::collections::BTreeMap;
 use chrono::TimeDelta;
 use sbdshore_sim::arvor::{Cycle, Float, Packet, Sample};
 use sbdshore_sim::gateway::{Modem, Session};
-use sbdshore_tests::{Ran, Station, emails, hour};
+use sbdshore_tests::{Ran, Station, csv_rows as rows, emails, hour};
 
 const IMEI: u64 = 300_000_000_000_070;
 
@@ -31,12 +31,6 @@ fn file(station: &Station) -> String {
 
 fn export(station: &Station, table: &str) -> Ran {
     station.ok(&["export", "--serial", "7", "--format", "csv", "--table", table, "--out", "-"])
-}
-
-fn rows(csv: &str) -> Vec<Row> {
-    let mut lines = csv.lines().map(|line| line.split(',').map(str::to_owned));
-    let names: Vec<String> = lines.next().unwrap().collect();
-    lines.map(|cells| names.iter().cloned().zip(cells).collect()).collect()
 }
 
 /// The cells of these columns, joined by spaces, for each row of a table.

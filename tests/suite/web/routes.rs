@@ -92,6 +92,24 @@ fn a_lost_pressure_packet_is_a_gap_in_the_section() {
 }
 
 #[test]
+fn each_further_profile_table_is_plotted_at_its_own_levels() {
+    use crate::bgc_solo::{dive, mission, sessions};
+    let site = Site::start(&mission("bgc-solo"), &sessions(10, &dive(1, &Default::default())));
+    let plots = site.json("/api/vehicle/m/4007");
+    let sensors = plots["sensors"].as_array().unwrap();
+    assert_eq!((sensors.len(), &sensors[0]["name"]), (22, &"temperature_degc".into()));
+    let ph = sensors.iter().find(|sensor| sensor["name"] == "ph.reference_v").unwrap();
+    assert_eq!((&ph["label"], &ph["unit"]), (&"ph: reference (uncalibrated)".into(), &"V".into()));
+    let profile = &ph["profiles"][0];
+    assert_eq!(profile["levels"].as_array().unwrap().len(), 60);
+    assert_eq!(
+        (&profile["levels"][58], &profile["values"][58]),
+        (&988.4.into(), &(-0.765998).into())
+    );
+    assert_eq!(ph["section"].as_array().unwrap().len(), 1);
+}
+
+#[test]
 fn downloads_are_the_archive_and_what_export_writes() {
     let site = Site::start(&glider_table(), &glider_dives(3));
     assert_eq!(site.text("/vehicle/m/12/txt"), site.station.glider_file());

@@ -12,6 +12,7 @@ pub use profile::*;
 pub use session::*;
 pub use spray::*;
 pub mod arvor;
+pub mod bgc_solo;
 pub mod layout;
 pub mod obsolete;
 pub mod pd0;

@@ -3,6 +3,7 @@
 //! To add one, implement [`Decoder`] in a module here and list it in `platforms!`.
 
 mod arvor;
+mod bgc_solo;
 mod codec;
 mod cycle;
 mod decoder;
@@ -65,12 +66,11 @@ pub struct Identity {
 impl Identity {
     /// The identity of `message` if it is a sound X frame, which several platforms send.
     pub fn of_x_frame(message: &[u8]) -> Option<Self> {
-        let frame = Frame::parse(message).ok()?;
-        Some(Self {
-            serial: Some(frame.serial.into()),
-            dive: frame.dive.into(),
-            packet: frame.packet,
-        })
+        Frame::parse(message).ok().map(Self::of_frame)
+    }
+
+    fn of_frame(frame: Frame<'_>) -> Self {
+        Self { serial: Some(frame.serial.into()), dive: frame.dive.into(), packet: frame.packet }
     }
 }
 
@@ -133,6 +133,8 @@ platforms! {
     Arvor in arvor,
     /// Any device whose messages a layout in its [`Settings`] describes.
     Layout in layout,
+    /// The BGC-SOLO float, with its biogeochemical sensors.
+    BgcSolo in bgc_solo,
 }
 
 impl Platform {

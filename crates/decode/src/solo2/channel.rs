@@ -76,26 +76,30 @@ impl Part {
             number @ 0..8 => (Sampling::HighResolution, number),
             number => (Sampling::Drift, number - 8),
         };
-        let (packing, counts, disputed) = if format == 0 {
-            let counts =
-                differences::unpack(block.payload(), VALUES_PER_SUB_BLOCK, FirstValue::Unsigned)?;
-            (Packing::FirstDifference, counts, false)
-        } else {
-            let curvature::Unpacked { earlier_groups, counts, disputed } =
-                curvature::unpack(block)?;
-            if (number == 0) != (earlier_groups == 0) {
-                let rule = "it is 0 in the first part and in no other";
-                return Err(Error::invalid(
-                    "earlier groups",
-                    block.offset + 3,
-                    earlier_groups,
-                    rule,
-                ));
-            }
-            let first_index = curvature::GROUP * usize::from(earlier_groups) + usize::from(number);
-            (Packing::Curvature { first_index }, counts, disputed)
-        };
-        Ok(Some(Self { sampling, sensor, number, packing, counts, disputed }))
+        if format != 0 {
+            return Self::decode_curvature(block, sampling, sensor, number).map(Some);
+        }
+        let counts =
+            differences::unpack(block.payload(), VALUES_PER_SUB_BLOCK, FirstValue::Unsigned)?;
+        let packing = Packing::FirstDifference;
+        Ok(Some(Self { sampling, sensor, number, packing, counts, disputed: false }))
+    }
+
+    pub(crate) fn decode_curvature(
+        block: &Block<'_>,
+        sampling: Sampling,
+        sensor: Sensor,
+        number: u8,
+    ) -> Result<Self, Error> {
+        let curvature::Unpacked { earlier_groups, counts, disputed } = curvature::unpack(block)?;
+        if (number == 0) != (earlier_groups == 0) {
+            let rule = "it is 0 in the first part and in no other";
+            let offset = block.payload().offset();
+            return Err(Error::invalid("earlier groups", offset, earlier_groups, rule));
+        }
+        let first_index = curvature::GROUP * usize::from(earlier_groups) + usize::from(number);
+        let packing = Packing::Curvature { first_index };
+        Ok(Self { sampling, sensor, number, packing, counts, disputed })
     }
 }
 

@@ -239,7 +239,7 @@ impl Link {
 
 impl Cycle {
     /// Bytes 3 to 34, which are alike in every layout.
-    fn start(data: &mut Cursor<'_>) -> Result<(Self, Link), Error> {
+    pub(crate) fn start(data: &mut Cursor<'_>) -> Result<(Self, Link), Error> {
         let (version, packets, link) =
             (data.u8("version")?, data.u8("packets")?, Link::read(data)?);
         let cycle = Self {
@@ -259,7 +259,7 @@ impl Cycle {
         Ok((cycle, link))
     }
 
-    fn pressures(&mut self, data: &mut Cursor<'_>, spots: &[Spot]) -> Result<(), Error> {
+    pub(crate) fn pressures(&mut self, data: &mut Cursor<'_>, spots: &[Spot]) -> Result<(), Error> {
         for &spot in spots {
             let pressure_counts = data.u16("pressure")?.into();
             let (temperature_counts, salinity_counts) = (None, None);
@@ -274,7 +274,12 @@ impl Cycle {
     }
 
     /// V2.0 has three bytes for each count.
-    fn scans(&mut self, data: &mut Cursor<'_>, v2: bool, spots: &[Spot]) -> Result<(), Error> {
+    pub(crate) fn scans(
+        &mut self,
+        data: &mut Cursor<'_>,
+        v2: bool,
+        spots: &[Spot],
+    ) -> Result<(), Error> {
         let mut counts = |field| if v2 { data.u24(field) } else { data.u16(field).map(i32::from) };
         for &spot in spots {
             self.samples.push(Sample {
@@ -287,7 +292,7 @@ impl Cycle {
         Ok(())
     }
 
-    fn ctd(&mut self, data: &mut Cursor<'_>) -> Result<(), Error> {
+    pub(crate) fn ctd(&mut self, data: &mut Cursor<'_>) -> Result<(), Error> {
         self.ctd_scans = match data.u16("CTD scans")? {
             mark @ 0xfffe.. => mark.cast_signed().into(),
             scans => scans.into(),

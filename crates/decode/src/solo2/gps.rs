@@ -46,14 +46,15 @@ impl Fix {
         f64::from(self.longitude_e7) / 1e7
     }
 
-    pub(super) fn decode(block: &Block<'_>) -> Result<Self, Error> {
+    pub(crate) fn decode(block: &Block<'_>) -> Result<Self, Error> {
         let mut data = block.payload();
+        let offset = data.offset();
         // The flag also tells east from west, but the longitude has its own sign.
         let valid = match data.i8("fix flag")? {
             0 => false,
             -2 | 2 => true,
             flag => {
-                return Err(Error::invalid("fix flag", block.offset + 3, flag, "it is 0, 2 or -2"));
+                return Err(Error::invalid("fix flag", offset, flag, "it is 0, 2 or -2"));
             }
         };
         Ok(Self {

@@ -98,7 +98,7 @@ pub struct PhaseStarts {
 pub struct Mission {
     pub major_version: u8,
     pub minor_version: u8,
-    /// 0 SOLO-II, 1 Deep SOLO, 3 ALAMO.
+    /// 0 SOLO-II, 1 Deep SOLO, 2 BGC-SOLO, 3 ALAMO.
     pub float_type: u8,
     pub profile_dbar: u16,
     pub park_dbar: u16,
@@ -127,6 +127,17 @@ impl Mission {
             ALAMO_BYTES if block.bytes[32] == ALAMO_TYPE => true,
             _ => return Ok(None),
         };
+        Self::read(block, alamo).map(Some)
+    }
+
+    /// A BGC-SOLO sends the same fields, but counts its version in tenths.
+    pub(crate) fn decode_bgc(block: &Block<'_>) -> Result<Self, Error> {
+        let tenths = block.payload().u8("version")?;
+        let mission = Self::read(block, false)?;
+        Ok(Self { major_version: tenths / 10, minor_version: tenths % 10, ..mission })
+    }
+
+    fn read(block: &Block<'_>, alamo: bool) -> Result<Self, Error> {
         let data = &mut block.payload();
         let version = data.u8("version")?;
         let (high, low) = (version >> 4, version & 0xf);
@@ -138,7 +149,7 @@ impl Mission {
                 surface: clock_time(data, "surface start")?,
             })
         };
-        Ok(Some(Self {
+        Ok(Self {
             major_version: if alamo { high } else { low },
             minor_version: if alamo { low } else { high },
             profile_dbar: data.u16("profile pressure")?,
@@ -156,7 +167,7 @@ impl Mission {
             gains: (block.bytes.len() != V1_2_BYTES).then(|| Gains::read(data)).transpose()?,
             surface_gains: alamo.then(|| Gains::read(data)).transpose()?,
             phase: alamo.then(|| data.u8("mission phase")).transpose()?,
-        }))
+        })
     }
 }
 

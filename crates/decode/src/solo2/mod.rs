@@ -13,7 +13,7 @@ mod gps;
 mod mission;
 mod parameters;
 mod self_test;
-mod series;
+pub(crate) mod series;
 
 use chrono::{DateTime, Utc};
 
@@ -120,7 +120,7 @@ pub fn bgc_serial(message: &[u8]) -> Option<u16> {
 }
 
 /// The top four bits of the length field are the format code.
-fn blocks<'a>(frame: &Frame<'a>) -> Result<Vec<Block<'a>>, Error> {
+pub(crate) fn blocks<'a>(frame: &Frame<'a>) -> Result<Vec<Block<'a>>, Error> {
     frame.blocks(|_, field, _| usize::from(field & 0xfff))
 }
 
@@ -154,7 +154,10 @@ fn packet_count(block: &Block<'_>, content: &Content) -> Option<u8> {
 }
 
 /// Seconds since 2000, where 0 is a clock that was not set.
-fn clock_time(data: &mut Cursor<'_>, field: &'static str) -> Result<Option<DateTime<Utc>>, Error> {
+pub(crate) fn clock_time(
+    data: &mut Cursor<'_>,
+    field: &'static str,
+) -> Result<Option<DateTime<Utc>>, Error> {
     const EPOCH_S: i64 = 946_684_800;
     let seconds = i64::from(u32::from_be_bytes(data.array(field)?));
     Ok(DateTime::from_timestamp(EPOCH_S + seconds, 0).filter(|_| seconds != 0))

@@ -14,7 +14,7 @@ pub struct DumpPart {
 
 impl DumpPart {
     /// An ALAMO sends binary under the same IDs.
-    pub(super) fn decode(block: &Block<'_>) -> Option<Self> {
+    pub(crate) fn decode(block: &Block<'_>) -> Option<Self> {
         let text = str::from_utf8(block.payload().rest()).ok()?;
         let is_text = text.chars().all(|each| each.is_ascii_graphic() || is_padding(each));
         is_text.then(|| Self { number: block.id & 0xf, text: text.to_owned() })

@@ -125,21 +125,25 @@ impl Timed {
 
 impl PumpRuns {
     pub(super) fn decode(block: &Block<'_>, format: u8) -> Result<Self, Error> {
-        let runs = records(block.payload(), |data| {
-            let Pressure { phase, counts: pressure_counts } = Pressure::read(data, format > 0)?;
-            Ok(PumpRun {
-                phase,
-                pressure_counts,
-                duration_s: data.i16("run time")?,
-                battery_cv: data.u16("battery")?,
-                current_ma: data.u16("current")?,
-                vacuum: match format {
-                    2 => PumpVacuum::Cinhg(data.u16("vacuum")?),
-                    _ => PumpVacuum::Counts { start: data.u8("vacuum")?, end: data.u8("vacuum")? },
-                },
-            })
-        })?;
+        let runs = records(block.payload(), |data| PumpRun::read(data, format))?;
         Ok(Self { part: block.id & 0xf, runs })
+    }
+}
+
+impl PumpRun {
+    pub(crate) fn read(data: &mut Cursor<'_>, format: u8) -> Result<Self, Error> {
+        let Pressure { phase, counts: pressure_counts } = Pressure::read(data, format > 0)?;
+        Ok(Self {
+            phase,
+            pressure_counts,
+            duration_s: data.i16("run time")?,
+            battery_cv: data.u16("battery")?,
+            current_ma: data.u16("current")?,
+            vacuum: match format {
+                2 => PumpVacuum::Cinhg(data.u16("vacuum")?),
+                _ => PumpVacuum::Counts { start: data.u8("vacuum")?, end: data.u8("vacuum")? },
+            },
+        })
     }
 }
 
@@ -157,7 +161,7 @@ impl ValveOpenings {
 }
 
 /// A last record that is cut short refuses them all, since it shows that their size is another.
-fn records<T>(
+pub(crate) fn records<T>(
     mut data: Cursor<'_>,
     read: impl Fn(&mut Cursor<'_>) -> Result<T, Error>,
 ) -> Result<Vec<T>, Error> {
@@ -169,14 +173,14 @@ fn counts(data: &mut Cursor<'_>, field: &'static str) -> Result<Option<i32>, Err
     data.u16(field).map(|counts| (counts != u16::MAX).then_some(counts.into()))
 }
 
-struct Pressure {
-    phase: Option<u8>,
-    counts: Option<i32>,
+pub(crate) struct Pressure {
+    pub(crate) phase: Option<u8>,
+    pub(crate) counts: Option<i32>,
 }
 
 impl Pressure {
     /// Later formats put a four-bit phase before 20 bits of pressure.
-    fn read(data: &mut Cursor<'_>, with_phase: bool) -> Result<Self, Error> {
+    pub(crate) fn read(data: &mut Cursor<'_>, with_phase: bool) -> Result<Self, Error> {
         const MASK: i32 = 0xf_ffff;
         if !with_phase {
             return Ok(Self { phase: None, counts: counts(data, "pressure")? });

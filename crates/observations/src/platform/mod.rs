@@ -5,6 +5,7 @@
 //! make a dive, and [`Interpreter::build`] later gets those of one dive.
 
 mod arvor;
+mod bgc_solo;
 mod builder;
 mod layout;
 mod packets;
@@ -40,6 +41,11 @@ pub trait Interpreter: Sync {
     /// The deepest pressure that it is set to profile from, if it reported that with this dive.
     fn set_pressure_dbar(&self, _dive: &Dive) -> Option<f64> {
         None
+    }
+
+    /// Whether it reads the archives of `platform`, which may be a relative of its own.
+    fn reads(&self, platform: Platform) -> bool {
+        platform == self.platform()
     }
 
     /// What it calls a dive.
@@ -93,7 +99,7 @@ pub enum Claim {
 }
 
 pub(crate) fn interpreter_of(platform: Platform) -> Option<&'static dyn Interpreter> {
-    INTERPRETERS.iter().copied().find(|interpreter| interpreter.platform() == platform)
+    INTERPRETERS.iter().copied().find(|interpreter| interpreter.reads(platform))
 }
 
 /// Whether a platform's archive can hold anything in physical units.

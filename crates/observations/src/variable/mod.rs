@@ -35,10 +35,13 @@ pub struct Variable {
     pub valid_range: Option<RangeInclusive<f64>>,
     /// Whether it says how deep a level is.
     pub is_vertical: bool,
-    /// Whether it only tells how the other values of its row were taken, and so is not plotted.
+    /// Whether it only supports the other values of its row, as a pump's state or one pixel of a
+    /// spectrum does, and so is not plotted.
     pub is_marker: bool,
     /// Whether it is calculated on shore from the other values of its row.
     pub is_derived: bool,
+    /// Whether it is a sensor's own reading, which needs a calibration that the archive lacks.
+    pub is_uncalibrated: bool,
 }
 
 impl Variable {
@@ -62,6 +65,7 @@ impl Variable {
             is_vertical: false,
             is_marker: false,
             is_derived: false,
+            is_uncalibrated: false,
         }
     }
 

@@ -26,6 +26,8 @@ const ENDINGS: &[(&str, &str, &str)] = &[
     ("_db", "dB", "0.1 lg(re 1)"),
     ("_ma", "mA", "mA"),
     ("_km", "km", "km"),
+    ("_na", "nA", "nA"),
+    ("_us", "µs", "us"),
     ("_a", "A", "A"),
     ("_h", "h", "h"),
     ("_m", "m", "m"),

@@ -106,8 +106,14 @@ impl Assembler<'_> {
             _ => return Ok(None),
         };
         let platform = reader.platform;
-        let cause = |kind| format!("serial {serial} is a {kind}, which {platform} would misread");
-        Ok(foreign.get(&serial).map(cause))
+        // The mark outlives the setting that it was made under.
+        let kind = foreign.get(&serial).filter(|kind| *kind != platform.display_name());
+        Ok(kind.map(|kind| {
+            let own = Platform::ALL.iter().find(|other| other.display_name() == kind);
+            let advice = own.map(|own| format!(": set `platform = \"{own}\"` and run `rebuild`"));
+            let advice = advice.unwrap_or_default();
+            format!("serial {serial} is a {kind}, which {platform} would misread{advice}")
+        }))
     }
 
     /// A message with no number or date of its own, such as a ship's text, may be meant again. It is

@@ -1,7 +1,7 @@
 //! Which file a session belongs in. It follows from the session and the configuration alone, so a
 //! rebuild finds the same answer.
 
-use sbdshore_archive::Identity;
+use sbdshore_archive::Platform;
 use sbdshore_decode::join::Framing;
 use sbdshore_gateway::Session;
 
@@ -9,12 +9,12 @@ use crate::config::{Config, Vehicle};
 use crate::file_key::FileKey;
 
 pub(crate) fn route(config: &Config, session: &Session) -> FileKey {
-    let serial = frame_serial(session);
+    let serial = named_serial(session);
     let by_serial = || {
         let out = serial
             .into_iter()
             .flat_map(|serial| config.claims.out_with_serial(serial, session.time));
-        out.filter(|vehicle| vehicle.platform.sends_x_frames())
+        out.filter(|vehicle| frame_serial(vehicle.platform, session).is_some())
     };
     let vehicle = match config.claims.carrier_of(session.imei, session.time) {
         // Modems get swapped, so a frame's own serial number wins.
@@ -29,7 +29,7 @@ pub(crate) fn route(config: &Config, session: &Session) -> FileKey {
 
 /// The vehicle that sent a session, even if its dates leave the session out.
 pub(crate) fn sender<'a>(config: &'a Config, session: &Session) -> Option<&'a Vehicle> {
-    config.claims.sender_of(session.imei, frame_serial(session), session.time)
+    config.claims.sender_of(session.imei, named_serial(session), session.time)
 }
 
 /// What reads a session that no vehicle claims.
@@ -37,12 +37,20 @@ pub(crate) fn stand_in<'a>(config: &'a Config, session: &Session) -> &'a Vehicle
     config
         .default_stand_in
         .as_ref()
-        .filter(|_| frame_serial(session).is_some())
+        .filter(|stand_in| frame_serial(stand_in.platform, session).is_some())
         .unwrap_or(&config.raw_stand_in)
 }
 
-fn frame_serial(session: &Session) -> Option<u32> {
-    Identity::of_x_frame(&session.payload).filter(|_| session.is_sound())?.serial
+fn named_serial(session: &Session) -> Option<u32> {
+    Platform::ALL.iter().find_map(|&platform| frame_serial(platform, session))
+}
+
+/// The serial number that a session names, if it is a frame that `platform` could have sent.
+fn frame_serial(platform: Platform, session: &Session) -> Option<u32> {
+    if !platform.sends_x_frames() || !session.is_sound() {
+        return None;
+    }
+    platform.identify(&session.payload)?.serial
 }
 
 #[cfg(test)]

@@ -3,7 +3,7 @@
 use chrono::{DateTime, Utc};
 use sbdshore_observations::variable::{DEPTH, OPTICAL, PRESSURE};
 use sbdshore_observations::{
-    Column, Contents, DiveSummary, Dives, Error, PROFILES, Reading, Table, Variable,
+    Column, Contents, DiveSummary, Dives, Error, PROFILES, Reading, Schema, Table, Variable,
 };
 
 use super::profile::{Profile, section_step};
@@ -35,7 +35,7 @@ struct Dated {
     time: Option<i64>,
 }
 
-/// A dive's main profile.
+/// One of a dive's profiles.
 struct Cast {
     dive: Dated,
     table: Table,
@@ -47,23 +47,31 @@ pub(super) fn measured(dives: &mut Dives) -> Result<Measured, Error> {
     let in_section = by_time(contents, |dive| dive.has_profile);
     let reported = by_time(contents, |dive| dive.has_engineering);
     let reported = last(TREND_POINTS, &reported);
-    let schema = contents.profiles.iter().find(|schema| schema.name == PROFILES);
-    let variables = schema.map(|schema| schema.variables.clone()).unwrap_or_default();
+    let mut schemas = contents.profiles.clone();
+    schemas.sort_by_key(|schema| schema.name != PROFILES);
+    let level = schemas.iter().find_map(level_of).unwrap_or(&PRESSURE).clone();
+    // The plots share one vertical axis.
+    schemas.retain(|schema| level_of(schema).is_some_and(|own| own.name == level.name));
 
     let latest = casts(dives, last(LATEST_PROFILES, &profiled))?;
-    let columns = casts(dives, &columns(&in_section))?;
-    let section_step = section_step(columns.iter().filter_map(Cast::deepest).collect());
-    let sensors =
-        variables.iter().filter(|it| !it.is_vertical && !it.is_marker).filter_map(|variable| {
-            let latest = latest.iter().filter_map(|cast| cast.profile(variable));
-            let columns = columns.iter().filter_map(|cast| cast.profile(variable));
-            Sensor::of(quantity(dives, variable), latest, columns, section_step)
-        });
-    let sensors = sensors.collect();
-    let level = variables.iter().find(|variable| variable.is_vertical).unwrap_or(&PRESSURE);
+    let sampled_dives = columns(&in_section);
+    let columns = casts(dives, &sampled_dives)?;
+    let main_columns = columns.iter().filter(|cast| cast.table.name == PROFILES);
+    let section_step = section_step(main_columns.filter_map(Cast::deepest).collect());
+    let mut sensors = Vec::new();
+    for Schema { name, variables } in &schemas {
+        for variable in variables.iter().filter(|it| !it.is_vertical && !it.is_marker) {
+            let [latest, columns] = [&latest, &columns].map(|casts| {
+                let own = casts.iter().filter(|cast| cast.table.name == *name);
+                own.filter_map(|cast| cast.profile(variable))
+            });
+            let quantity = quantity(dives, name, variable);
+            sensors.extend(Sensor::of(quantity, latest, columns, section_step));
+        }
+    }
     Ok(Measured {
         noun: dives.deployment().noun(),
-        level: Quantity::of(level),
+        level: Quantity::of(&level),
         section_step,
         sensors,
         depths: latest.iter().rfind(|cast| cast.table.name == PROFILES).and_then(Cast::depths),
@@ -71,8 +79,12 @@ pub(super) fn measured(dives: &mut Dives) -> Result<Measured, Error> {
         times: reported.iter().filter_map(|dive| dive.time).collect(),
         trends: trends(dives, reported)?,
         notes: notes(dives.contents(), &latest),
-        sampled: columns.len() < in_section.len(),
+        sampled: sampled_dives.len() < in_section.len(),
     })
+}
+
+fn level_of(schema: &Schema) -> Option<&Variable> {
+    schema.variables.iter().find(|variable| variable.is_vertical)
 }
 
 fn chosen(
@@ -101,18 +113,27 @@ fn by_time(contents: &Contents, is_wanted: fn(&DiveSummary) -> bool) -> Vec<Date
 fn casts(dives: &mut Dives, chosen: &[Dated]) -> Result<Vec<Cast>, Error> {
     let mut casts = Vec::new();
     for &dive in chosen {
-        let main = dives.get(dive.place)?.profiles.into_iter().find(|table| table.name == PROFILES);
-        casts.extend(main.map(|table| Cast { dive, table }));
+        for mut table in dives.get(dive.place)?.profiles {
+            table.columns.retain(|column| !column.variable.is_marker);
+            casts.push(Cast { dive, table });
+        }
     }
     Ok(casts)
 }
 
-fn quantity(dives: &Dives, variable: &Variable) -> Quantity {
+fn quantity(dives: &Dives, table: &str, variable: &Variable) -> Quantity {
     let mut quantity = Quantity::of(variable);
     if let Some(sensor) =
         dives.deployment().optical_sensor.as_ref().filter(|_| variable.name == OPTICAL.name)
     {
         quantity.label = format!("optical ({sensor})");
+    }
+    if table != PROFILES {
+        quantity.name = format!("{table}.{}", quantity.name);
+        quantity.label = format!("{table}: {}", quantity.label);
+    }
+    if variable.is_uncalibrated {
+        quantity.label.push_str(" (uncalibrated)");
     }
     quantity
 }

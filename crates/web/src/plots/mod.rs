@@ -149,7 +149,7 @@ fn columns<T: Copy>(items: &[T]) -> Vec<T> {
     items.iter().skip(items.len().saturating_sub(1) % stride).step_by(stride).copied().collect()
 }
 
-/// Finer than any sensor or fix, and short in JSON.
+/// Finer than a plot or a map can show, and short in JSON.
 fn rounded(value: f64) -> f64 {
     (value * 1e4).round() / 1e4
 }

@@ -59,7 +59,7 @@ line! {
     /// What the float was told to do on a dive.
     Mission = "FM" {
         dive: i32 = Int(4),
-        /// 0 SOLO-II, 1 Deep SOLO, 3 ALAMO.
+        /// 0 SOLO-II, 1 Deep SOLO, 2 BGC-SOLO, 3 ALAMO.
         float_type: u8 = Int(1),
         major_version: u8 = Int(2),
         minor_version: u8 = Int(2),

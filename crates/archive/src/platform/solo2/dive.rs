@@ -24,13 +24,15 @@ pub(super) fn records(packets: &[Message], printed: &[Message]) -> Vec<Record> {
     records
 }
 
-struct Dive<'a> {
+pub(crate) struct Dive<'a> {
     number: i32,
     progress: Progress,
     /// In the order of their packets, so that the order of arrival leaves no trace.
     blocks: Vec<&'a Content>,
     parts: Vec<&'a Part>,
     mission: Option<&'a wire::Mission>,
+    /// What the float's makers call the block that has its gains.
+    mission_name: &'static str,
 }
 
 impl<'a> Dive<'a> {
@@ -38,13 +40,20 @@ impl<'a> Dive<'a> {
         let mut sorted: Vec<&Message> = packets.iter().collect();
         sorted.sort_by_key(|message| message.packet);
         sorted.dedup();
-        let mut dive = Self {
-            number: packets.first().map_or(0, |message| message.dive.into()),
-            progress: progress::of(packets),
-            blocks: sorted.iter().flat_map(|message| &message.blocks).collect(),
-            parts: Vec::new(),
-            mission: None,
-        };
+        let number = packets.first().map_or(0, |message| message.dive.into());
+        let blocks = sorted.iter().flat_map(|message| &message.blocks).collect();
+        Self::of_blocks(number, progress::of(packets), blocks)
+    }
+
+    /// The CTD and the parameters of a BGC-SOLO. That float always states its gains, so the usual
+    /// ones are never more than assumed, as in a dive that is not known to be whole.
+    pub(crate) fn of_bgc(number: i32, blocks: Vec<&'a Content>) -> Self {
+        Self { mission_name: "mission", ..Self::of_blocks(number, Progress::Uncounted, blocks) }
+    }
+
+    fn of_blocks(number: i32, progress: Progress, blocks: Vec<&'a Content>) -> Self {
+        let mut dive =
+            Self { number, progress, blocks, parts: Vec::new(), mission: None, mission_name: "f0" };
         for block in &dive.blocks {
             match block {
                 Content::Part(part) => dive.parts.push(part),
@@ -56,6 +65,11 @@ impl<'a> Dive<'a> {
     }
 
     fn measurements(&self) -> Vec<Record> {
+        self.measurements_with(series::records(self.number, &self.blocks, self.mission))
+    }
+
+    /// `more` are further lines whose counts take the dive's gains.
+    pub(crate) fn measurements_with(&self, more: Vec<Record>) -> Vec<Record> {
         let (mut notes, mut lines) = (Vec::new(), Vec::new());
         if self.is_surely_solo2() {
             lines.extend(self.binned(&mut notes));
@@ -65,14 +79,17 @@ impl<'a> Dive<'a> {
             let doubt = "is left out, as the dive has no pressure and nothing only a SOLO-II sends";
             notes.extend(self.parts.iter().map(|part| self.kept(part, doubt)));
         }
-        lines.extend(series::records(self.number, &self.blocks, self.mission));
+        lines.extend(more);
         let has_counts = |block: &&Content| {
             matches!(block, Content::TestDive(..) | Content::NormalDive(..) | Content::Mission(_))
         };
         if !lines.is_empty() || self.blocks.iter().any(has_counts) {
             let gains = self.gains();
             if gains.source == GainSource::Assumed {
-                notes.push(self.note("no readable f0 block has come, so its gains may be others"));
+                let block = self.mission_name;
+                notes.push(self.note(format!(
+                    "no readable {block} block has come, so its gains may be others"
+                )));
             }
             lines.insert(0, Solo2Record::FloatGains(gains).into());
         }
@@ -171,7 +188,7 @@ impl<'a> Dive<'a> {
         (0..longest).map(row).collect()
     }
 
-    fn parameters(&self) -> Vec<Record> {
+    pub(crate) fn parameters(&self) -> Vec<Record> {
         let parts = self.blocks.iter().filter_map(|block| match block {
             Content::Dump(part) => Some(part),
             _ => None,
@@ -207,7 +224,7 @@ fn or_zero(counts: Option<i32>) -> i32 {
     counts.unwrap_or(0)
 }
 
-fn set_name(sampling: Sampling) -> &'static str {
+pub(crate) fn set_name(sampling: Sampling) -> &'static str {
     match sampling {
         Sampling::Binned => "binned",
         Sampling::HighResolution => "high-resolution",

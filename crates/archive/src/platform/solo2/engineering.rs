@@ -31,7 +31,7 @@ fn offset_dbar(counts: i16) -> f64 {
     f64::from(counts) / 800.0
 }
 
-fn communications(dive: i32, link: &wire::Link) -> Solo2Record {
+pub(crate) fn communications(dive: i32, link: &wire::Link) -> Solo2Record {
     let wire::Link { tries, replies, reply_errors, modem_status, sending_s, .. } = *link;
     let line = Communications { dive, tries, replies, reply_errors, modem_status, sending_s };
     Solo2Record::FloatCommunications(line)
@@ -95,7 +95,7 @@ fn test_dive(dive: i32, block: &wire::TestDive) -> Solo2Record {
     })
 }
 
-fn samples(dive: i32, cycle: &wire::Cycle) -> Solo2Record {
+pub(crate) fn samples(dive: i32, cycle: &wire::Cycle) -> Solo2Record {
     let samples = cycle.samples.iter().filter_map(|sample| {
         Some(Sample {
             spot: spot(sample.spot)?,

@@ -21,7 +21,7 @@ const EXCEPTIONS: [(u16, &str); 9] = [
     (0x2000, "valve fault while ascending"),
 ];
 
-pub(super) fn of(blocks: &[Content]) -> Vec<Fact> {
+pub(crate) fn of<'a>(blocks: impl IntoIterator<Item = &'a Content>) -> Vec<Fact> {
     let (mut facts, mut abort, mut diving) = (Vec::new(), None, false);
     for block in blocks {
         match block {
@@ -69,17 +69,21 @@ pub(super) fn of(blocks: &[Content]) -> Vec<Fact> {
     facts
 }
 
-fn of_cycle(cycle: &Cycle) -> [Fact; 3] {
+pub(crate) fn of_cycle(cycle: &Cycle) -> [Fact; 3] {
     let [_, before_filling, _] = cycle.case_vacuum_cinhg;
     [
         Fact::BatteryV(hundredths(cycle.pump_battery_cv)),
         Fact::VacuumInHg(hundredths(before_filling)),
-        Fact::Exceptions(bit_names(cycle.exceptions, &EXCEPTIONS)),
+        Fact::Exceptions(exception_names(cycle.exceptions)),
     ]
 }
 
+pub(crate) fn exception_names(bits: u16) -> Vec<String> {
+    bit_names(bits, &EXCEPTIONS)
+}
+
 /// With no message from shore, the last verdict stands.
-fn verdict(link: &Link) -> Option<Fact> {
+pub(crate) fn verdict(link: &Link) -> Option<Fact> {
     match link.reply_errors {
         0 => (link.replies > 0).then_some(Fact::CommandAccepted),
         bits => Some(Fact::CommandRejected(format!("the float reports error bits {bits:#04x}"))),
@@ -101,10 +105,10 @@ fn reason(code: u16) -> String {
     .to_owned()
 }
 
-pub(super) fn flags(record: &Record) -> Vec<String> {
+pub(crate) fn flags(record: &Record) -> Vec<String> {
     let Record::Solo2(record) = record else { return Vec::new() };
     match record {
-        Solo2Record::FloatEngineering(line) => bit_names(line.exceptions, &EXCEPTIONS),
+        Solo2Record::FloatEngineering(line) => exception_names(line.exceptions),
         Solo2Record::FloatAbort(line) => vec![format!("abort: {}", reason(line.code))],
         Solo2Record::FloatTestDive(line) if line.abort_code != 0 => {
             vec![format!("abort: {}", reason(line.abort_code))]

@@ -3,10 +3,10 @@
 //! Fixes, engineering and mission data print as they come. Whatever needs the dive's gains or its
 //! other packets prints when the dive is assembled.
 
-mod dive;
-mod engineering;
-mod facts;
-mod progress;
+pub(super) mod dive;
+pub(super) mod engineering;
+pub(super) mod facts;
+pub(super) mod progress;
 mod series;
 
 use chrono::TimeDelta;
@@ -15,8 +15,8 @@ use sbdshore_decode::join::{Measure, XFrames};
 use sbdshore_decode::solo2::{self as wire, Content};
 
 use super::{
-    Context, Decoded, Decoder, Identity, Limits, Membership, Progress, Registration, Role,
-    undecoded_note,
+    Context, Decoded, Decoder, Identity, Limits, Membership, Platform, Progress, Registration,
+    Role, undecoded_note,
 };
 use crate::lines::Fix;
 use crate::lines::solo2::{Mission, PhaseStarts, Solo2Record, TestPattern};
@@ -47,7 +47,7 @@ impl Decoder for Solo2 {
     }
 
     fn usual_limits(&self, _settings: &Settings) -> Limits {
-        Limits { silence: Some(TimeDelta::days(12)), ..Limits::default() }
+        usual_limits()
     }
 
     fn identify(&self, message: &[u8]) -> Option<Identity> {
@@ -56,38 +56,16 @@ impl Decoder for Solo2 {
 
     fn decode(&self, message: &[u8], context: &Context<'_>) -> Result<Decoded, Error> {
         let message = wire::decode(message)?;
-        let (dive, mut records) = (i32::from(message.dive), Vec::new());
-        for block in &message.blocks {
-            match block {
-                Content::Fix(each) => records.push(fix(dive, each, context.settings.dialect)),
-                Content::Mission(each) => records.extend(mission(dive, each).map(Record::from)),
-                Content::TestPattern(bytes) => records.push(
-                    Solo2Record::FloatTestPattern(TestPattern { dive, bytes: bytes.clone() })
-                        .into(),
-                ),
-                Content::Undecoded(block) => records.push(undecoded_note(block)),
-                _ => {
-                    records.extend(engineering::records(dive, block).into_iter().map(Record::from))
-                }
-            }
-        }
+        let lines = |block| records(message.dive.into(), block, context.settings.dialect);
+        let records = message.blocks.iter().flat_map(lines).collect();
         Ok(Decoded { records, facts: facts::of(&message.blocks), refusal: None })
     }
 
     fn role(&self, message: &[u8]) -> Role {
         if let Some(serial) = wire::bgc_serial(message) {
-            return Role::Foreign { serial: serial.into(), kind: "BGC-SOLO" };
+            return Role::Foreign { serial: serial.into(), kind: Platform::BgcSolo.display_name() };
         }
-        match self.identify(message) {
-            Some(Identity { serial: Some(serial), dive, packet }) => Role::Member(Membership {
-                serial,
-                dive,
-                slot: packet,
-                starts_up: dive <= 0,
-                open_for: OPEN_FOR,
-            }),
-            _ => Role::Alone,
-        }
+        role_of(self.identify(message))
     }
 
     fn progress(&self, group: &[&[u8]]) -> Progress {
@@ -99,11 +77,42 @@ impl Decoder for Solo2 {
     }
 }
 
+pub(super) fn usual_limits() -> Limits {
+    Limits { silence: Some(TimeDelta::days(12)), ..Limits::default() }
+}
+
+/// A sound frame is one of its dive's packets.
+pub(super) fn role_of(identity: Option<Identity>) -> Role {
+    match identity {
+        Some(Identity { serial: Some(serial), dive, packet }) => Role::Member(Membership {
+            serial,
+            dive,
+            slot: packet,
+            starts_up: dive <= 0,
+            open_for: OPEN_FOR,
+        }),
+        _ => Role::Alone,
+    }
+}
+
+/// The lines that a block gives as it comes.
+pub(super) fn records(dive: i32, block: &Content, dialect: Dialect) -> Vec<Record> {
+    match block {
+        Content::Fix(each) => vec![fix(dive, each, dialect)],
+        Content::Mission(each) => mission(dive, each).map(Record::from).collect(),
+        Content::TestPattern(bytes) => {
+            vec![Solo2Record::FloatTestPattern(TestPattern { dive, bytes: bytes.clone() }).into()]
+        }
+        Content::Undecoded(block) => vec![undecoded_note(block)],
+        _ => engineering::records(dive, block).into_iter().map(Record::from).collect(),
+    }
+}
+
 fn packets(group: &[&[u8]]) -> Vec<wire::Message> {
     group.iter().filter_map(|message| wire::decode(message).ok()).collect()
 }
 
-fn hundredths(value: u16) -> f64 {
+pub(super) fn hundredths(value: u16) -> f64 {
     f64::from(value) / 100.0
 }
 

@@ -37,7 +37,7 @@ pub(super) fn of(packets: &[Message]) -> Progress {
 }
 
 /// Such as `packets 0, 3-5`.
-fn in_words(packets: &[usize]) -> String {
+pub(crate) fn in_words(packets: &[usize]) -> String {
     let runs = packets.chunk_by(|packet, next| packet + 1 == *next).map(|run| match run {
         [first, .., last] => format!("{first}-{last}"),
         _ => run[0].to_string(),

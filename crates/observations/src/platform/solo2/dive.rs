@@ -9,16 +9,24 @@ use super::gains::Gains;
 use super::{engineering, series};
 use crate::calibration::Surface;
 use crate::platform::builder::keep_latest;
-use crate::platform::{DiveBuilder, Segment, packets};
+use crate::platform::{DiveBuilder, Segment, bgc_solo, packets};
 use crate::{Flag, Problem, Table};
 
 pub(super) fn build(segments: Vec<Segment>, builder: &mut DiveBuilder) {
     builder.add_fixes_and_commands(&segments);
     let mut profile = packets::profile(&segments, Surface::NotSent);
     let mut lines = Vec::new();
+    let mut bgc_lines = Vec::new();
     let mut series_parts: BTreeMap<&str, BTreeMap<u8, Solo2Record>> = BTreeMap::new();
     for record in segments.into_iter().flat_map(|segment| segment.records) {
-        let Record::Solo2(line) = record else { continue };
+        let line = match record {
+            Record::Solo2(line) => line,
+            Record::BgcSolo(line) => {
+                bgc_lines.push(line);
+                continue;
+            }
+            _ => continue,
+        };
         match series::part_of(&line) {
             Some((name, part)) => drop(series_parts.entry(name).or_default().insert(part, line)),
             None => keep_latest(&mut lines, line),
@@ -44,6 +52,7 @@ pub(super) fn build(segments: Vec<Segment>, builder: &mut DiveBuilder) {
         }
     }
     builder.add_exceptions(Platform::Solo2, lines.into_iter().map(Record::from));
+    bgc_solo::add(bgc_lines, gains.submerged, builder);
 }
 
 #[derive(Default)]

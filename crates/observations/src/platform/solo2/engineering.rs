@@ -27,7 +27,12 @@ pub(super) fn readings(line: &Solo2Record, gains: Gains) -> Vec<Reading> {
         }
         _ => return Vec::new(),
     };
-    let Ok(Value::Object(fields)) = serde_json::to_value(line) else { return Vec::new() };
+    numbers_in(serde_json::to_value(line).unwrap_or_default(), prefix)
+}
+
+/// The fields of a line that are numbers, each under its name with `prefix` before it.
+pub(crate) fn numbers_in(line: Value, prefix: &str) -> Vec<Reading> {
+    let Value::Object(fields) = line else { return Vec::new() };
     let reading = |(name, value): (String, Value)| {
         let value = value.as_f64().or(value.as_bool().map(f64::from))?;
         match name.as_str() {

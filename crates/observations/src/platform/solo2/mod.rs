@@ -1,16 +1,16 @@
-//! SOLO floats.
+//! SOLO floats. A BGC-SOLO gives their lines, and more of its own.
 
 mod dive;
-mod engineering;
-mod gains;
-mod series;
+pub(super) mod engineering;
+pub(super) mod gains;
+pub(super) mod series;
 
 use sbdshore_archive::lines::solo2::{self, Solo2Record};
 use sbdshore_archive::{Platform, Record};
 
 use super::packets::CalibrationCheck;
 use super::restarts::Timeline;
-use super::{Calibration, Claim, DiveBuilder, Group, Grouper, Interpreter, Segment};
+use super::{Calibration, Claim, DiveBuilder, Group, Grouper, Interpreter, Segment, bgc_solo};
 use crate::Dive;
 use crate::Problem;
 use crate::calibration::{Scale, Stated};
@@ -26,9 +26,16 @@ impl Interpreter for Solo2 {
         dive.reading("set_profile_dbar")
     }
 
+    fn reads(&self, platform: Platform) -> bool {
+        matches!(platform, Platform::Solo2 | Platform::BgcSolo)
+    }
+
     fn claim(&self, record: &Record) -> Option<Claim> {
-        let Record::Solo2(line) = record else { return None };
-        dive_of(line).map(Claim::Dive)
+        match record {
+            Record::Solo2(line) => dive_of(line).map(Claim::Dive),
+            Record::BgcSolo(line) => bgc_solo::dive_of(line).map(Claim::Dive),
+            _ => None,
+        }
     }
 
     fn calibrate(&self, record: &Record, calibration: &mut Calibration) {

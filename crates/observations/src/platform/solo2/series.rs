@@ -19,14 +19,18 @@ pub(super) fn part_of(record: &Solo2Record) -> Option<(&'static str, u8)> {
     })
 }
 
+pub(crate) fn number(
+    name: &'static str,
+    value: Option<impl Into<f64>>,
+) -> (&'static str, Option<f64>) {
+    (name, value.map(Into::into))
+}
+
+pub(crate) fn after(start: Option<DateTime<Utc>>, seconds: i32) -> Option<DateTime<Utc>> {
+    start?.checked_add_signed(TimeDelta::seconds(seconds.into()))
+}
+
 pub(super) fn add_rows(series: &mut Table, part: &Solo2Record, gains: Gains) {
-    fn number(name: &'static str, value: Option<impl Into<f64>>) -> (&'static str, Option<f64>) {
-        (name, value.map(Into::into))
-    }
-    let after = |start: Option<DateTime<Utc>>, seconds: i32| {
-        start?.checked_add_signed(TimeDelta::seconds(seconds.into()))
-    };
-    let pressure = |counts| gains.values([counts, 0, 0])[0];
     match part {
         Solo2Record::FloatTimed(line) => {
             let mut start = line.start;
@@ -66,7 +70,7 @@ pub(super) fn add_rows(series: &mut Table, part: &Solo2Record, gains: Gains) {
         Solo2Record::FloatPump(line) => line.runs.iter().for_each(|run| {
             let row = [
                 number("phase", run.phase),
-                pressure(run.pressure_counts),
+                gains.pressure(run.pressure_counts),
                 number("duration_s", Some(run.duration_s)),
                 number("battery_v", Some(run.battery_v)),
                 number("current_ma", Some(run.current_ma)),
@@ -79,7 +83,7 @@ pub(super) fn add_rows(series: &mut Table, part: &Solo2Record, gains: Gains) {
         Solo2Record::FloatValve(line) => line.openings.iter().for_each(|opening| {
             let row = [
                 number("phase", opening.phase),
-                pressure(opening.pressure_counts),
+                gains.pressure(opening.pressure_counts),
                 number("duration_s", Some(opening.duration_s)),
                 number("vacuum_inhg", Some(opening.vacuum_inhg)),
             ];

@@ -93,8 +93,10 @@ fn show_dive(dive: &Dive) -> Result<()> {
         say!("{}", cells.collect::<String>().trim_end());
     }
     for table in dive.profiles.iter().filter(|table| table.name != PROFILES).chain(&dive.series) {
+        let is_uncalibrated = table.columns.iter().any(|it| it.variable.is_uncalibrated);
+        let caveat = if is_uncalibrated { ", uncalibrated" } else { "" };
         say!(
-            "Also {} of {}: `sbdshore export --format csv --table {}`",
+            "Also {} of {}{caveat}: `sbdshore export --format csv --table {}`",
             count(table.rows(), "row"),
             table.name,
             table.name
