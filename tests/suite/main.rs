@@ -22,6 +22,7 @@ mod pd0;
 mod pinned;
 mod recovery;
 mod service;
+mod sessions;
 mod solo2;
 mod spray;
 mod status;

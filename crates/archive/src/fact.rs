@@ -57,6 +57,11 @@ impl Position {
         self.latitude_deg == 0.0 && self.longitude_deg == 0.0
     }
 
+    /// Whether this estimate of the network's is too late to be of the surfacing that gave `fix`.
+    pub fn is_later_than_fix(&self, fix: &Self) -> bool {
+        self.time - fix.time > TimeDelta::minutes(30)
+    }
+
     /// Whether it is dated over a day after the session that brought it, and so wrongly.
     pub fn is_from_the_future(&self, session_time: DateTime<Utc>) -> bool {
         self.time - session_time > TimeDelta::days(1)

@@ -14,6 +14,8 @@ pub(crate) const ENGINEERING: &str = "engineering";
 
 /// A second view of the profiles, and so not listed among the tables.
 pub(crate) const QARTOD: &str = "qartod";
+/// The table that every vehicle has.
+pub const SESSIONS: &str = "sessions";
 
 type HasRows = fn(&Contents) -> bool;
 
@@ -29,7 +31,7 @@ const COMMON: [(&str, HasRows); 8] = [
     (ENGINEERING, |contents| !contents.engineering.is_empty()),
 ];
 
-/// The tables that would have rows.
+/// The tables of measurements that would have rows, or with none, the table of sessions.
 pub(crate) fn available(vehicles: &[Dives]) -> Vec<String> {
     let contents = || vehicles.iter().map(Dives::contents);
     let common = COMMON.iter().filter(|(_, has_rows)| contents().any(has_rows));
@@ -41,12 +43,22 @@ pub(crate) fn available(vehicles: &[Dives]) -> Vec<String> {
             names.push(own.to_owned());
         }
     }
+    if names.is_empty() && has_sessions(vehicles) {
+        names.push(SESSIONS.to_owned());
+    }
     names
 }
 
 pub(crate) fn has_table(vehicles: &[Dives], table: &str) -> bool {
     let table = if table == QARTOD { PROFILES } else { table };
-    available(vehicles).iter().any(|name| name == table)
+    match table {
+        SESSIONS => has_sessions(vehicles),
+        _ => available(vehicles).iter().any(|name| name == table),
+    }
+}
+
+fn has_sessions(vehicles: &[Dives]) -> bool {
+    vehicles.iter().any(|dives| dives.contents().sessions > 0)
 }
 
 /// The table that is asked for, or else the main one of these vehicles.

@@ -18,6 +18,7 @@ mod track;
 mod upgrade;
 pub mod xbt;
 
+pub use catalogue::SESSIONS;
 pub use error::Error;
 pub use exporter::{EXPORTERS, ExportFlag, Exporter, Notes};
 pub use netcdf::classic::Error as NetcdfError;

@@ -65,9 +65,10 @@ impl Source {
                 let has_any = |dives: &Dives| {
                     let contents = dives.contents();
                     let has_adcp_data = !contents.ensembles.is_empty() || contents.has_pings;
+                    let has_other_data = has_adcp_data || contents.sessions > 0;
                     !contents.dives.is_empty()
                         || !contents.messages.is_empty()
-                        || has_adcp_data && selection.dives.is_empty()
+                        || has_other_data && selection.dives.is_empty()
                 };
                 Ok(vehicles.iter().any(has_any))
             }

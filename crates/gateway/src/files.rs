@@ -12,7 +12,7 @@ use std::sync::Arc;
 use chrono::{DateTime, SubsecRound, Utc};
 
 use crate::file_name::parse_file_name;
-use crate::{Imei, MAX_EMAIL_BYTES, Receipt, ReceiptKind};
+use crate::{Imei, MAX_EMAIL_BYTES, Receipt, ReceiptKind, download};
 
 #[derive(Debug, thiserror::Error)]
 #[error("cannot read {path:?}: {cause}")]
@@ -27,6 +27,8 @@ pub struct Item {
     path: Arc<Path>,
     span: Range<u64>,
     bare: Option<BareName>,
+    /// A row of RockBLOCK's table, which is not read from the file again.
+    row: Option<Box<[u8]>>,
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -37,12 +39,20 @@ struct BareName {
 }
 
 impl Item {
+    /// For a message of the table at `path`, from the modem `imei`.
+    pub fn of_download(path: Arc<Path>, message: &download::Message, imei: Imei) -> Self {
+        Self { path, span: 0..0, bare: None, row: Some(message.to_stored(imei).into()) }
+    }
+
     pub fn path(&self) -> &Path {
         &self.path
     }
 
     /// A bare attachment gets `bare_time` as its session time, or else its file's.
     pub fn read(&self, bare_time: Option<DateTime<Utc>>) -> Result<Receipt, FileError> {
+        if let Some(row) = &self.row {
+            return Ok(Receipt::read(ReceiptKind::Download, row.to_vec()));
+        }
         let length = (self.span.end - self.span.start).min(MAX_EMAIL_BYTES as u64 + 1);
         let mut raw = Vec::with_capacity(length as usize);
         let read = File::open(&self.path).and_then(|mut file| {
@@ -106,7 +116,7 @@ pub fn items_in(path: &Path) -> io::Result<Vec<Item>> {
     let file = File::open(path)?;
     let metadata = file.metadata()?;
     let path: Arc<Path> = path.into();
-    let item = |span, bare| Item { path: path.clone(), span, bare };
+    let item = |span, bare| Item { path: path.clone(), span, bare, row: None };
     let mut reader = BufReader::with_capacity(64 << 10, file);
     let head = reader.fill_buf()?;
     if let Some(span) = crate::emlx::email_span(head, starts_with_headers) {

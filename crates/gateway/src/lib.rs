@@ -5,6 +5,7 @@
 mod authentication;
 mod credential;
 mod delivery;
+pub mod download;
 mod email;
 mod emlx;
 mod file_name;

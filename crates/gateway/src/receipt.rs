@@ -11,6 +11,8 @@ pub enum ReceiptKind {
     Email,
     /// A payload alone, with what its file's name and date tell.
     Attachment { imei: Imei, momsn: u16, time: DateTime<Utc> },
+    /// A row of [RockBLOCK's table](crate::download). Its session has 0 for a MOMSN.
+    Download,
 }
 
 /// Bytes as they came, and what they hold.
@@ -49,6 +51,7 @@ impl Receipt {
     pub fn read(kind: ReceiptKind, raw: Vec<u8>) -> Self {
         match kind {
             ReceiptKind::Email => email::read(raw),
+            ReceiptKind::Download => crate::download::read_stored(raw),
             ReceiptKind::Attachment { imei, momsn, time } => Self {
                 kind,
                 subject: format!("{imei}_{momsn:06}.sbd"),

@@ -8,7 +8,9 @@ use sbdshore_archive::lines::Waypoint;
 use sbdshore_decode::pd0::CoordinateSystem;
 
 use crate::adcp::AdcpSummary;
-use crate::{Dive, MessageTable, PROFILES, Table, Variable, position_of, variable};
+use crate::{
+    Dive, MessageTable, PROFILES, Session, Table, Variable, position_of, session, variable,
+};
 
 /// Tables and variables are listed in the order of their first coming.
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -23,6 +25,10 @@ pub struct Contents {
     pub has_currents: bool,
     /// Every valid fix and drop position, oldest first, each once.
     pub track: Vec<Position>,
+    /// The network's estimates from after that track ends, or all of them if it is empty.
+    pub estimated_track: Vec<Position>,
+    /// How many sessions there are.
+    pub sessions: usize,
     /// The latest waypoint list. Index 0 is HOME.
     pub waypoints: Vec<Waypoint>,
     /// The latest echo of shore commands.
@@ -95,6 +101,13 @@ impl Contents {
         let is_listed =
             |table: &Table| self.profiles.iter().any(|it| it.name == table.name && has_all(it));
         dive.profiles.iter().all(is_listed)
+    }
+
+    /// Call it after `finish`, with the sessions in order of time.
+    pub(crate) fn add_sessions<'a>(&mut self, sessions: impl Iterator<Item = &'a Session>) {
+        let sessions: Vec<_> = sessions.collect();
+        self.sessions = sessions.len();
+        self.estimated_track = session::estimated_track(sessions.into_iter(), self.track.last());
     }
 
     /// Call it after the last dive.

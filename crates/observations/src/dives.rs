@@ -12,7 +12,9 @@ use sbdshore_decode::pd0::Ensemble;
 use crate::adcp::{Adcp, Clock, Ping};
 use crate::index::{Index, retain_marked};
 use crate::quality::{self, Circumstances, Memory};
-use crate::{Contents, Deployment, Dive, DiveSummary, Error, KnownVehicle, Problem, Selection};
+use crate::{
+    Contents, Deployment, Dive, DiveSummary, Error, KnownVehicle, Problem, Selection, Session,
+};
 
 /// One vehicle's dives, or an ADCP's ensembles.
 pub struct Dives {
@@ -39,6 +41,7 @@ impl Dives {
 
         index.add_messages_to(&mut contents);
         contents.finish(&index.adcp_summary());
+        contents.add_sessions(index.sessions());
         Ok(Self { deployment, problems, contents, storage: Storage::Archive(Box::new(index)) })
     }
 
@@ -107,7 +110,7 @@ impl Dives {
         let mut contents = Contents::default();
         let adcp = match &mut self.storage {
             Storage::Archive(index) => {
-                index.retain(&wanted, period);
+                index.retain(&wanted, selection);
                 index.retain_records(selection);
                 index.add_messages_to(&mut contents);
                 index.adcp_summary()
@@ -122,9 +125,33 @@ impl Dives {
             contents.add_dive(&self.get(place)?);
         }
         contents.finish(&adcp);
+        if let Storage::Archive(index) = &self.storage {
+            contents.add_sessions(index.sessions());
+        }
+        // Where the whole archive has later fixes, leaving them out gives no need of estimates.
+        let first = self.contents.estimated_track.first().map(|estimate| estimate.time);
+        contents
+            .estimated_track
+            .retain(|estimate| first.is_some_and(|first| first <= estimate.time));
         contents.has_pings = self.pings().next().is_some();
         self.contents = contents;
         Ok(())
+    }
+
+    /// Gives the archive's sessions what only a station's store knows of them: the exact time, the
+    /// status, and a payload that was decoded.
+    pub fn complete_sessions(&mut self, stored: Vec<Session>) {
+        if let Storage::Archive(index) = &mut self.storage {
+            index.complete_sessions(stored);
+        }
+    }
+
+    /// Reads each session in turn, oldest first.
+    pub fn sessions(&mut self) -> impl Iterator<Item = Result<Session, Error>> {
+        (0..self.contents.sessions).filter_map(|place| match &mut self.storage {
+            Storage::Archive(index) => Some(index.session(place)),
+            Storage::Memory { .. } => None,
+        })
     }
 
     /// The ensemble at this place in [`Contents::ensembles`]. An archive's are in order of time.

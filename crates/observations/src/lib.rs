@@ -31,6 +31,7 @@ mod problem;
 pub mod quality;
 pub mod seawater;
 mod selection;
+mod session;
 mod table;
 pub mod variable;
 
@@ -43,6 +44,7 @@ pub use messages::{MessageField, MessageTable};
 pub use problem::{Error, FixFault, Problem};
 pub use quality::Flag;
 pub use selection::{Period, Selection};
+pub use session::{Estimate, Session};
 pub use table::{Column, PROFILES, Table};
 pub use variable::Variable;
 

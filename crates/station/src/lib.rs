@@ -22,7 +22,7 @@ mod writer;
 pub use client::{Change, Client, Followed, Restored, acknowledge, change, reload, restore};
 pub use error::{ConfigError, Error, Result};
 pub use file_key::FileKey;
-pub use inspect::{Deployment, Finding, Inspector, MissionListing, Move};
+pub use inspect::{Deployment, Finding, Inspector, MissionListing, Move, StoredSession};
 pub use offline::{OfflineDecoder, Outcome};
 pub use os::now;
 pub use store::Tally;

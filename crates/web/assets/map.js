@@ -99,18 +99,19 @@ export class Chart {
     this.#follow();
   }
 
-  /**
-   * @param {Plots} plots
-   * @param {Place | undefined} estimate
-   */
-  showTrack({ track, waypoints }, estimate) {
+  /** @param {Plots} plots */
+  showTrack({ track, estimates = [], waypoints }) {
     this.#marks.clearLayers();
-    if (track.length === 0 && estimate) {
+    const places = unwrapped([...track, ...estimates].toReversed());
+    const fixes = places.slice(estimates.length);
+    this.#line(fixes, { color: colour("accent") });
+    if (estimates.length > 0) {
+      // The dashes go on from the last fix, if there is one.
+      const dashed = places.slice(0, estimates.length + 1);
+      this.#line(dashed, { color: colour("idle"), dashArray: "4 6" });
       const name = element("span", "network's estimate");
-      this.#dot(estimate, colour("idle"), 7).bindTooltip(name, { permanent: true });
+      this.#dot(places[0], colour("idle"), 7).bindTooltip(name, { permanent: true });
     }
-    const places = unwrapped(track.toReversed());
-    this.#line(places, { color: colour("accent") });
     for (const { index, place } of waypoints) {
       const name = element("span", index === 0 ? "HOME" : `WP ${index}`);
       this.#dot(unwrapped([place], places[0]?.[1])[0], colour("idle"), 4).bindTooltip(name, {
@@ -118,7 +119,7 @@ export class Chart {
         direction: "top",
       });
     }
-    if (places.length > 0) this.#dot(places[0], colour("accent"), 7);
+    if (fixes.length > 0) this.#dot(fixes[0], colour("accent"), 7);
     // A far waypoint must not shrink the track to a dot.
     this.#bounds = places.length > 0 ? L.latLngBounds(places) : this.#marks.getBounds();
     this.#follow();

@@ -12,12 +12,12 @@ const plots = document.getElementById("profiles") && new VehiclePlots();
 let drawn = "";
 
 async function draw() {
-  const { url = "", version = "", estimate } = byId("data").dataset;
+  const { url = "", version = "" } = byId("data").dataset;
   if (version === drawn) return;
   const data = await (await get(url)).json();
   if (plots) {
     plots.show(data);
-    chart.showTrack(data, estimate ? JSON.parse(estimate) : undefined);
+    chart.showTrack(data);
   } else {
     chart.showFleet(data);
   }

@@ -41,6 +41,7 @@ interface Trend extends Quantity {
 
 interface Plots {
   track: Place[];
+  estimates?: Place[];
   waypoints: { index: number; place: Place }[];
   noun: string;
   level: Quantity;

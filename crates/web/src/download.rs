@@ -10,7 +10,7 @@ use axum::http::header::{CONTENT_DISPOSITION, CONTENT_LENGTH, CONTENT_TYPE};
 use axum::response::{IntoResponse, Response};
 use futures_util::stream;
 use sbdshore_archive::Platform;
-use sbdshore_export::{EXPORTERS, Error, Exporter, Request, Source};
+use sbdshore_export::{EXPORTERS, Error, ExportFlag, Exporter, Request, Source};
 use sbdshore_observations::platform::is_interpreted;
 
 use crate::error::Failure;
@@ -45,7 +45,9 @@ impl Download {
 
     /// Whether there can be anything in it.
     pub(crate) fn suits(&self, platform: Platform) -> bool {
-        self.exporter.is_none() || is_interpreted(platform)
+        // Any vehicle has a track, if only by the network's estimates.
+        let is_table = self.exporter.is_some_and(|it| it.flags.contains(&ExportFlag::Table));
+        !is_table || is_interpreted(platform)
     }
 }
 

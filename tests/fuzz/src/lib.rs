@@ -76,6 +76,18 @@ pub fn mail_files(input: &[u8]) {
     assert!(items.is_empty() || bytes == input, "cutting an mbox must lose no byte");
 }
 
+/// Whatever is read must be stored in a form that reads as the same session.
+pub fn download(input: &[u8]) {
+    let heading = b"Date Time (UTC),Device,Direction,Payload,Approx Lat/Lng\n";
+    for table in [input, &[heading, input].concat()] {
+        let messages = sbdshore_gateway::download::read(table).ok().flatten();
+        for message in messages.unwrap_or_default() {
+            let stored = message.to_stored(1.try_into().unwrap());
+            assert_eq!(Receipt::read(ReceiptKind::Download, stored).sessions.len(), 1);
+        }
+    }
+}
+
 pub fn config(input: &[u8]) {
     for (station, mission) in [(input, &b""[..]), (b"", input)] {
         scratch("missions/m.toml", mission);

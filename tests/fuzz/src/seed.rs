@@ -70,6 +70,7 @@ fn main() -> std::io::Result<()> {
             write(&["layout"], &[layout.text.as_bytes(), &[0], payload].concat())?;
         }
     }
+    write(&["download"], b"03/May/2022 08:14:52,buoy,MO,0a12,\"66.5,-32.25\"\n")?;
     write(&["bgc_solo"], &as_pieces(&bgc_frame()).unwrap_or_default())?;
     for entry in project.join("tests/samples/mail-forms/mail/readable").read_dir()? {
         write(&["email", "mail_files"], &std::fs::read(entry?.path())?)?;

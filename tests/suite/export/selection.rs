@@ -106,11 +106,12 @@ fn a_folder_gets_a_file_for_each_vehicle_and_the_others_are_named() {
         .arg(own("fixtures/stores/1/."))
         .arg(station.path("")))
     .succeeded();
-    let log = station.ok(&["export", "--all", "--format=kml", "--out=tracks/"]).log;
+    station.ok(&["export", "--all", "--format=kml", "--out=tracks/"]);
     assert_eq!(
         names_in(&station, "tracks"),
-        ["m-0012.kml", "m-0013.kml", "m-0201.kml", "m-8123.kml"]
+        ["m-0012.kml", "m-0013.kml", "m-0201.kml", "m-0301.kml", "m-8123.kml"]
     );
+    let log = station.ok(&["export", "--all", "--format=csv", "--table=fixes", "--out=fixes/"]).log;
     assert!(log.contains("vehicle 301 on m"), "{log}");
     station.ok(&["export", "--serial=12,301", "--format=csv", "--out=tables/"]);
     station.ok(&["export", "--serial=12", "--format=csv", "--table=fixes", "--out=tables"]);

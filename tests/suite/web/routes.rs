@@ -97,7 +97,8 @@ fn each_further_profile_table_is_plotted_at_its_own_levels() {
     let site = Site::start(&mission("bgc-solo"), &sessions(10, &dive(1, &Default::default())));
     let plots = site.json("/api/vehicle/m/4007");
     let sensors = plots["sensors"].as_array().unwrap();
-    assert_eq!((sensors.len(), &sensors[0]["name"]), (22, &"temperature_degc".into()));
+    let further = sensors.iter().filter(|sensor| sensor["name"].as_str().unwrap().contains('.'));
+    assert_eq!((further.count(), &sensors[0]["name"]), (20, &"temperature_degc".into()));
     let ph = sensors.iter().find(|sensor| sensor["name"] == "ph.reference_v").unwrap();
     assert_eq!((&ph["label"], &ph["unit"]), (&"ph: reference (uncalibrated)".into(), &"V".into()));
     let profile = &ph["profiles"][0];
@@ -107,6 +108,17 @@ fn each_further_profile_table_is_plotted_at_its_own_levels() {
         (&988.4.into(), &(-0.765998).into())
     );
     assert_eq!(ph["section"].as_array().unwrap().len(), 1);
+}
+
+#[test]
+fn a_vehicle_with_no_fix_is_mapped_by_the_networks_estimates() {
+    use crate::sessions::{drifted, mission};
+    let site = Site::start(&mission(), &[drifted(1, b"a"), drifted(2, b"b")]);
+    let plots = site.json("/api/vehicle/m/7");
+    assert_eq!(plots["track"], serde_json::json!([]));
+    assert_eq!(plots["estimates"], serde_json::json!([[60.1, -30.5], [60.2, -30.5]]));
+    assert!(site.text("/vehicle/m/7").contains("/vehicle/m/7/kml"));
+    assert!(site.text("/vehicle/m/7/geojson").contains("estimated_track"));
 }
 
 #[test]

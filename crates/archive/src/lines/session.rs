@@ -71,6 +71,9 @@ line! {
 }
 
 impl Session {
+    /// The note that follows a line whose `momsn` is 0 because the number is not known.
+    pub const NO_MOMSN_NOTE: &str = "no MOMSN: this session is from a downloaded table";
+
     /// The time that `year_day` gives in `year`, which the line does not state.
     pub fn time_in(&self, year: i32) -> Option<DateTime<Utc>> {
         let into_year = TimeDelta::try_seconds(((self.year_day - 1.0) * 86_400.0).round() as i64)?;

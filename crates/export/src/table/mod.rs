@@ -7,12 +7,13 @@ mod messages;
 mod profile;
 mod qartod;
 mod rows;
+mod sessions;
 
 use std::io::Write;
 
 use sbdshore_observations::Dives;
 
-use crate::catalogue::{self, ENSEMBLES};
+use crate::catalogue::{self, ENSEMBLES, SESSIONS};
 use crate::{Error, Notes, Request, Source};
 
 pub(crate) fn write(
@@ -52,6 +53,7 @@ fn write_table(
     }
     match adcp::Kind::named(table) {
         Some(kind) => adcp::write(vehicles, kind, out, notes),
+        None if table == SESSIONS => sessions::write(vehicles, out, notes),
         None => dives::write(vehicles, table, out),
     }
 }

@@ -4,6 +4,7 @@ use super::adcp::AdcpIndex;
 use super::gaps::Gaps;
 use super::messages::MessageIndex;
 use super::segmenter::{OwnedSegment, Segmenter};
+use super::sessions::SessionIndex;
 use super::{Archive, Context, Index, IndexedDive, fixes};
 use crate::deployment::Headers;
 use crate::platform::{self, Grouper, Interpreter, Segment};
@@ -17,6 +18,7 @@ pub(super) fn read(
     let mut segmenter = Segmenter::new(first_diver(&mut archive, vehicle.as_ref())?);
     let mut headers = Headers::default();
     let mut adcp = AdcpIndex::default();
+    let mut sessions = SessionIndex::default();
     let mut messages = MessageIndex::default();
     let mut gaps = Gaps::default();
     let mut platforms = Platforms::default();
@@ -30,6 +32,7 @@ pub(super) fn read(
                 gaps.note(&record, role.dive());
                 headers.note(&record, role.owner().map(|owner| owner.platform()));
                 adcp.note(&record, entry.bytes.clone());
+                sessions.note(&record, entry.bytes.clone());
                 messages.note(&record, entry.bytes.clone());
                 let ended = segmenter.take(record, role, entry.bytes);
                 platforms.add(ended);
@@ -43,11 +46,12 @@ pub(super) fn read(
     problems.extend(Problem::at_end(entries.unknown_lines(), entries.unfinished_line()));
     platforms.add(segmenter.finish());
     adcp.sort();
+    sessions.sort();
     messages.finish(problems);
     let dives = platforms.into_dives(problems);
     let deployment = headers.finish(vehicle.as_ref());
     problems.extend(gaps.finish(deployment.platform));
-    Ok((deployment, Index { archive, dives, adcp, messages }))
+    Ok((deployment, Index { archive, dives, adcp, messages, sessions }))
 }
 
 /// Whose the shared lines at the head of the file are, which may stand before any that tells.

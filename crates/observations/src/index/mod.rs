@@ -6,6 +6,7 @@ mod fixes;
 mod gaps;
 mod messages;
 mod segmenter;
+mod sessions;
 
 use std::io::{Read, Seek};
 
@@ -16,10 +17,11 @@ use sbdshore_decode::pd0::Ensemble;
 
 use self::adcp::AdcpIndex;
 use self::messages::MessageIndex;
+use self::sessions::SessionIndex;
 use crate::adcp::{AdcpSummary, Ping};
 use crate::platform::{self, DiveBuilder, Interpreter, Segment};
 use crate::quality::{self, Circumstances, Memory, QualitySettings, SensorFlag};
-use crate::{Contents, Deployment, Dive, Error, KnownVehicle, Period, Problem, Selection};
+use crate::{Contents, Deployment, Dive, Error, KnownVehicle, Problem, Selection, Session};
 
 pub(crate) trait Input: Read + Seek {}
 
@@ -32,6 +34,7 @@ pub(crate) struct Index {
     dives: Vec<IndexedDive>,
     adcp: AdcpIndex,
     messages: MessageIndex,
+    sessions: SessionIndex,
 }
 
 struct IndexedDive {
@@ -98,9 +101,26 @@ impl Index {
         Ok(dive)
     }
 
-    pub(crate) fn retain(&mut self, dives_wanted: &[bool], period: Period) {
+    pub(crate) fn retain(&mut self, dives_wanted: &[bool], selection: &Selection) {
         retain_marked(&mut self.dives, dives_wanted);
-        self.adcp.retain(period);
+        self.adcp.retain(selection.period);
+        self.sessions.retain(|session| {
+            session.dive.is_none_or(|dive| selection.has_dive(dive))
+                && selection.period.contains(session.time)
+        });
+    }
+
+    /// Oldest first, and without their payloads.
+    pub(crate) fn sessions(&self) -> impl Iterator<Item = &Session> {
+        self.sessions.iter()
+    }
+
+    pub(crate) fn session(&mut self, place: usize) -> Result<Session, Error> {
+        self.sessions.get(place, &mut self.archive)
+    }
+
+    pub(crate) fn complete_sessions(&mut self, stored: Vec<Session>) {
+        self.sessions.complete(stored);
     }
 
     pub(crate) fn retain_records(&mut self, selection: &Selection) {

@@ -8,9 +8,8 @@ use chrono::{DateTime, Datelike, TimeDelta, Utc};
 use sbdshore_archive::Record;
 use sbdshore_archive::lines::Session;
 
-use crate::geo::is_on_earth;
 use crate::platform::{self, Calibration, Claim, Interpreter, Role, Segment};
-use crate::{Place, TimeAndPlace};
+use crate::{Estimate, Place, TimeAndPlace};
 
 pub(super) struct OwnedSegment {
     pub(super) interpreter: &'static dyn Interpreter,
@@ -168,13 +167,11 @@ fn is_fix(record: &Record) -> bool {
 
 fn network_estimate(line: &Session) -> Option<Place> {
     let (latitude_deg, longitude_deg) = line.latitude_deg.zip(line.longitude_deg)?;
-    let is_null = latitude_deg == 0.0 && longitude_deg == 0.0;
-    (is_on_earth(latitude_deg, longitude_deg) && !is_null)
-        .then_some(Place { latitude_deg, longitude_deg })
+    Some(Estimate::new(latitude_deg, longitude_deg, line.cep_radius_km)?.place)
 }
 
 /// An `SBD` line has no year: it is that of the reception, or the one before or after.
-fn session_time(line: &Session, received: DateTime<Utc>) -> Option<DateTime<Utc>> {
+pub(super) fn session_time(line: &Session, received: DateTime<Utc>) -> Option<DateTime<Utc>> {
     let years = [1, 0, -1].map(|offset| received.year() + offset);
     years
         .into_iter()

@@ -12,15 +12,26 @@ use serde_json::{Value, json};
 
 use super::{Json, Which};
 
+/// As many as there are fixes.
+const MOST_ESTIMATES: u32 = 8;
+
 pub(crate) fn run(config: &Config, which: &Which, json: Json) -> Result<()> {
-    let path = which.find(config)?.file().map(|file| config.path_of(&file));
-    let status = Inspector::open_or_empty(config)?.status()?;
+    let configured = which.find(config)?;
+    let path = configured.file().map(|file| config.path_of(&file));
+    let inspector = Inspector::open_or_empty(config)?;
+    let status = inspector.status()?;
     let vehicle = status
         .vehicles
         .iter()
         .find(|vehicle| Some(&vehicle.file) == path.as_ref())
         .context("the vehicle has no status")?;
-    json.print_or(|| Ok(as_json(vehicle, status.time)), || describe(vehicle, status.time))
+    let mut estimates = inspector.latest_estimates(configured, MOST_ESTIMATES)?;
+    estimates
+        .retain(|estimate| vehicle.last_fix.is_none_or(|fix| estimate.is_later_than_fix(&fix)));
+    json.print_or(
+        || Ok(as_json(vehicle, &estimates, status.time)),
+        || describe(vehicle, &estimates, status.time),
+    )
 }
 
 /// The latest fix first, each with the drift that led to it.
@@ -30,7 +41,7 @@ fn fixes(vehicle: &VehicleStatus) -> impl Iterator<Item = (&Position, Option<Dri
     })
 }
 
-fn as_json(vehicle: &VehicleStatus, now: DateTime<Utc>) -> Value {
+fn as_json(vehicle: &VehicleStatus, estimates: &[Position], now: DateTime<Utc>) -> Value {
     let place = |place: &Position, drift: Option<Drift>| {
         let drift = drift.map(|Drift { distance_km, toward_deg, speed_knots }| {
             json!({ "distance_km": distance_km, "toward_deg": toward_deg, "speed_knots": speed_knots })
@@ -49,10 +60,11 @@ fn as_json(vehicle: &VehicleStatus, now: DateTime<Utc>) -> Value {
         "flags": vehicle.flags,
         "fixes": fixes(vehicle).map(|(fix, drift)| place(fix, drift)).collect::<Vec<_>>(),
         "estimate": vehicle.estimate_past_fix().map(|estimate| place(&estimate, None)),
+        "estimates": estimates.iter().map(|estimate| place(estimate, None)).collect::<Vec<_>>(),
     })
 }
 
-fn describe(vehicle: &VehicleStatus, now: DateTime<Utc>) -> Result<()> {
+fn describe(vehicle: &VehicleStatus, estimates: &[Position], now: DateTime<Utc>) -> Result<()> {
     let place = |fix: &Position| {
         let (time, ago) = (fix.time.format("%Y-%m-%d %H:%MZ"), age(now - fix.time));
         format!(
@@ -80,8 +92,12 @@ fn describe(vehicle: &VehicleStatus, now: DateTime<Utc>) -> Result<()> {
     if vehicle.fixes.is_empty() {
         say!("It has sent no valid fix.");
     }
-    if let Some(estimate) = vehicle.estimate_past_fix() {
-        say!("The network's estimate, which may be many km off:\n{}", place(&estimate));
+    // Their errors are greater than most steps between them, so they are given no drift.
+    if !estimates.is_empty() {
+        say!("The network's estimate, which may be many km off:");
+    }
+    for estimate in estimates {
+        say!("{}", place(estimate));
     }
     Ok(())
 }

@@ -2,6 +2,7 @@
 
 mod dry_run;
 mod missions;
+mod sessions;
 mod verify;
 
 use std::fs;
@@ -12,6 +13,7 @@ use sbdshore_gateway::ReceiptKind;
 use serde::Serialize;
 
 pub use missions::{Deployment, MissionListing, Move};
+pub use sessions::StoredSession;
 
 use crate::config::{Config, Vehicle};
 use crate::error::{At, Error, Result};
@@ -93,6 +95,7 @@ impl<'a> Inspector<'a> {
             let receipt = &mail.receipt;
             let (name, time) = match receipt.kind {
                 ReceiptKind::Email => (format!("{:09}.eml", mail.id.0), receipt.received),
+                ReceiptKind::Download => (format!("{:09}.csv", mail.id.0), receipt.received),
                 // Bare attachments may share a name, and it is all that tells their modem.
                 ReceiptKind::Attachment { time, .. } => {
                     (format!("{:09}-{}", mail.id.0, receipt.subject), Some(time))

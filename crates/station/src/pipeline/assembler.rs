@@ -129,7 +129,7 @@ impl<'a> Assembler<'a> {
     }
 }
 
-pub(super) fn estimate(stored: &Stored) -> Option<Position> {
+pub(crate) fn estimate(stored: &Stored) -> Option<Position> {
     let estimate = stored.session.estimate?;
     Some(Position {
         time: stored.counts_at,

@@ -41,6 +41,7 @@ pub(super) fn notes(stored: &Stored, vehicle: &Vehicle) -> Vec<Record> {
             crate::format::stamp(session.time)
         )
     });
+    let unnumbered = stored.unnumbered.then(|| lines::Session::NO_MOMSN_NOTE.to_owned());
     let swapped = vehicle.imei.filter(|&own| own != session.imei).map(|own| {
         format!(
             "warning: this came through modem {}, but the mission file has {own} for serial {}",
@@ -48,5 +49,5 @@ pub(super) fn notes(stored: &Stored, vehicle: &Vehicle) -> Vec<Record> {
             vehicle.serial()
         )
     });
-    [session.fault(), early, swapped].into_iter().flatten().map(Record::note).collect()
+    [session.fault(), early, swapped, unnumbered].into_iter().flatten().map(Record::note).collect()
 }

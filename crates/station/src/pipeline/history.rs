@@ -40,6 +40,8 @@ pub(crate) struct Stored {
     pub(crate) counts_at: DateTime<Utc>,
     /// Whether its time is only that of a file.
     pub(crate) bare: bool,
+    /// Whether it is known only from a table that gives no MOMSN, so that its session has 0.
+    pub(crate) unnumbered: bool,
 }
 
 /// A whole message that a file holds.

@@ -94,6 +94,11 @@ impl<'a> Joiners<'a> {
             return Vec::new();
         }
         let codec = self.vehicle.codec();
+        if stored.unnumbered && self.vehicle.framing == Framing::Momsn {
+            // Nothing says which pieces it stands between, so it is whole or is kept as hex.
+            return Joiner::new(Framing::Single, self.vehicle.join_within)
+                .push(piece_of(stored), &codec);
+        }
         let joined = self.of_modem(stored).push(piece_of(stored), &codec);
         // A message that is taken out of a run may leave older pieces by themselves.
         let since = if joined.is_empty() { stored.counts_at } else { DateTime::<Utc>::MIN_UTC };

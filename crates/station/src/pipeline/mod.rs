@@ -17,8 +17,8 @@ pub(crate) mod routing;
 mod summary;
 mod waiting;
 
-pub(crate) use assembler::{Assembled, Assembler};
-use assembler::{Taken, estimate, guarded};
+pub(crate) use assembler::{Assembled, Assembler, estimate};
+use assembler::{Taken, guarded};
 pub(crate) use health::{Dated, Health};
 pub(crate) use history::{History, Printed, SessionId, Stored};
 pub(crate) use readings::Readings;

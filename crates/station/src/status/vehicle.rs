@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::collections::HashMap;
 use std::path::PathBuf;
 
-use chrono::{DateTime, TimeDelta, Utc};
+use chrono::{DateTime, Utc};
 use sbdshore_archive::Position;
 use sbdshore_gateway::Imei;
 use serde::Serialize;
@@ -15,9 +15,6 @@ use crate::config::{Config, Vehicle};
 use crate::file_key::FileKey;
 use crate::pipeline::Summary;
 use crate::pipeline::momsn::Gap;
-
-/// A fix is taken a little before the session that sends it.
-const FIX_IS_CURRENT_FOR: TimeDelta = TimeDelta::minutes(30);
 
 #[derive(Debug, Clone, Serialize)]
 pub struct VehicleStatus {
@@ -65,9 +62,8 @@ pub struct WaitingStatus {
 impl VehicleStatus {
     /// The network's estimate, if GPS has given no fix that is as recent.
     pub fn estimate_past_fix(&self) -> Option<Position> {
-        let is_past = |estimate: &Position| {
-            self.last_fix.is_none_or(|fix| estimate.time - fix.time > FIX_IS_CURRENT_FOR)
-        };
+        let is_past =
+            |estimate: &Position| self.last_fix.is_none_or(|fix| estimate.is_later_than_fix(&fix));
         self.last_estimate.filter(is_past)
     }
 

@@ -8,6 +8,7 @@ use sbdshore_gateway::{Imei, Session};
 use super::sql::Seconds;
 use super::{FileId, Store};
 use crate::error::Result;
+use crate::pipeline::Stored;
 
 /// How well the year-day of an `SBD` line gives a time.
 const YEAR_DAY_STEP_S: u32 = 9;
@@ -57,11 +58,14 @@ impl Store {
         })
     }
 
-    /// Whether the inherited lines hold `session`, by the rule for repeats.
-    pub(crate) fn is_inherited(&self, file: FileId, session: &Session) -> Result<bool> {
+    /// Whether the inherited lines hold a session, by the rule for repeats. One with no number has
+    /// only its size and time to go by, so there the time must be the line's own.
+    pub(crate) fn is_inherited(&self, file: FileId, stored: &Stored) -> Result<bool> {
+        let Stored { session, unnumbered, .. } = stored;
         let sql = "SELECT EXISTS (SELECT * FROM inherited_session
-                   WHERE file_id = ? AND imei = ? AND momsn = ? AND valid = ? AND bytes = ? AND min(abs(time - ?), abs(time - ?)) <= ?)";
-        let window_s = if session.payload.is_empty() { YEAR_DAY_STEP_S } else { 86_400 };
+                   WHERE file_id = ? AND imei = ? AND momsn BETWEEN ? AND ? AND valid = ? AND bytes = ? AND min(abs(time - ?), abs(time - ?)) <= ?)";
+        let window_s =
+            if *unnumbered || session.payload.is_empty() { YEAR_DAY_STEP_S } else { 86_400 };
         let Session { imei, momsn, time, payload, .. } = session;
         self.one(
             sql,
@@ -69,6 +73,7 @@ impl Store {
                 file,
                 i64::from(*imei),
                 momsn,
+                if *unnumbered { u16::MAX } else { *momsn },
                 session.is_sound(),
                 payload.len() as i64,
                 Seconds(*time),

@@ -2,7 +2,7 @@
 
 use chrono::{DateTime, Utc};
 use rusqlite::params;
-use sbdshore_gateway::{ProblemKind, Receipt, ReceiptKind};
+use sbdshore_gateway::{ProblemKind, Receipt, ReceiptKind, download};
 use sha2::{Digest, Sha256};
 
 use super::Store;
@@ -61,17 +61,20 @@ const STORED_MAIL: &str = "SELECT mail.id, stored_at, mailbox, raw, imei, momsn,
     FROM mail LEFT JOIN session ON mail.bare AND mail_id = mail.id WHERE raw IS NOT NULL";
 
 fn stored_mail(row: &rusqlite::Row<'_>) -> rusqlite::Result<StoredMail> {
+    let source: Option<String> = row.get(2)?;
+    let raw: Vec<u8> = row.get(3)?;
     let kind = match sql::optional_time(row, 6)? {
         Some(time) => {
             ReceiptKind::Attachment { imei: sql::imei(row, 4)?, momsn: row.get(5)?, time }
         }
+        None if source.is_none() && download::is_stored(&raw) => ReceiptKind::Download,
         None => ReceiptKind::Email,
     };
     Ok(StoredMail {
         id: row.get(0)?,
         stored_at: sql::time(row, 1)?,
-        source: row.get(2)?,
-        receipt: Receipt::read(kind, row.get(3)?),
+        source,
+        receipt: Receipt::read(kind, raw),
     })
 }
 
@@ -153,6 +156,7 @@ impl Store {
                 session,
                 received: email.received.unwrap_or(session.time),
                 bare: email.is_bare(),
+                unnumbered: email.kind == ReceiptKind::Download,
                 stored_at,
             };
             let outcome = self.outcome_of(&arrival, origin.objection.is_some())?;
@@ -174,8 +178,8 @@ impl Store {
             if let Some(outcome) = outcome {
                 let cause = origin.objection.as_deref().filter(|_| outcome == Outcome::Held);
                 let id = self.add_session(mail_id()?, &arrival, outcome, cause)?;
-                if outcome == Outcome::Repeat && origin.objection.is_none() && session.is_sound() {
-                    self.complete_bare(session, id)?;
+                if outcome == Outcome::Repeat && origin.objection.is_none() {
+                    self.complete_stand_in(session, id)?;
                 }
             }
         }

@@ -18,6 +18,7 @@ mod requests;
 mod sessions;
 mod sources;
 mod sql;
+mod unnumbered;
 
 use std::path::Path;
 use std::time::Duration;

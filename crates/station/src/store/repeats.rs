@@ -61,6 +61,9 @@ impl Store {
     /// What a session starts out as, or `None` if its very email is stored already.
     pub(super) fn outcome_of(&self, arrival: &Arrival<'_>, held: bool) -> Result<Option<Outcome>> {
         let session = arrival.session;
+        if arrival.unnumbered {
+            return Ok((!self.has_row(session)?).then_some(Outcome::Pending));
+        }
         let twins = self.twins(session, arrival.bare)?;
         if arrival.bare {
             let known = twins.iter().any(|twin| twin.counts() && twin.status <= 2 && !twin.damaged);
@@ -69,15 +72,15 @@ impl Store {
         let twins = || twins.iter().filter(|twin| twin.covers(session));
         let same_email =
             |twin: &Twin| twin.time == session.time && twin.received == arrival.received;
-        let bare_twin = self.bare_twin(session)?.filter(|_| session.is_sound());
+        let stand_in = self.stand_in_for(session, twins().any(Twin::counts))?;
         Ok(match () {
             () if twins().any(|twin| {
-                same_email(twin) && bare_twin.is_none() && (held || twin.outcome != Outcome::Held)
+                same_email(twin) && stand_in.is_none() && (held || twin.outcome != Outcome::Held)
             }) =>
             {
                 None
             }
-            () if bare_twin.is_some() || twins().any(Twin::counts) => Some(Outcome::Repeat),
+            () if stand_in.is_some() || twins().any(Twin::counts) => Some(Outcome::Repeat),
             () if held => Some(Outcome::Held),
             () if twins().any(|twin| twin.outcome == Outcome::Held) => {
                 self.release_held_copies(session).map(|()| Some(Outcome::Pending))?
@@ -109,14 +112,28 @@ impl Store {
         )
     }
 
-    /// Gives a session that came as a bare file the time and place of the trusted email that has
-    /// just been stored as its `repeat`. A rebuild brings them to its lines.
-    pub(super) fn complete_bare(&self, session: &Session, repeat: SessionId) -> Result<()> {
-        let Some(bare) = self.bare_twin(session)? else { return Ok(()) };
-        let columns = "day, mtmsn, time, counts_at, received, status, latitude_deg, longitude_deg, cep_radius_km, bare";
-        self.execute(&format!("UPDATE session SET ({columns}) = (SELECT {columns} FROM session WHERE id = ?) WHERE id = ?"), [repeat, bare])?;
+    /// The bare file or the table's row that has stood in for an email's session. If that session
+    /// `is_stored` under its number, a row that is like it is another's.
+    fn stand_in_for(&self, session: &Session, is_stored: bool) -> Result<Option<SessionId>> {
+        match self.bare_twin(session)?.filter(|_| session.is_sound()) {
+            None if !is_stored => self.unnumbered_twin(session),
+            bare => Ok(bare),
+        }
+    }
+
+    /// Gives a stand-in the number, time and place of the trusted email that has just been stored as
+    /// its `repeat`. A rebuild brings them to its lines.
+    pub(super) fn complete_stand_in(&self, session: &Session, repeat: SessionId) -> Result<()> {
+        let is_stored =
+            self.twins(session, false)?.iter().any(|twin| twin.counts() && twin.covers(session));
+        let Some(stand_in) = self.stand_in_for(session, is_stored)? else { return Ok(()) };
+        if self.session(stand_in)?.stored.unnumbered {
+            self.count_momsn(session)?;
+        }
+        let columns = "day, momsn, mtmsn, time, counts_at, received, status, latitude_deg, longitude_deg, cep_radius_km, bare";
+        self.execute(&format!("UPDATE session SET ({columns}) = (SELECT {columns} FROM session WHERE id = ?) WHERE id = ?"), [repeat, stand_in])?;
         let sql = "UPDATE file SET stale = coalesce(stale, ?) WHERE id = (SELECT file_id FROM session WHERE id = ?)";
-        self.execute(sql, params![Stale::Order, bare]).map(drop)
+        self.execute(sql, params![Stale::Order, stand_in]).map(drop)
     }
 
     /// A held copy of a session that has now come from a trusted sender waits for nothing.

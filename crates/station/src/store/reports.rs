@@ -71,7 +71,7 @@ impl Store {
         // With max(), SQLite takes the other columns from the row that has it.
         let sessions = |which: &str| {
             format!(
-                "SELECT count(*), max(counts_at), printf('MOMSN %d of %015d: %s', momsn, imei, coalesce(cause, damage))
+                "SELECT count(*), max(counts_at), printf('%s of %015d: %s', iif(momsn < 0, 'a session', 'MOMSN ' || momsn), imei, coalesce(cause, damage))
                  FROM session INDEXED BY session_troubled WHERE (cause IS NOT NULL OR damage IS NOT NULL) AND outcome = '{which}'"
             )
         };

@@ -12,6 +12,8 @@ use crate::error::Result;
 use crate::pipeline::{SessionId, Stored};
 
 const DAY_S: i64 = 86_400;
+/// What the column `momsn` holds for a session whose number is not known.
+pub(super) const NO_MOMSN: i32 = -1;
 
 row_id!(in_column SessionId);
 
@@ -34,6 +36,7 @@ pub(super) struct Arrival<'a> {
     pub(super) received: DateTime<Utc>,
     /// A bare file's time is not the session's.
     pub(super) bare: bool,
+    pub(super) unnumbered: bool,
     pub(super) stored_at: DateTime<Utc>,
 }
 
@@ -58,14 +61,16 @@ macro_rules! select {
 fn session_row(row: &Row<'_>) -> rusqlite::Result<SessionRow> {
     let cep_radius_km = row.get(12)?;
     let place = row.get::<_, Option<f64>>(10)?.zip(row.get(11)?);
+    let momsn = u16::try_from(row.get::<_, i32>(6)?).ok();
     let stored = Stored {
         id: row.get(0)?,
         received: sql::time(row, 3)?,
         counts_at: sql::time(row, 4)?,
         bare: row.get(15)?,
+        unnumbered: momsn.is_none(),
         session: Session {
             imei: sql::imei(row, 5)?,
-            momsn: row.get(6)?,
+            momsn: momsn.unwrap_or(0),
             mtmsn: row.get(7)?,
             time: sql::time(row, 8)?,
             status: row.get(9)?,
@@ -99,7 +104,7 @@ impl Store {
             cause,
             day_of(session),
             i64::from(session.imei),
-            session.momsn,
+            if arrival.unnumbered { NO_MOMSN } else { session.momsn.into() },
             session.mtmsn,
             Seconds(session.time),
             Seconds(counts_at),
@@ -174,6 +179,22 @@ impl Store {
         self.each(select!("NOT INDEXED WHERE file_id IS NOT NULL"), [], |row| {
             visit(session_row(row)?)
         })
+    }
+
+    /// Visits a file's sessions, in store order.
+    pub(crate) fn each_of_file(&self, file: FileId, mut visit: impl FnMut(Stored)) -> Result<()> {
+        self.each(select!("WHERE file_id = ? ORDER BY id"), [file], |row| {
+            visit(session_row(row)?.stored);
+            Ok(())
+        })
+    }
+
+    /// Those of a file's latest sessions that have the network's estimate, the latest first.
+    pub(crate) fn latest_located(&self, file: FileId, limit: u32) -> Result<Vec<Stored>> {
+        let sql = select!(
+            "WHERE file_id = ? AND latitude_deg IS NOT NULL ORDER BY counts_at DESC, id DESC LIMIT ?"
+        );
+        self.all(sql, params![file, limit], |row| Ok(session_row(row)?.stored))
     }
 
     /// A file's sessions in store order, each with the time that it counts at.

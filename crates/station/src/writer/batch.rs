@@ -63,7 +63,12 @@ impl<'a> Batch<'a> {
     pub(super) fn take(&mut self, stored: &Stored) -> Result<()> {
         let Parts { store, config, .. } = self.parts;
         let (key, session) = (self.home_of(&stored.session)?, &stored.session);
-        let label = || format!("MOMSN {} of {}", session.momsn, session.imei);
+        let label = || match stored.unnumbered {
+            true => {
+                format!("the session of {} at {}", session.imei, crate::format::stamp(session.time))
+            }
+            false => format!("MOMSN {} of {}", session.momsn, session.imei),
+        };
         // The limit must not keep a known vehicle's abort from being read.
         if !self.has_room_for(&key)? && sender(config, session).is_none() {
             let cause = format!(
@@ -74,7 +79,7 @@ impl<'a> Batch<'a> {
             return store.set_outcome(stored.id, Outcome::Parked, None, Some(&cause));
         }
         // A failed session does not use up its number.
-        if session.succeeded() {
+        if session.succeeded() && !stored.unnumbered {
             let counter = match self.counters.entry(session.imei) {
                 Entry::Occupied(entry) => entry.into_mut(),
                 Entry::Vacant(entry) => entry.insert(store.counter(session.imei)?),

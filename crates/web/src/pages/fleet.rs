@@ -73,7 +73,6 @@ pub(crate) fn page(status: &Status, filter: &Filter) -> Markup {
     let data = Data {
         url: format!("/api/fleet?q={}", encoded(&filter.q)),
         version: fingerprint(states.collect::<Vec<_>>()),
-        estimate: None,
     };
     let content = html! {
         (station(status))

@@ -11,14 +11,10 @@ use sbdshore_archive::Platform;
 use sbdshore_station::format::{self, stamp};
 use sbdshore_station::status::{Concern, Level, Status, VehicleStatus};
 
-use crate::plots::Place;
-
 /// Where a page's map and plots get their data, and a text that changes when that does.
 struct Data {
     url: String,
     version: String,
-    /// The network's estimate, for the map of a vehicle that has no fix.
-    estimate: Option<Place>,
 }
 
 fn layout(title: &str, class: &str, status: &Status, data: &Data, content: Markup) -> Markup {
@@ -47,8 +43,7 @@ fn layout(title: &str, class: &str, status: &Status, data: &Data, content: Marku
                     span #offline-cause {}
                 }
                 main class=(class) { (content) }
-                div #data data-live data-url=(data.url) data-version=(data.version)
-                    data-estimate=[data.estimate.map(|place| format!("{place:?}"))] hidden {}
+                div #data data-live data-url=(data.url) data-version=(data.version) hidden {}
             }
         }
     }

@@ -11,7 +11,6 @@ use sbdshore_station::status::{Level, Status, VehicleStatus};
 
 use super::{Data, ago, badge, concerns, dive_of, layout, reading, state_of, url_of};
 use crate::download::Download;
-use crate::plots::place;
 use crate::site::Archive;
 
 const GAPS: usize = 30;
@@ -85,8 +84,8 @@ pub(crate) fn page(
             }
         }
     };
-    let estimate = vehicle.last_estimate.as_ref().map(place);
-    let data = Data { url: format!("/api{url}"), version: archive.version(), estimate };
+
+    let data = Data { url: format!("/api{url}"), version: archive.version() };
     let title = format!("{name} {}", state_of(vehicle)[1]);
     Some(layout(&title, "vehicle", status, &data, content))
 }

@@ -27,6 +27,9 @@ pub(crate) fn place(position: &Position) -> Place {
 #[derive(Serialize)]
 pub(crate) struct Plots {
     track: Vec<Place>,
+    /// The network's, from after the track ends.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    estimates: Vec<Place>,
     waypoints: Vec<Waypoint>,
     #[serde(flatten)]
     measured: Measured,
@@ -135,7 +138,8 @@ impl Plots {
             place: [waypoint.latitude_deg, waypoint.longitude_deg],
         });
         let track = dives.contents().track.iter().map(place).collect();
-        Ok(Self { track, waypoints: waypoints.collect(), measured })
+        let estimates = dives.contents().estimated_track.iter().map(place).collect();
+        Ok(Self { track, estimates, waypoints: waypoints.collect(), measured })
     }
 }
 

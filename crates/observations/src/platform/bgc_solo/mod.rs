@@ -42,9 +42,8 @@ pub(super) fn add(lines: Vec<BgcRecord>, gains: Gains, builder: &mut DiveBuilder
     }
     let dive = &mut builder.dive;
     dive.series.extend(timed::tables(&lines, gains));
-    for (stage, mut table) in tables.into_values() {
+    for (stage, table) in tables.into_values() {
         if stage == Stage::Profile {
-            table.assess();
             dive.profiles.push(table);
         } else {
             dive.series.push(table);

@@ -5,7 +5,7 @@ use std::io::{Cursor, ErrorKind, Read};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
-use sbdshore_export::{ExportFlag, Request, Source};
+use sbdshore_export::{ExportFlag, Request, SESSIONS, Source};
 use sbdshore_observations::{Dives, PROFILES, Problem, Selection};
 use sbdshore_station::config::{Config, Vehicle};
 
@@ -47,7 +47,11 @@ impl Opener<'_> {
             }
             has_archive = true;
             let read = || open_dives(opened?, vehicle, archives.len() < MOST_OPEN_FILES);
-            let source = Source::Archives(vec![read().with_context(|| cannot_read(&path))?]);
+            let mut dives = read().with_context(|| cannot_read(&path))?;
+            if self.request.table.as_deref() == Some(SESSIONS) {
+                super::sessions::complete(&mut dives, config, vehicle);
+            }
+            let source = Source::Archives(vec![dives]);
             if let Some(Source::Archives(selected)) = self.select(source, &path)? {
                 archives.extend(selected);
             }

@@ -2,6 +2,7 @@ mod choice;
 mod input;
 mod job;
 pub(super) mod output;
+mod sessions;
 
 use std::path::PathBuf;
 use std::process::ExitCode;
@@ -31,7 +32,7 @@ pub(crate) struct Args {
     /// An archive, a Turo drop file or a PD0 file, in place of the station's
     #[arg(group = "source", conflicts_with_all = ["serial", "mission", "all"])]
     file: Option<PathBuf>,
-    /// profiles, fixes, engineering, currents, waypoints, commands, doppler or flight; a float's fall, rise,
+    /// profiles, sessions, fixes, engineering, currents, waypoints, commands, doppler or flight; a float's fall, rise,
     /// drift, pump and others; an ADCP's ensembles or waves; a drop file's samples; a layout's message
     /// [default: profiles, ensembles, or the message with the most records]
     #[arg(long)]

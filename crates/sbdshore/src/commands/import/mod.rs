@@ -1,13 +1,15 @@
+mod devices;
 mod search;
 
 use std::path::PathBuf;
 
 use anyhow::{Result, ensure};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
-use sbdshore_gateway::Imei;
+use sbdshore_gateway::{Imei, ReceiptKind};
 use sbdshore_station::config::{Config, FromText, Moment};
 use sbdshore_station::{Client, Inspector, Tally};
 
+use self::devices::{Device, Modems};
 use self::search::Search;
 use super::{count, describe};
 
@@ -22,9 +24,13 @@ pub(crate) struct Args {
     /// The UTC session time of bare .sbd files [default: each file's own]
     #[arg(long, value_parser = Moment::from_text)]
     time: Option<Moment>,
-    /// The modem of bare .sbd files whose names give only the MOMSN, such as 9303-005809-0440.sbd
+    /// The modem of bare .sbd files whose names give only the MOMSN, such as 9303-005809-0440.sbd, or of
+    /// a RockBLOCK table with one device
     #[arg(long)]
     imei: Option<Imei>,
+    /// The modem of one device in a table from RockBLOCK's site. Give it again for more
+    #[arg(long, value_name = "NAME=IMEI", value_parser = Device::parse)]
+    device: Vec<Device>,
     /// Print the counts as JSON
     #[arg(long)]
     json: bool,
@@ -43,7 +49,7 @@ fn progress(stage: &'static str, length: usize) -> Result<ProgressBar> {
 }
 
 pub(crate) fn run(config: &Config, args: &Args) -> Result<()> {
-    let found = Search::of(&args.paths, args.imei)?;
+    let found = Search::of(&args.paths, Modems { devices: args.device.clone(), imei: args.imei })?;
     let time = args.time.map(Moment::start);
     ensure!(
         !found.items.is_empty(),
@@ -55,9 +61,10 @@ pub(crate) fn run(config: &Config, args: &Args) -> Result<()> {
     let mut order = Vec::with_capacity(found.items.len());
     for item in progress("reading", found.items.len())?.wrap_iter(found.items.iter()) {
         let email = item.read(time)?;
-        // In one second, a session's email goes before its bare copy, which is then its repeat.
+        // In one second, a session's email goes before any other copy, which is then its repeat.
+        let is_copy = email.kind != ReceiptKind::Email;
         order.push((
-            email.sessions.first().map(|session| (session.time, email.is_bare(), email.received)),
+            email.sessions.first().map(|session| (session.time, is_copy, email.received)),
             item,
         ));
     }

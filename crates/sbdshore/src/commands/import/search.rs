@@ -4,25 +4,26 @@ use std::fs::File;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
-use sbdshore_gateway::Imei;
 use sbdshore_gateway::files::{self, Item};
 use sbdshore_gateway::packed::Copies;
+use sbdshore_gateway::{Imei, download};
+
+use super::devices::Modems;
 
 #[derive(Default)]
 pub(super) struct Search {
     pub(super) items: Vec<Item>,
     /// How many files are not mail.
     pub(super) passed_over: usize,
-    /// The modem of the payloads whose names give none.
-    imei: Option<Imei>,
+    modems: Modems,
     /// Some of the items lie here.
     copies: Copies,
 }
 
 impl Search {
-    pub(super) fn of(paths: &[PathBuf], imei: Option<Imei>) -> Result<Self> {
+    pub(super) fn of(paths: &[PathBuf], modems: Modems) -> Result<Self> {
         let found = files::find(paths)?;
-        let mut search = Self { items: found.items, imei, ..Self::default() };
+        let mut search = Self { items: found.items, modems, ..Self::default() };
         for path in &found.others {
             let is_named = paths.contains(path);
             if has_extension(path, "sbd") {
@@ -57,14 +58,41 @@ impl Search {
         Ok(())
     }
 
-    /// Takes a file that is no email and has no gateway's name, if it is a payload all the same.
+    /// Takes a file that is no email and has no gateway's name, if it is a payload or RockBLOCK's table.
     fn add_other(&mut self, path: &Path, name: &Path, is_named: bool) -> Result<()> {
+        match self.items_of_table(path, name) {
+            Ok(None) => self.add_if_payload(path, name, is_named),
+            Ok(Some(items)) => {
+                self.items.extend(items);
+                Ok(())
+            }
+            Err(error) if is_named => Err(error.context(format!("cannot import {name:?}"))),
+            Err(error) => {
+                tracing::warn!("{name:?} is passed over: {error}");
+                self.passed_over += 1;
+                Ok(())
+            }
+        }
+    }
+
+    fn items_of_table(&self, path: &Path, name: &Path) -> Result<Option<Vec<Item>>> {
+        // To open a pipe or a device could wait for ever.
+        if !path.is_file() {
+            return Ok(None);
+        }
+        let messages = download::read(File::open(path)?)?;
+        messages.map(|messages| self.modems.items(name, &messages)).transpose()
+    }
+
+    fn add_if_payload(&mut self, path: &Path, name: &Path, is_named: bool) -> Result<()> {
         let is_payload = has_extension(name, "sbd") && path.is_file();
-        let cause = match (self.imei, momsn_in(name)) {
+        let cause = match (self.modems.imei, momsn_in(name)) {
             (Some(imei), Some(momsn)) if is_payload => return self.add_payload(path, imei, momsn),
             (Some(_), None) if is_payload => "its name shows no MOMSN; name it <IMEI>_<MOMSN>.sbd",
             (None, Some(_)) if is_payload => "its name has no IMEI; give that with --imei",
-            _ => "it is not an email, an mbox, or a payload named <IMEI>_<MOMSN>.sbd",
+            _ => {
+                "it is not an email, an mbox, RockBLOCK's table, or a payload named <IMEI>_<MOMSN>.sbd"
+            }
         };
         // A folder holds all sorts of things, but these were surely meant.
         if is_named || is_payload || has_extension(name, "eml") {

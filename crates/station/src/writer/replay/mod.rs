@@ -184,7 +184,7 @@ pub(crate) enum Inherited {
 impl Inherited {
     pub(crate) fn of(store: &Store, inheriting: &[FileId], stored: &Stored) -> Result<Self> {
         for &file in inheriting {
-            if store.is_inherited(file, &stored.session)? {
+            if store.is_inherited(file, stored)? {
                 return Ok(Self::ThisSession);
             }
         }
