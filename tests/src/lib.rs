@@ -6,6 +6,7 @@ mod process;
 pub mod proxy;
 pub mod scripted_imap;
 mod scripted_smtp;
+pub mod senders;
 mod smtp;
 mod station;
 

@@ -12,6 +12,7 @@ mod imap_faults;
 mod importing;
 mod joining;
 mod layout;
+mod listen;
 mod mail;
 mod mail_forms;
 mod mailbox;

@@ -179,10 +179,10 @@ fn a_folder_that_is_gone_is_waited_for() {
 }
 
 /// A small file system over one of a station's folders.
-struct Mount(std::path::PathBuf);
+pub struct Mount(pub std::path::PathBuf);
 
 impl Mount {
-    fn mount(&self, options: &str) {
+    pub fn mount(&self, options: &str) {
         run(Command::new("mount").args(["-t", "tmpfs", "-o", options, "tmpfs"]).arg(&self.0))
             .succeeded();
     }

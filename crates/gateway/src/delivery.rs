@@ -1,5 +1,7 @@
 //! What a source, such as a mailbox, hands to the station.
 
+use tokio::sync::oneshot;
+
 use crate::Receipt;
 
 /// Receipts that are committed together, with their checkpoint.
@@ -10,6 +12,26 @@ pub struct Delivery {
     pub receipts: Vec<Receipt>,
     /// Where the source goes on after a restart.
     pub checkpoint: Option<Checkpoint>,
+    /// Set if the sender waits for an answer, and tries again unless that is a success.
+    pub reply: Option<Reply>,
+}
+
+/// The answer to a sender. Dropping it tells of failure.
+#[derive(Debug)]
+pub struct Reply(oneshot::Sender<()>);
+
+impl Reply {
+    /// Also returns whether it comes to be confirmed.
+    pub(crate) fn new() -> (Self, impl Future<Output = bool>) {
+        let (sender, receiver) = oneshot::channel();
+        (Self(sender), async { receiver.await.is_ok() })
+    }
+
+    /// Call it only once the delivery is durable.
+    pub fn confirm(self) {
+        // A sender that has gone will send a repeat.
+        let _ = self.0.send(());
+    }
 }
 
 /// How far a source has been read. Only that source knows what the text means.

@@ -1,4 +1,5 @@
-//! Mail in files: single emails, mbox files, Maildirs and bare `.sbd` attachments.
+//! Mail in files: single emails, mbox files, Maildirs, bare `.sbd` attachments, and the saved
+//! messages of other routes.
 //!
 //! Finding and reading are separate, so that a large folder can be put in order of session time
 //! without holding its mail in memory.
@@ -12,7 +13,7 @@ use std::sync::Arc;
 use chrono::{DateTime, SubsecRound, Utc};
 
 use crate::file_name::parse_file_name;
-use crate::{Imei, MAX_EMAIL_BYTES, Receipt, ReceiptKind, download};
+use crate::{Imei, MAX_EMAIL_BYTES, Receipt, ReceiptKind, Route, download};
 
 #[derive(Debug, thiserror::Error)]
 #[error("cannot read {path:?}: {cause}")]
@@ -26,6 +27,8 @@ pub struct FileError {
 pub struct Item {
     path: Arc<Path>,
     span: Range<u64>,
+    /// What it is, unless it is a bare attachment.
+    kind: ReceiptKind,
     bare: Option<BareName>,
     /// A row of RockBLOCK's table, which is not read from the file again.
     row: Option<Box<[u8]>>,
@@ -41,7 +44,13 @@ struct BareName {
 impl Item {
     /// For a message of the table at `path`, from the modem `imei`.
     pub fn of_download(path: Arc<Path>, message: &download::Message, imei: Imei) -> Self {
-        Self { path, span: 0..0, bare: None, row: Some(message.to_stored(imei).into()) }
+        Self {
+            path,
+            span: 0..0,
+            kind: ReceiptKind::Download,
+            bare: None,
+            row: Some(message.to_stored(imei).into()),
+        }
     }
 
     pub fn path(&self) -> &Path {
@@ -51,7 +60,7 @@ impl Item {
     /// A bare attachment gets `bare_time` as its session time, or else its file's.
     pub fn read(&self, bare_time: Option<DateTime<Utc>>) -> Result<Receipt, FileError> {
         if let Some(row) = &self.row {
-            return Ok(Receipt::read(ReceiptKind::Download, row.to_vec()));
+            return Ok(Receipt::read(self.kind, row.to_vec()));
         }
         let length = (self.span.end - self.span.start).min(MAX_EMAIL_BYTES as u64 + 1);
         let mut raw = Vec::with_capacity(length as usize);
@@ -64,7 +73,7 @@ impl Item {
             Some(BareName { imei, momsn, modified }) if raw.len() <= MAX_EMAIL_BYTES => {
                 ReceiptKind::Attachment { imei, momsn, time: bare_time.unwrap_or(modified) }
             }
-            _ => ReceiptKind::Email,
+            _ => self.kind,
         };
         Ok(Receipt::read(kind, raw))
     }
@@ -116,9 +125,15 @@ pub fn items_in(path: &Path) -> io::Result<Vec<Item>> {
     let file = File::open(path)?;
     let metadata = file.metadata()?;
     let path: Arc<Path> = path.into();
-    let item = |span, bare| Item { path: path.clone(), span, bare, row: None };
+    let item =
+        |span, bare| Item { path: path.clone(), span, kind: ReceiptKind::Email, bare, row: None };
     let mut reader = BufReader::with_capacity(64 << 10, file);
     let head = reader.fill_buf()?;
+    let bare_name = path.file_name().and_then(|name| parse_file_name(name.to_str()?));
+    // A payload may hold anything, so one with a gateway's name is never taken for another route's.
+    if let Some(kind) = Route::kind_of_file(&path, head).filter(|_| bare_name.is_none()) {
+        return Ok(vec![Item { kind, ..item(0..metadata.len(), None) }]);
+    }
     if let Some(span) = crate::emlx::email_span(head, starts_with_headers) {
         return Ok(vec![item(span, None)]);
     }
@@ -129,8 +144,7 @@ pub fn items_in(path: &Path) -> io::Result<Vec<Item>> {
     if starts_with_headers(head) {
         return Ok(vec![item(0..metadata.len(), None)]);
     }
-    let Some((imei, momsn)) = path.file_name().and_then(|name| parse_file_name(name.to_str()?))
-    else {
+    let Some((imei, momsn)) = bare_name else {
         return Ok(Vec::new());
     };
     let modified = DateTime::<Utc>::from(metadata.modified()?).trunc_subsecs(0);

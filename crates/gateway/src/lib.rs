@@ -1,4 +1,4 @@
-//! The ways to and from the outside: emails, mail in files, an IMAP mailbox, SMTP and OAuth2.
+//! The ways to and from the outside: emails, mail in files, an IMAP mailbox, listeners, SMTP and OAuth2.
 //!
 //! This crate is a part of the `sbdshore` program. Its interface may change in any release.
 
@@ -12,19 +12,22 @@ mod file_name;
 pub mod files;
 pub mod imap;
 mod lingo;
+pub mod listen;
 pub mod oauth;
 pub mod ownership;
 pub mod packed;
 mod receipt;
+mod route;
 mod secret;
 mod session;
 pub mod smtp;
 mod tls;
 
 pub use credential::Credential;
-pub use delivery::{Checkpoint, Delivery, Mode, Shortfall, SourceEvent, Trouble};
+pub use delivery::{Checkpoint, Delivery, Mode, Reply, Shortfall, SourceEvent, Trouble};
 pub use email::MAX_EMAIL_BYTES;
 pub use receipt::{Problem, ProblemKind, Receipt, ReceiptKind};
+pub use route::{BadKey, Route, SignatureFault, VendorKey};
 pub use secret::{Secret, SecretError, SecretFile, SecretSource};
 pub use session::{BadImei, Estimate, Imei, Session};
 pub use tls::{Security, install_crypto, is_loopback};

@@ -2,7 +2,7 @@
 
 use chrono::{DateTime, Utc};
 
-use crate::{Imei, Session, email};
+use crate::{Imei, Route, Session, email};
 
 /// How a receipt's bytes are to be read.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -13,6 +13,17 @@ pub enum ReceiptKind {
     Attachment { imei: Imei, momsn: u16, time: DateTime<Utc> },
     /// A row of [RockBLOCK's table](crate::download). Its session has 0 for a MOMSN.
     Download,
+    /// A message that was sent straight to a listener, and when it came if that is known.
+    Direct { route: Route, received: Option<DateTime<Utc>> },
+}
+
+impl ReceiptKind {
+    pub fn route(self) -> Option<Route> {
+        match self {
+            Self::Direct { route, .. } => Some(route),
+            _ => None,
+        }
+    }
 }
 
 /// Bytes as they came, and what they hold.
@@ -27,6 +38,8 @@ pub struct Receipt {
     /// The topmost `Received` stamp, or else the `Date`.
     pub received: Option<DateTime<Utc>>,
     pub sessions: Vec<Session>,
+    /// Cloudloop's ID, if its session is a Certus message. That has 0 for a MOMSN.
+    pub certus_id: Option<String>,
     /// Why there is no session, or why some of the bytes are in none.
     pub problem: Option<Problem>,
 }
@@ -44,6 +57,8 @@ pub enum ProblemKind {
     Unrecognised,
     /// It is past a limit, and was not looked into.
     Refused,
+    /// It is from the test button of a vendor's portal, and not from a modem.
+    Test,
 }
 
 impl Receipt {
@@ -51,6 +66,7 @@ impl Receipt {
     pub fn read(kind: ReceiptKind, raw: Vec<u8>) -> Self {
         match kind {
             ReceiptKind::Email => email::read(raw),
+            ReceiptKind::Direct { route, received } => route.read(received, raw),
             ReceiptKind::Download => crate::download::read_stored(raw),
             ReceiptKind::Attachment { imei, momsn, time } => Self {
                 kind,
@@ -60,6 +76,11 @@ impl Receipt {
                 ..Self::default()
             },
         }
+    }
+
+    /// Whether its sessions came without a MOMSN.
+    pub fn is_unnumbered(&self) -> bool {
+        self.kind == ReceiptKind::Download || self.certus_id.is_some()
     }
 
     /// Whether it is a payload alone, whose time is only that of a file.

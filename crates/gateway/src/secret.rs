@@ -29,8 +29,7 @@ impl SecretFile {
     pub(crate) fn read(&self) -> Result<Secret, SecretError> {
         let fault =
             |fault: &str| SecretError(format!("the password file {} {fault}", self.path.display()));
-        let bytes = std::fs::read(&self.path).or_else(|error| self.systemd_copy().ok_or(error));
-        let bytes = bytes.map_err(|error| {
+        let bytes = self.bytes().map_err(|error| {
             fault(&format!("cannot be read ({error}); it must exist and be readable by this user"))
         })?;
         first_line(bytes).map_err(fault)
@@ -39,6 +38,10 @@ impl SecretFile {
     /// For a token or a client's secret, in which no space can be meant.
     pub(crate) fn read_trimmed(&self) -> Result<Secret, SecretError> {
         Ok(Secret(self.read()?.expose().trim().to_owned()))
+    }
+
+    pub(crate) fn bytes(&self) -> std::io::Result<Vec<u8>> {
+        std::fs::read(&self.path).or_else(|error| self.systemd_copy().ok_or(error))
     }
 
     fn systemd_copy(&self) -> Option<Vec<u8>> {

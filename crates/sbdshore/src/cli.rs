@@ -43,7 +43,7 @@ pub(crate) enum Command {
     },
     /// Get the first OAuth2 token for Microsoft 365 or Gmail, also on a machine with no browser
     Login(login::Args),
-    /// Watch the mailboxes and write the archives
+    /// Watch the mailboxes and the listeners, and write the archives
     Run {
         /// Drain the mailboxes and exit, with 1 if one was unreachable
         #[arg(long)]
@@ -93,7 +93,7 @@ pub(crate) enum Command {
     /// Write the man pages and shell completions, for a package
     #[command(hide = true)]
     Manual { dir: PathBuf },
-    /// Take in emails, mbox files, Maildirs and bare IMEI_MOMSN.sbd files, oldest session first
+    /// Take in emails, mbox files, Maildirs, bare IMEI_MOMSN.sbd files and saved DirectIP or webhook messages, oldest session first
     Import(import::Args),
     /// Print the data lines of messages or emails, with no station
     Decode(decode::Args),

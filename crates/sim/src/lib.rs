@@ -11,6 +11,7 @@ pub mod gateway;
 pub mod mailbox;
 mod ocean;
 pub mod pd0;
+pub mod routes;
 pub mod solo2;
 pub mod spray;
 pub mod xbt;

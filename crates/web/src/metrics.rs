@@ -7,17 +7,24 @@ use chrono::{DateTime, Utc};
 use prometheus_client::metrics::family::Family;
 use prometheus_client::metrics::gauge::Gauge;
 use prometheus_client::registry::Registry;
-use sbdshore_station::status::{Kind, Level, Status, VehicleStatus};
+use sbdshore_station::status::{Kind, Level, ListenerStatus, Status, VehicleStatus};
 
 use crate::pages::missing_count;
 
 pub(crate) const MEDIA_TYPE: &str = "application/openmetrics-text; version=1.0.0; charset=utf-8";
 
 type Labels = Vec<(&'static str, String)>;
-type Read = fn(&VehicleStatus) -> Option<f64>;
+type Read<T> = fn(&T) -> Option<f64>;
+
+const OF_LISTENERS: [(&str, &str, Read<ListenerStatus>); 4] = [
+    ("up", "1 if its port is open", |each| Some(each.listening.into())),
+    ("messages", "Messages that it has stored", |each| Some(each.messages as f64)),
+    ("refused", "Connections that it has refused", |each| Some(each.refused.count as f64)),
+    ("last_message_timestamp_seconds", "Its last message", |each| each.last_message.map(seconds)),
+];
 
 /// Name, help and value. What a vehicle has not reported has no sample.
-const OF_VEHICLES: [(&str, &str, Read); 9] = [
+const OF_VEHICLES: [(&str, &str, Read<VehicleStatus>); 9] = [
     ("level", "0 well, 1 warning, 2 critical", |each| Some(level(each.level))),
     ("sessions", "Sessions in its file", |each| Some(each.sessions as f64)),
     ("last_message_timestamp_seconds", "Its last session", |each| each.last_message.map(seconds)),
@@ -48,6 +55,7 @@ pub(crate) fn text(status: &Status) -> Result<String, fmt::Error> {
         ("unrecognised", unrecognised),
         ("parked", parked),
         ("refused", refused),
+        ("test", &status.test_messages),
     ];
     let odd = odd.map(|(kind, mail)| (vec![label("kind", kind)], mail.count as f64));
     gauges.add("odd_mail", "Stored mail that gave no data lines", odd);
@@ -66,6 +74,12 @@ pub(crate) fn text(status: &Status) -> Result<String, fmt::Error> {
         contact,
     );
 
+    for (name, help, read) in OF_LISTENERS {
+        let samples = status.listeners.iter().filter_map(|each| {
+            Some((vec![label("listener", &each.name), label("kind", each.kind)], read(each)?))
+        });
+        gauges.add(&format!("listener_{name}"), help, samples);
+    }
     for (name, help, read) in OF_VEHICLES {
         let samples = status.vehicles.iter().filter(|each| each.active).filter_map(|each| {
             let serial = label("serial", &each.serial.to_string());

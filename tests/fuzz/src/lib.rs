@@ -9,7 +9,7 @@ use sbdshore_decode::join::{Framing, Joined, Joiner, Measure, Piece};
 use sbdshore_decode::layout::Layout;
 use sbdshore_decode::{pd0, xbt};
 use sbdshore_export::{EXPORTERS, Request, Source};
-use sbdshore_gateway::{Receipt, ReceiptKind, files};
+use sbdshore_gateway::{Receipt, ReceiptKind, Route, VendorKey, files};
 use sbdshore_observations::Dives;
 use sbdshore_sim::frame::frame;
 
@@ -68,6 +68,29 @@ pub fn email(input: &[u8]) {
     assert!(!email.sessions.is_empty() || email.problem.is_some());
     assert!(!email.subject.contains(char::is_control) && !email.sender.contains(char::is_control));
     email.is_authenticated_by("mx.example");
+}
+
+/// It gives a session or a reason, and never both.
+fn direct(route: Route, raw: &[u8]) -> Receipt {
+    let receipt = Receipt::read(ReceiptKind::Direct { route, received: None }, raw.to_vec());
+    assert_eq!(receipt.sessions.is_empty(), receipt.problem.is_some());
+    let reason = receipt.problem.as_ref().map_or("", |problem| &problem.reason);
+    assert!(!reason.contains(char::is_control) && !receipt.subject.contains(char::is_control));
+    receipt
+}
+
+pub fn directip(input: &[u8]) {
+    direct(Route::DirectIp, input);
+    // With its length made right, so that its elements are reached.
+    direct(Route::DirectIp, &sbdshore_sim::routes::element(1, input.get(3..).unwrap_or_default()));
+}
+
+pub fn webhook(input: &[u8]) {
+    direct(Route::Cloudloop, input);
+    let receipt = direct(Route::RockBlock, input);
+    let is_admitted = receipt.check_signature(&[VendorKey::of_rockblock()]).is_ok();
+    let is_forged = input.starts_with(b"{\"") && is_admitted && !receipt.sessions.is_empty();
+    assert!(!is_forged, "only RockBLOCK can sign its JSON");
 }
 
 pub fn mail_files(input: &[u8]) {

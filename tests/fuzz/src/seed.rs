@@ -54,6 +54,10 @@ fn main() -> std::io::Result<()> {
     for session in fleet.round(DateTime::from_timestamp(1_700_000_000, 0).unwrap_or_default()) {
         write(&["spray", "solo2", "xbt", "pd0", "arvor"], &session.payload)?;
         write(&["xbt", "pd0"], &session.payload[5..])?;
+        write(&["directip", "mail_files"], &session.directip(1))?;
+        for body in [session.rockblock_form(), session.lingo(1), session.certus("a")] {
+            write(&["webhook"], body.as_bytes())?;
+        }
         let piece = &session.payload[..session.payload.len().min(253)];
         write(&["join"], &[&[piece.len() as u8 + 2, 0, 0], piece].concat())?;
         blocks.extend(as_pieces(&session.payload).unwrap_or_default());
@@ -72,6 +76,8 @@ fn main() -> std::io::Result<()> {
     }
     write(&["download"], b"03/May/2022 08:14:52,buoy,MO,0a12,\"66.5,-32.25\"\n")?;
     write(&["bgc_solo"], &as_pieces(&bgc_frame()).unwrap_or_default())?;
+    // A token that says {"alg":"RS256"} and {"momsn":"1"}.
+    write(&["webhook"], br#"{"momsn":1,"JWT":"eyJhbGciOiJSUzI1NiJ9.eyJtb21zbiI6IjEifQ.AAAA"}"#)?;
     for entry in project.join("tests/samples/mail-forms/mail/readable").read_dir()? {
         write(&["email", "mail_files"], &std::fs::read(entry?.path())?)?;
     }

@@ -72,7 +72,7 @@ line! {
 
 impl Session {
     /// The note that follows a line whose `momsn` is 0 because the number is not known.
-    pub const NO_MOMSN_NOTE: &str = "no MOMSN: this session is from a downloaded table";
+    pub const NO_MOMSN_NOTE: &str = "no MOMSN: this is from a downloaded table, or came by Certus";
 
     /// The time that `year_day` gives in `year`, which the line does not state.
     pub fn time_in(&self, year: i32) -> Option<DateTime<Utc>> {

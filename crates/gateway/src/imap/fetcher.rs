@@ -269,6 +269,7 @@ impl<F: Fn(SourceEvent) -> Sent, Sent: Future<Output = ()>> Fetcher<F> {
             source: Some(self.source.clone()),
             receipts: std::mem::take(&mut self.unsent),
             checkpoint: serde_json::to_string(&self.cursor).ok().map(Checkpoint),
+            reply: None,
         };
         self.tell(SourceEvent::Delivered(delivery)).await;
     }

@@ -5,6 +5,7 @@
 #![allow(clippy::unwrap_used, reason = "a benchmark that cannot run should stop")]
 
 mod decoding;
+mod directip;
 mod growth;
 mod layout;
 mod mailbox;
@@ -13,9 +14,11 @@ mod scale;
 
 use std::time::Instant;
 
-const ROWS: [(&str, fn()); 10] = [
+const ROWS: [(&str, fn()); 12] = [
     ("drain", mailbox::drain),
     ("latency", mailbox::latency),
+    ("directip", directip::latency),
+    ("senders", directip::senders),
     ("rebuild", decoding::rebuild),
     ("pd0", decoding::pd0),
     ("layout", layout::against_python),

@@ -27,5 +27,10 @@ fn describe(config: &Config, restored: &Restored) -> Result<()> {
     } else {
         say!("Start the daemon, which fetches all later mail that is still on the server.");
     }
+    if !config.listeners.is_empty() {
+        say!(
+            "What came only to a listener after the backup is not sent again; ask the provider for it."
+        );
+    }
     Ok(())
 }

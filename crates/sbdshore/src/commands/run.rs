@@ -5,9 +5,9 @@ use sbdshore_station::daemon::{self, Mode, Shared};
 use super::{block_on, describe};
 
 pub(crate) fn run(config: Config, once: bool) -> Result<()> {
-    if config.mailboxes.is_empty() {
+    if !config.has_sources() {
         tracing::warn!(
-            "{} has no [[mailbox]], so mail comes only by `import`",
+            "{} has no [[mailbox]] or [[listen]], so mail comes only by `import`",
             config.path.display()
         );
     }

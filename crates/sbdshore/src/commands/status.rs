@@ -7,7 +7,7 @@ use chrono::{DateTime, Utc};
 use sbdshore_station::Inspector;
 use sbdshore_station::config::Config;
 use sbdshore_station::format::{age, degrees_and_minutes, momsn_range};
-use sbdshore_station::status::{Level, Status, VehicleStatus};
+use sbdshore_station::status::{Level, ListenerStatus, Status, VehicleStatus};
 
 use super::count;
 
@@ -84,6 +84,7 @@ pub(crate) fn run(config: &Config, json: bool, all: bool) -> Result<()> {
         format!("{}: last contact {}{trouble}", mailbox.name, ago(mailbox.last_contact))
     });
     section("Mailboxes", mailboxes.collect())?;
+    section("Listeners", status.listeners.iter().map(|it| listener_rows(it, ago)).collect())?;
 
     let any_active = status.vehicles.iter().any(|vehicle| vehicle.active);
     let (mut vehicles, over): (Vec<_>, Vec<_>) =
@@ -127,6 +128,7 @@ pub(crate) fn run(config: &Config, json: bool, all: bool) -> Result<()> {
         ("unrecognised", &status.unrecognised),
         ("refused", &status.refused),
         ("with no file", &status.parked),
+        ("sent as a test", &status.test_messages),
     ];
     let odd = odd.iter().filter_map(|(what, odd)| {
         Some(format!(
@@ -149,6 +151,22 @@ pub(crate) fn run(config: &Config, json: bool, all: bool) -> Result<()> {
         );
     }
     Ok(())
+}
+
+fn listener_rows(
+    listener: &ListenerStatus,
+    ago: impl Fn(Option<DateTime<Utc>>) -> String,
+) -> String {
+    let ListenerStatus { name, messages, refused, .. } = listener;
+    let state = if listener.listening { "open" } else { "not open" };
+    let traffic = match listener.last_message {
+        None => "no message yet".to_owned(),
+        last => format!("{}, the last {}", count(*messages, "message"), ago(last)),
+    };
+    let refusals = refused.latest.as_ref().map(|latest| {
+        format!("\n    {} refused; the last, {} {latest}", refused.count, ago(refused.latest_time))
+    });
+    format!("{name}: {state}; {traffic}{}", refusals.unwrap_or_default())
 }
 
 fn vehicle_rows(

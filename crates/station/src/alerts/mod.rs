@@ -64,11 +64,7 @@ impl Alerter {
         })?;
         let mail = match () {
             () if was_in_backlog || in_backlog() => Mail::Backlog,
-            () if !status.mailboxes.is_empty()
-                && status.mailboxes.iter().all(|mailbox| mailbox.trouble.is_some()) =>
-            {
-                Mail::CutOff
-            }
+            () if status.is_cut_off() => Mail::CutOff,
             () => Mail::UpToDate,
         };
         let next_repeat = self.state.review(&status, config, mail);

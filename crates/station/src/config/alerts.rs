@@ -70,6 +70,7 @@ pub(crate) struct StationAlerts {
     pub(crate) channels: Vec<Channel>,
     pub(crate) repeat_every: TimeDelta,
     pub(crate) mailbox_down_for: TimeDelta,
+    pub(crate) route_quiet_for: TimeDelta,
     pub(crate) min_free_mb: u32,
     pub(crate) heartbeat_url: Option<String>,
     pub(crate) heartbeat_every: Duration,
@@ -82,6 +83,7 @@ pub(super) struct StationAlertsTable {
     command: Option<OneOrMore>,
     repeat_every: Option<Plain<TimeDelta>>,
     mailbox_down_for: Option<Plain<TimeDelta>>,
+    route_quiet_for: Option<Plain<TimeDelta>>,
     min_free_mb: Option<Plain<u32>>,
     heartbeat_url: Option<Plain<String>>,
     heartbeat_every: Option<Plain<TimeDelta>>,
@@ -103,6 +105,7 @@ impl StationAlertsTable {
             repeat_every: at_least_a_second("repeat_every", self.repeat_every)?
                 .unwrap_or(TimeDelta::hours(1)),
             mailbox_down_for: self.mailbox_down_for.or_use(TimeDelta::minutes(15)),
+            route_quiet_for: self.route_quiet_for.or_use(TimeDelta::hours(1)),
             min_free_mb: self.min_free_mb.or_use(200),
             heartbeat_url,
             heartbeat_every: heartbeat_every.unwrap_or(Duration::from_secs(300)),

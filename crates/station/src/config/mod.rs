@@ -7,6 +7,7 @@ mod claims;
 mod edit;
 mod fingerprint;
 mod layout;
+mod listener;
 mod mailbox;
 mod mission;
 mod oauth2;
@@ -23,6 +24,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use sbdshore_archive::Platform;
+use sbdshore_gateway::listen::Listener;
 use sbdshore_gateway::{Credential, SecretSource, smtp};
 use serde::Deserialize;
 use toml::Spanned;
@@ -49,6 +51,7 @@ pub struct Config {
     pub archive_dir: PathBuf,
     pub missions_dir: PathBuf,
     pub mailboxes: Vec<Mailbox>,
+    pub listeners: Vec<Listener>,
     pub missions: Vec<Arc<Mission>>,
     pub max_unassigned_modems: u32,
     /// Where the fleet page listens, if there is one.
@@ -76,6 +79,8 @@ struct StationFile {
     max_unassigned_modems: Option<Plain<u32>>,
     #[serde(default)]
     mailbox: Vec<Spanned<mailbox::MailboxTable>>,
+    #[serde(default)]
+    listen: Vec<Spanned<listener::ListenTable>>,
     smtp: Option<Spanned<smtp_table::SmtpTable>>,
     alerts: Option<Spanned<alerts::StationAlertsTable>>,
     web: Option<WebTable>,
@@ -115,7 +120,9 @@ impl Config {
         let smtp =
             file.smtp.map(|table| source.build(table, |table| table.build(&source, &data_dir)));
         let mut smtp = smtp.transpose()?;
-        link_secrets(&mut mailboxes, smtp.as_mut(), &source.folder());
+        let web = file.web.map(|web| web.listen.or_use(([127, 0, 0, 1], 8080).into()));
+        let mut listeners = listener::build_all(file.listen, &source, web)?;
+        link_secrets(&mut mailboxes, &mut listeners, smtp.as_mut(), &source.folder());
         let alerts = source.build(
             file.alerts.unwrap_or_else(|| Spanned::new(0..0, Default::default())),
             |table| {
@@ -125,7 +132,7 @@ impl Config {
             },
         )?;
         let mut config = Self {
-            web: file.web.map(|web| web.listen.or_use(([127, 0, 0, 1], 8080).into())),
+            web,
             smtp,
             alerts,
             path: path.to_owned(),
@@ -133,6 +140,7 @@ impl Config {
             archive_dir: folder(file.archive_dir, "archive"),
             missions_dir: folder(file.missions_dir, "missions"),
             mailboxes,
+            listeners,
             missions: Vec::new(),
             max_unassigned_modems: file.max_unassigned_modems.or_use(10_000),
             warnings: Vec::new(),
@@ -331,12 +339,19 @@ impl Config {
 }
 
 /// Settles what depends on all the secret files together.
-fn link_secrets(mailboxes: &mut [Mailbox], smtp: Option<&mut smtp::Server>, folder: &Path) {
+fn link_secrets(
+    mailboxes: &mut [Mailbox],
+    listeners: &mut [Listener],
+    smtp: Option<&mut smtp::Server>,
+    folder: &Path,
+) {
     let of_smtp = smtp.and_then(|server| server.login.as_mut()).map(|login| &mut login.credential);
     let of_mailboxes = mailboxes.iter_mut().map(|mailbox| &mut mailbox.imap.credential);
     let mut credentials: Vec<&mut Credential> = of_mailboxes.chain(of_smtp).collect();
     oauth2::share_renewals(&mut credentials);
-    systemd::name_copies(credentials.into_iter().flat_map(Credential::files_mut).collect(), folder);
+    let of_listeners = listeners.iter_mut().flat_map(Listener::secret_files_mut);
+    let files = credentials.into_iter().flat_map(Credential::files_mut).chain(of_listeners);
+    systemd::name_copies(files.collect(), folder);
 }
 
 #[cfg(test)]

@@ -6,6 +6,7 @@
 mod alert_loop;
 mod fault_log;
 mod hook_schedule;
+mod listeners;
 mod reloads;
 mod shared;
 mod source_states;
@@ -19,8 +20,10 @@ use std::time::Duration;
 
 pub use sbdshore_gateway::Mode;
 use sbdshore_gateway::SourceEvent;
+use sbdshore_gateway::listen::{Change, Listener};
 use tokio::signal::unix::{SignalKind, signal};
 
+use listeners::ListenerTasks;
 pub use shared::Shared;
 use sources::{Source, SourceTasks};
 
@@ -36,6 +39,7 @@ const QUEUE_EVENTS: usize = 4;
 /// To the writer's thread.
 enum Input {
     Source(String, SourceEvent),
+    Listener(String, Change),
     Synced(SyncReport),
     Reload,
     /// Every source has been drained once.
@@ -48,6 +52,8 @@ enum Input {
 enum Output {
     /// These sources should run, and no others.
     Sources(Vec<Source>),
+    /// Likewise.
+    Listeners(Vec<Listener>),
     Ended(Result<Tally>),
 }
 
@@ -72,11 +78,13 @@ pub async fn run(shared: Arc<Shared>, mode: Mode, stop: impl Future<Output = ()>
     });
 
     let mut sources = SourceTasks::new(mode, inputs.clone());
+    let mut listeners = ListenerTasks::new(inputs.clone(), shared.clone());
     let mut stop = std::pin::pin!(stop);
     loop {
         tokio::select! {
             output = outputs.recv_async() => match output {
                 Ok(Output::Sources(wanted)) => sources.follow(wanted),
+                Ok(Output::Listeners(wanted)) => listeners.follow(wanted),
                 Ok(Output::Ended(outcome)) => return require_drained(outcome?, sources.undrained),
                 Err(_) => {
                     let fault = "the writer failed, which is a fault in sbdshore; nothing is lost";
@@ -98,6 +106,7 @@ pub async fn run(shared: Arc<Shared>, mode: Mode, stop: impl Future<Output = ()>
     }
 
     drop(sources);
+    drop(listeners);
     systemd::stopping();
     shared.begin_stopping();
     let _ = inputs.try_send(Input::Wake);

@@ -3,6 +3,8 @@
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
+use tokio::sync::watch;
+
 use crate::config::Config;
 use crate::status::Faults;
 
@@ -11,6 +13,7 @@ pub struct Shared {
     config: Mutex<Arc<Config>>,
     faults: Mutex<Faults>,
     in_backlog: AtomicBool,
+    stalled: watch::Sender<bool>,
     stopping: AtomicBool,
     turns: AtomicU64,
 }
@@ -25,6 +28,7 @@ impl Shared {
             config: Mutex::new(Arc::new(config)),
             faults: Mutex::default(),
             in_backlog: true.into(),
+            stalled: watch::Sender::new(false),
             stopping: false.into(),
             turns: 0.into(),
         })
@@ -54,6 +58,17 @@ impl Shared {
 
     pub(super) fn set_in_backlog(&self, in_backlog: bool) {
         self.in_backlog.store(in_backlog, Relaxed);
+    }
+
+    /// Whether the writer takes nothing new, because it cannot store the mail that it has.
+    pub(super) fn stalled(&self) -> watch::Receiver<bool> {
+        self.stalled.subscribe()
+    }
+
+    pub(super) fn set_stalled(&self, stalled: bool) {
+        if *self.stalled.borrow() != stalled {
+            self.stalled.send_replace(stalled);
+        }
     }
 
     pub(super) fn is_stopping(&self) -> bool {

@@ -1,4 +1,4 @@
-//! Starts and stops the sources of a configuration. The rest of the daemon knows them only by
+//! Starts and stops the mailboxes of a configuration. The rest of the daemon knows them only by
 //! their names and their events.
 
 use std::collections::HashMap;

@@ -3,14 +3,14 @@
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use sbdshore_gateway::{Delivery, SourceEvent};
+use sbdshore_gateway::{Delivery, Reply, SourceEvent};
 
 use super::fault_log::FaultLog;
 use super::hook_schedule::HookSchedule;
 use super::reloads::Reloads;
 use super::source_states::SourceStates;
 use super::sync_schedule::SyncSchedule;
-use super::{Input, Mode, Output, Shared, Source, alert_loop, systemd};
+use super::{Input, Mode, Output, Shared, Source, alert_loop, listeners, systemd};
 use crate::alerts::Alerter;
 use crate::error::{Error, Result};
 use crate::os::now;
@@ -113,7 +113,7 @@ impl WriterLoop {
     fn run(mut self) -> Result<Tally> {
         while !self.channels.shared.is_stopping() {
             let (deliveries, other) = self.receive();
-            self.ingest(&deliveries)?;
+            self.ingest(deliveries)?;
             if let Some(input) = other {
                 self.take(input).or_else(|error| self.survive(error))?;
             }
@@ -171,6 +171,11 @@ impl WriterLoop {
         let sources = Source::all_of(self.writer.config(), self.writer.store())?;
         self.sources.follow(sources.iter().map(|source| source.name.clone()));
         let _ = self.channels.outbox.send(Output::Sources(sources));
+        // A listener is never drained, and `run --once` must end.
+        if self.mode == Mode::Watch {
+            let listeners = self.writer.config().listeners.clone();
+            let _ = self.channels.outbox.send(Output::Listeners(listeners));
+        }
         Ok(())
     }
 
@@ -193,21 +198,27 @@ impl WriterLoop {
     }
 
     /// Tries until they are stored. Later mail must never pass them, or its checkpoint would
-    /// skip them.
-    fn ingest(&mut self, deliveries: &[Delivery]) -> Result<()> {
+    /// skip them. A sender that waits for a reply is told of a failure, and tries again itself.
+    fn ingest(&mut self, mut deliveries: Vec<Delivery>) -> Result<()> {
         while !deliveries.is_empty() && !self.channels.shared.is_stopping() {
             self.channels.shared.set_in_backlog(true);
             let emails_before = self.tally.emails;
-            match self.writer.ingest(deliveries, &mut self.tally) {
+            match self.writer.ingest(&deliveries, &mut self.tally) {
                 Ok(()) => {
+                    deliveries.into_iter().filter_map(|it| it.reply).for_each(Reply::confirm);
                     tracing::debug!("stored {} email(s)", self.tally.emails - emails_before);
                     self.pending = Pending::ALL;
                     self.faults.note_store_works();
                     break;
                 }
-                Err(error) => self.survive(error)?,
+                Err(error) => {
+                    deliveries.retain(|delivery| delivery.reply.is_none());
+                    self.channels.shared.set_stalled(!deliveries.is_empty());
+                    self.survive(error)?;
+                }
             }
         }
+        self.channels.shared.set_stalled(false);
         Ok(())
     }
 
@@ -217,6 +228,10 @@ impl WriterLoop {
                 let has_changed = self.sources.note_contact(self.writer.store(), &name, event)?;
                 self.pending.review |= has_changed;
                 Ok(())
+            }
+            Input::Listener(name, change) => {
+                self.pending.review = true;
+                listeners::note(self.writer.store(), &name, &change)
             }
             Input::Synced(report) => self.syncs.finish(&mut self.writer, report),
             Input::Reload => self.reload(),

@@ -96,6 +96,9 @@ impl<'a> Inspector<'a> {
             let (name, time) = match receipt.kind {
                 ReceiptKind::Email => (format!("{:09}.eml", mail.id.0), receipt.received),
                 ReceiptKind::Download => (format!("{:09}.csv", mail.id.0), receipt.received),
+                ReceiptKind::Direct { route, received } => {
+                    (route.file_name(mail.id.0, received.unwrap_or(mail.stored_at)), received)
+                }
                 // Bare attachments may share a name, and it is all that tells their modem.
                 ReceiptKind::Attachment { time, .. } => {
                     (format!("{:09}-{}", mail.id.0, receipt.subject), Some(time))

@@ -70,6 +70,9 @@ kinds! {
     Stopped "stopped" Critical "Start it with `sbdshore run`. Mail waits on the server.",
     Mailbox "mailbox" Critical "Mail waits on the server. `sbdshore check --connect` tries the login.",
     Withheld "withheld" Warning "It is asked for again and again. If this lasts, save it in a mail program and `sbdshore import` it; then move it out of the folder.",
+    Listener "listener" Critical "It is tried again each second. Mend it soon: DirectIP and Cloudloop discard a message after 12 hours.",
+    RouteQuiet "route_quiet" Warning "Check that route with the provider, and the firewall. `sbdshore status` shows what a listener has refused.",
+    TurnedAway "turned_away" Warning "Its sender tries again. If RockBLOCK has changed its key, name the new one in `public_key_file`.",
     AlertRejected "alert_rejected" Warning "It is not sent again. Check the address, and the mail server's filters; `sbdshore alert test` tries each channel.",
     Write "write" Critical "No mail is lost meanwhile, and writing resumes by itself.",
     Disk "disk" Warning "Free some space. The .bak files that rebuilds leave can go.",
@@ -91,6 +94,7 @@ impl Kind {
             self,
             Self::Stopped
                 | Self::Mailbox
+                | Self::Listener
                 | Self::Write
                 | Self::Disk
                 | Self::Config

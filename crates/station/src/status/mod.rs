@@ -5,6 +5,7 @@
 mod bounds;
 mod cautions;
 mod concern;
+mod listeners;
 mod station_concerns;
 mod strays;
 mod unassigned;
@@ -20,6 +21,7 @@ use serde::{Deserialize, Serialize};
 
 pub(crate) use cautions::{cautions, settings_in_force};
 pub use concern::{Concern, Kind, Level};
+pub use listeners::ListenerStatus;
 use strays::Strays;
 pub use unassigned::Unassigned;
 pub use vehicle::{VehicleStatus, WaitingStatus};
@@ -49,6 +51,7 @@ pub struct Status {
     pub daemon_running: bool,
     pub concerns: Vec<Concern>,
     pub mailboxes: Vec<MailboxStatus>,
+    pub listeners: Vec<ListenerStatus>,
     pub vehicles: Vec<VehicleStatus>,
     pub unassigned: Vec<Unassigned>,
     pub held: OddMail,
@@ -58,6 +61,8 @@ pub struct Status {
     pub refused: OddMail,
     /// Sessions that have no file, because there are too many unassigned modems.
     pub parked: OddMail,
+    /// What the test button of a vendor's portal has sent.
+    pub test_messages: OddMail,
     pub rebuild_may_change: Vec<StaleFile>,
     pub unsent_alerts: u32,
     /// When time alone will next bring a concern.
@@ -130,6 +135,7 @@ impl Status {
                 .iter()
                 .map(|mailbox| MailboxStatus::read(store, mailbox.name()))
                 .collect::<Result<_>>()?,
+            listeners: Vec::new(),
             vehicles: Vec::new(),
             unassigned: Vec::new(),
             held: store.odd_mail(Oddity::Held)?.into(),
@@ -137,6 +143,7 @@ impl Status {
             unrecognised: store.odd_mail(Oddity::Unrecognised)?.into(),
             refused: store.odd_mail(Oddity::Refused)?.into(),
             parked: store.odd_mail(Oddity::Parked)?.into(),
+            test_messages: store.odd_mail(Oddity::Test)?.into(),
             rebuild_may_change: rows.values().filter_map(|row| stale(row, config)).collect(),
             unsent_alerts: store.unsent_alerts()?,
             next_due: None,
@@ -159,6 +166,7 @@ impl Status {
             faults,
             rows.values().filter(|row| row.diverged),
         );
+        status.add_listeners(store, config)?;
         station_concerns::add_rejected_alerts(&mut status, store.rejected_alerts()?);
         status.weigh(&store.acknowledged()?);
         Ok(status)

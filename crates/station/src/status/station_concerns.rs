@@ -19,9 +19,11 @@ pub(super) fn add<'a>(
 ) {
     let mut concerns = Vec::new();
     match faults {
-        None if config.mailboxes.is_empty() => {}
+        None if !config.has_sources() => {}
         None => {
-            let stopped = Concern::new(Kind::Stopped, "", "the daemon is not running".to_owned());
+            let closed = if config.listeners.is_empty() { "" } else { ", so no listener is open" };
+            let stopped =
+                Concern::new(Kind::Stopped, "", format!("the daemon is not running{closed}"));
             let advice = if config.has_service() { START_THE_SERVICE } else { stopped.advice };
             concerns.push(Concern { advice, ..stopped });
         }

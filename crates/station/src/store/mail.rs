@@ -2,7 +2,7 @@
 
 use chrono::{DateTime, Utc};
 use rusqlite::params;
-use sbdshore_gateway::{ProblemKind, Receipt, ReceiptKind, download};
+use sbdshore_gateway::{ProblemKind, Receipt, ReceiptKind, Route, download};
 use sha2::{Digest, Sha256};
 
 use super::Store;
@@ -18,6 +18,8 @@ words! {
         Notice = "notice",
         Unrecognised = "unrecognised",
         Refused = "refused",
+        /// A vendor's test message.
+        Test = "test",
         /// Not SBD mail, and not from an admitted sender.
         Other = "other",
     }
@@ -57,18 +59,20 @@ pub(crate) struct StoredMail {
 }
 
 /// A bare attachment's row has no modem, number or time but its session's.
-const STORED_MAIL: &str = "SELECT mail.id, stored_at, mailbox, raw, imei, momsn, time
+const STORED_MAIL: &str =
+    "SELECT mail.id, stored_at, mailbox, raw, imei, momsn, time, route, mail.received
     FROM mail LEFT JOIN session ON mail.bare AND mail_id = mail.id WHERE raw IS NOT NULL";
 
 fn stored_mail(row: &rusqlite::Row<'_>) -> rusqlite::Result<StoredMail> {
     let source: Option<String> = row.get(2)?;
     let raw: Vec<u8> = row.get(3)?;
-    let kind = match sql::optional_time(row, 6)? {
-        Some(time) => {
+    let kind = match (sql::route(row, 7)?, sql::optional_time(row, 6)?) {
+        (Some(route), _) => ReceiptKind::Direct { route, received: sql::optional_time(row, 8)? },
+        (None, Some(time)) => {
             ReceiptKind::Attachment { imei: sql::imei(row, 4)?, momsn: row.get(5)?, time }
         }
-        None if source.is_none() && download::is_stored(&raw) => ReceiptKind::Download,
-        None => ReceiptKind::Email,
+        _ if source.is_none() && download::is_stored(&raw) => ReceiptKind::Download,
+        _ => ReceiptKind::Email,
     };
     Ok(StoredMail {
         id: row.get(0)?,
@@ -91,6 +95,7 @@ impl Store {
         let problem = email.problem.as_ref().map(|problem| match problem.kind {
             ProblemKind::QueueNotice => Problem::Notice,
             ProblemKind::Refused => Problem::Refused,
+            ProblemKind::Test => Problem::Test,
             ProblemKind::Unrecognised
                 if origin.objection.is_some() && email.sessions.is_empty() =>
             {
@@ -113,16 +118,17 @@ impl Store {
                 reason,
                 digest,
                 email.is_bare(),
+                email.kind.route().map(Route::name),
                 raw
             ];
-            let sql = "INSERT INTO mail (stored_at, received, mailbox, sender, subject, problem, reason, digest, bare, raw)
-                VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)";
+            let sql = "INSERT INTO mail (stored_at, received, mailbox, sender, subject, problem, reason, digest, bare, route, raw)
+                VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)";
             self.insert(sql, values).map(MailId)
         };
         let mut id = None;
         if let Some(problem) = problem {
             match problem {
-                Problem::Notice => {}
+                Problem::Notice | Problem::Test => {}
                 Problem::Refused => tally.refused += 1,
                 Problem::Unrecognised | Problem::Other => tally.unrecognised += 1,
             }
@@ -156,10 +162,17 @@ impl Store {
                 session,
                 received: email.received.unwrap_or(session.time),
                 bare: email.is_bare(),
-                unnumbered: email.kind == ReceiptKind::Download,
+                unnumbered: email.is_unnumbered(),
+                route: email.kind.route(),
                 stored_at,
             };
-            let outcome = self.outcome_of(&arrival, origin.objection.is_some())?;
+            let outcome = match email.certus_id {
+                Some(_) => self.outcome_of_certus(session, &email.subject)?,
+                None => self.outcome_of(&arrival, origin.objection.is_some())?,
+            };
+            if origin.objection.is_none() && outcome != Some(Outcome::Pending) {
+                self.complete_first_copy(&arrival)?;
+            }
             match (outcome, &origin.objection) {
                 (Some(Outcome::Held), Some(objection)) => {
                     tally.held += 1;
@@ -179,7 +192,7 @@ impl Store {
                 let cause = origin.objection.as_deref().filter(|_| outcome == Outcome::Held);
                 let id = self.add_session(mail_id()?, &arrival, outcome, cause)?;
                 if outcome == Outcome::Repeat && origin.objection.is_none() {
-                    self.complete_stand_in(session, id)?;
+                    self.complete_stand_in(&arrival, id)?;
                 }
             }
         }
@@ -222,7 +235,7 @@ fn log_problem(email: &Receipt, problem: Problem) {
     let Receipt { sender, subject, .. } = email;
     let reason = email.problem.as_ref().map_or("", |problem| &problem.reason);
     match problem {
-        Problem::Notice | Problem::Other => {
+        Problem::Notice | Problem::Other | Problem::Test => {
             tracing::info!("passing over \"{subject}\" from <{sender}>: {reason}")
         }
         Problem::Unrecognised => {

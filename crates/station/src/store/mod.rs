@@ -8,6 +8,7 @@ mod due_calls;
 mod files;
 mod history;
 mod inherited;
+mod listeners;
 mod mail;
 mod opening;
 mod reloads;

@@ -16,8 +16,9 @@ use crate::os::lock::Lock;
 
 pub(super) const FILE_NAME: &str = "store.sqlite";
 
-/// Each takes the schema one version on. A released one is never changed.
-const SCHEMA: Schema = Schema(&[include_str!("schema-1.sql")]);
+/// Each list of files takes the schema one version on. A released one is never changed.
+const SCHEMA: Schema =
+    Schema(&[&[include_str!("schema-1.sql")], &[include_str!("schema-2-routes.sql")]]);
 
 /// A writer of this release that has just taken the lock gets about this long to migrate.
 const MIGRATION_POLLS: u32 = 40;
@@ -67,7 +68,7 @@ impl Store {
 
 /// The migrations, oldest first.
 #[derive(Clone, Copy)]
-struct Schema(&'static [&'static str]);
+struct Schema(&'static [&'static [&'static str]]);
 
 impl Schema {
     fn version(self) -> u32 {
@@ -109,8 +110,8 @@ impl Schema {
 
     fn apply(self, store: &Store) -> Result<()> {
         store.write(|| {
-            for migration in self.0.iter().skip(store.version()? as usize) {
-                store.connection.execute_batch(migration)?;
+            for file in self.0.iter().skip(store.version()? as usize).copied().flatten() {
+                store.connection.execute_batch(file)?;
             }
             Ok(store.connection.pragma_update(None, "user_version", self.version())?)
         })
@@ -186,8 +187,11 @@ fn unchanging(path: &Path) -> String {
 mod tests {
     use super::*;
 
-    const EARLIER: Schema = Schema(&["CREATE TABLE one (x)"]);
-    const LATER: Schema = Schema(&["CREATE TABLE one (x)", "CREATE TABLE two (x)"]);
+    const EARLIER: Schema = Schema(&[&["CREATE TABLE one (x)"]]);
+    const LATER: Schema = Schema(&[
+        &["CREATE TABLE one (x)"],
+        &["CREATE TABLE two (x)", "CREATE INDEX by_x ON two (x)"],
+    ]);
 
     #[test]
     fn a_store_is_migrated_only_once_the_earlier_release_has_let_go() {

@@ -34,6 +34,8 @@ pub(crate) enum Oddity {
     Unrecognised,
     /// Past a limit.
     Refused,
+    /// A vendor's test message.
+    Test,
 }
 
 impl Store {
@@ -85,6 +87,7 @@ impl Store {
             Oddity::Damaged => sessions("archived"),
             Oddity::Unrecognised => emails("unrecognised"),
             Oddity::Refused => emails("refused"),
+            Oddity::Test => emails("test"),
         };
         let odd = self.optional(&sql, [], |row| {
             let latest_time = sql::optional_time(row, 1)?;

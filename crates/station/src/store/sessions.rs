@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use chrono::{DateTime, TimeDelta, Utc};
 use rusqlite::{Row, params};
-use sbdshore_gateway::{Estimate, Imei, Session};
+use sbdshore_gateway::{Estimate, Imei, Route, Session};
 
 use super::sql::{self, Seconds, row_id, words};
 use super::{FileId, MailId, Store};
@@ -37,6 +37,8 @@ pub(super) struct Arrival<'a> {
     /// A bare file's time is not the session's.
     pub(super) bare: bool,
     pub(super) unnumbered: bool,
+    /// `None` for mail.
+    pub(super) route: Option<Route>,
     pub(super) stored_at: DateTime<Utc>,
 }
 

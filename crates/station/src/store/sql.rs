@@ -3,6 +3,7 @@
 use chrono::{DateTime, Utc};
 use rusqlite::types::{FromSql, FromSqlError, FromSqlResult, ValueRef};
 use rusqlite::{OptionalExtension, Params, Row, ToSql};
+use sbdshore_gateway::Route;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
@@ -93,6 +94,11 @@ pub(super) fn optional_time(
 pub(super) fn imei(row: &Row<'_>, column: usize) -> rusqlite::Result<sbdshore_gateway::Imei> {
     let number: i64 = row.get(column)?;
     number.try_into().map_err(|_| rusqlite::Error::IntegralValueOutOfRange(column, number))
+}
+
+pub(super) fn route(row: &Row<'_>, column: usize) -> rusqlite::Result<Option<Route>> {
+    let name: Option<String> = row.get(column)?;
+    Ok(name.as_deref().and_then(Route::named))
 }
 
 /// A count or an offset, which SQLite holds as a signed number.

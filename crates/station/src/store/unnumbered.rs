@@ -22,11 +22,13 @@ struct Likeness {
 }
 
 impl Store {
-    /// The nearest first. A failed session's payload is not to be trusted, and so is like none.
+    /// The nearest first. A failed session's payload is not to be trusted, and so is like none. Nor
+    /// is a Certus message, which has no MOMSN either.
     fn likenesses(&self, session: &Session) -> Result<Vec<Likeness>> {
         let sql = "SELECT id, time, momsn != ?6 FROM session INDEXED BY session_by_day
                    WHERE day IN (?1 - 1, ?1, ?1 + 1) AND imei = ?2 AND abs(time - ?3) <= ?4 AND payload = ?5
                    AND outcome NOT IN ('held', 'repeat') AND damage IS NULL AND (status <= 2 OR length(payload) = 0)
+                   AND (momsn != ?6 OR (SELECT route FROM mail WHERE id = mail_id) IS NULL)
                    ORDER BY abs(time - ?3), id";
         let Session { imei, time, payload, .. } = session;
         let within_s = SAME_SESSION_WITHIN.num_seconds();

@@ -20,6 +20,10 @@ pub(crate) fn store_delivery(
     for receipt in &delivery.receipts {
         let origin = Origin { source, objection: objection(receipt) };
         store.add_mail(receipt, &origin, now, tally)?;
+        let is_compared = origin.objection.is_none() && !config.listeners.is_empty();
+        if let Some(source) = source.filter(|_| is_compared) {
+            store.add_traffic(source, receipt, now)?;
+        }
     }
     match source.zip(delivery.checkpoint.as_ref()) {
         Some((source, checkpoint)) => store.save_checkpoint(source, checkpoint, now),
@@ -27,15 +31,22 @@ pub(crate) fn store_delivery(
     }
 }
 
-/// Why mail from `source` must be held. If that mailbox is gone, any other may admit it.
+/// Why mail from `source` must be held. If that mailbox is gone, any other may admit it. An
+/// import is believed, unless it has a signature that is wrong.
 pub(super) fn objection<'a>(
     config: &'a Config,
     source: Option<&str>,
 ) -> impl Fn(&Receipt) -> Option<String> + 'a {
     let mailbox = source.map(|name| config.mailbox(name));
-    move |receipt| match mailbox? {
-        Some(mailbox) => mailbox.objection(receipt),
-        None => (config.mailboxes.iter().all(|mailbox| mailbox.objection(receipt).is_some()))
+    move |receipt| match mailbox {
+        None if receipt.kind.route().is_some() => {
+            receipt.check_signature(&config.vendor_keys()).err().map(|fault| fault.to_string())
+        }
+        None => None,
+        // A listener hands over only what it has admitted.
+        Some(_) if receipt.kind.route().is_some() => None,
+        Some(Some(mailbox)) => mailbox.objection(receipt),
+        Some(None) => (config.mailboxes.iter().all(|mailbox| mailbox.objection(receipt).is_some()))
             .then(|| "its mailbox is no longer listed".to_owned()),
     }
 }

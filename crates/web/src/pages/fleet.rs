@@ -121,6 +121,16 @@ fn station(status: &Status) -> Markup {
                         @if let Some(trouble) = &mailbox.trouble { "; " (trouble) }
                     }
                 }
+                @for listener in &status.listeners {
+                    span.muted {
+                        (listener.name) ": "
+                        @match listener.last_message {
+                            Some(time) => { "last message " (ago(status, time)) }
+                            None => "no message yet",
+                        }
+                        @if !listener.listening { "; not open" }
+                    }
+                }
             }
             (concerns(status.concerns.iter().take(STATION_ITEMS)))
             (more(status.concerns.len(), "concerns"))

@@ -13,7 +13,7 @@ use chrono::{DateTime, SubsecRound, Utc};
 use sbdshore_archive::{Dialect, Platform, Record};
 use sbdshore_decode::join::Framing;
 use sbdshore_gateway::files::{self, Item};
-use sbdshore_gateway::{Imei, MAX_EMAIL_BYTES, Receipt, ReceiptKind};
+use sbdshore_gateway::{Imei, MAX_EMAIL_BYTES, Receipt, ReceiptKind, VendorKey};
 use sbdshore_station::OfflineDecoder;
 use sbdshore_station::config::{FromText, LayoutChoice, Moment, Vehicle, require_framing_suits};
 
@@ -130,6 +130,7 @@ pub(crate) fn run(args: &Args) -> Result<ExitCode> {
 fn add_files(args: &Args, decoder: &OfflineDecoder, printer: &mut Printer) -> Result<usize> {
     let streams =
         args.sender.platform == Platform::Pd0 && args.framing == Cut::Iridium(Framing::Single);
+    let vendor_keys = [VendorKey::of_rockblock()];
     let mut failures = 0;
     for (path, place) in args.files.iter().zip(places()) {
         let unreadable = || format!("cannot read {}", path.display());
@@ -142,6 +143,11 @@ fn add_files(args: &Args, decoder: &OfflineDecoder, printer: &mut Printer) -> Re
         }
         for item in items {
             let email = item.read(args.time())?;
+            if let Err(fault) = email.check_signature(&vendor_keys) {
+                tracing::warn!("{} is not decoded: {fault}", path.display());
+                failures += 1;
+                continue;
+            }
             failures += usize::from(email.sessions.is_empty());
             decoder.add(&email)?;
         }

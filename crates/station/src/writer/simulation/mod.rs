@@ -91,6 +91,7 @@ impl World<'_> {
             source: Some(name),
             receipts: self.mailbox[read..].to_vec(),
             checkpoint: Some(Checkpoint(self.mailbox.len().to_string())),
+            reply: None,
         };
         self.writer.ingest(&[delivery], &mut Tally::default())
     }

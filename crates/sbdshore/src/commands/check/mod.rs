@@ -1,3 +1,5 @@
+mod listeners;
+
 use std::path::Path;
 use std::process::ExitCode;
 
@@ -74,7 +76,15 @@ fn check(config: &Config, connect: bool) -> Result<Findings> {
     if let Some(Err(fault)) = smtp_login.map(|login| login.credential.check()) {
         warnings.push(format!("[smtp]: {fault}"));
     }
-    if config.mailboxes.is_empty() {
+    for listener in &config.listeners {
+        match listener.check_files() {
+            Ok(warning) => warnings.extend(warning.map(|it| format!("listener {listener}: {it}"))),
+            Err(fault) => faults.push(format!("listener {listener}: {fault}")),
+        }
+        warnings.extend(listeners::exposure(listener));
+        checked.push(format!("listener {listener}: {}", listeners::for_the_provider(listener)));
+    }
+    if !config.has_sources() {
         checked.push("no [[mailbox]] yet: mail comes only by `import`".to_owned());
     }
     if faults.is_empty() {

@@ -1,0 +1,114 @@
+//! DirectIP, against a bare server that only writes each message and syncs it.
+
+use std::fs::File;
+use std::io::{Read, Write};
+use std::net::{SocketAddr, TcpListener, TcpStream};
+use std::path::Path;
+use std::time::Duration;
+
+use sbdshore_tests::senders::{Ports, STORED, connect, exchange, start_listening};
+use sbdshore_tests::*;
+
+use crate::{Spread, row, seconds};
+
+const TIMED_MESSAGES: i64 = 300;
+const SENDERS: usize = 64;
+const MESSAGES_IN_A_RUN: i64 = 3200;
+const RUNS: usize = 5;
+
+/// A thread for each sender appends to one file, syncs it, and confirms.
+fn bare_server(path: &Path) -> SocketAddr {
+    let listener = TcpListener::bind("127.0.0.1:0").unwrap();
+    let file = File::options().create(true).append(true).open(path).unwrap();
+    for _ in 0..SENDERS {
+        let (listener, file) = (listener.try_clone().unwrap(), file.try_clone().unwrap());
+        std::thread::spawn(move || listener.incoming().flatten().for_each(|it| take(it, &file)));
+    }
+    listener.local_addr().unwrap()
+}
+
+fn take(mut stream: TcpStream, mut file: &File) {
+    let mut message = vec![0; 3];
+    stream.read_exact(&mut message).unwrap();
+    message.resize(3 + usize::from(u16::from_be_bytes([message[1], message[2]])), 0);
+    stream.read_exact(&mut message[3..]).unwrap();
+    file.write_all(&message).unwrap();
+    file.sync_all().unwrap();
+    stream.write_all(&STORED).unwrap();
+}
+
+/// Up to the confirmation, which the station sends once the line is in its file.
+fn delay_ms(address: SocketAddr, message: &[u8]) -> f64 {
+    let (last, start) = message.split_last().unwrap();
+    let mut stream = connect(address).unwrap();
+    stream.write_all(start).unwrap();
+    std::thread::sleep(Duration::from_millis(10));
+    let mut answer = [0; 7];
+    let took = seconds(|| {
+        stream.write_all(&[*last]).unwrap();
+        stream.read_exact(&mut answer).unwrap();
+    });
+    assert_eq!(answer, STORED);
+    took * 1e3
+}
+
+fn messages_a_second(address: SocketAddr, messages: &[Vec<u8>]) -> f64 {
+    let send = |first: usize| {
+        for message in messages.iter().skip(first).step_by(SENDERS) {
+            assert_eq!(exchange(address, message).unwrap(), STORED);
+        }
+    };
+    let took = seconds(|| {
+        std::thread::scope(|scope| {
+            for first in 0..SENDERS {
+                scope.spawn(move || send(first));
+            }
+        });
+    });
+    messages.len() as f64 / took
+}
+
+/// Gives `measure` the addresses of a new station and of a bare server on the same disk.
+fn compare<T>(count: i64, measure: impl FnOnce([SocketAddr; 2], &[Vec<u8>]) -> T) -> T {
+    let messages: Vec<_> = glider_dives(count).iter().map(|it| it.directip(0)).collect();
+    let station = Station::new(&glider_table());
+    let ports = Ports::add_to(&station);
+    let daemon = start_listening(&station);
+    let measured = measure([ports.directip, bare_server(&station.path("bare"))], &messages);
+    assert_eq!(lines(&station.glider_file(), "SBD").len(), messages.len());
+    daemon.stop();
+    measured
+}
+
+fn spreads(pairs: &[[f64; 2]]) -> [Spread; 2] {
+    [0, 1].map(|which| pairs.iter().map(|pair| pair[which]).collect())
+}
+
+pub(crate) fn latency() {
+    let delays: Vec<_> = compare(TIMED_MESSAGES, |servers, messages| {
+        messages.iter().map(|message| servers.map(|server| delay_ms(server, message))).collect()
+    });
+    let [ours, bare] = spreads(&delays);
+    let ratio = ours.median() / bare.median();
+    row(
+        "From a DirectIP message's last byte to its line",
+        "median within twice a bare server that writes and syncs",
+        &format!("{ours:.2} ms; the bare server {bare:.2} ms, {ratio:.1} times"),
+        ratio <= 2.0,
+    );
+}
+
+pub(crate) fn senders() {
+    let run = |_| {
+        compare(MESSAGES_IN_A_RUN, |servers, messages| {
+            servers.map(|server| messages_a_second(server, messages))
+        })
+    };
+    let [ours, bare] = spreads(&(0..RUNS).map(run).collect::<Vec<_>>());
+    row(
+        "DirectIP from 64 senders at once",
+        "more messages a second than the bare server",
+        &format!("{ours} a second; the bare server {bare}"),
+        ours.median() > bare.median(),
+    );
+}
