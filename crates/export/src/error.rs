@@ -1,3 +1,4 @@
+use crate::MissingMetadata;
 use crate::netcdf::classic;
 
 /// Why there is no export.
@@ -17,6 +18,18 @@ pub enum Error {
     Nothing { wanted: String, tables: Vec<String> },
     #[error("{0}")]
     Lacks(&'static str),
+    #[error("{0}")]
+    Metadata(MissingMetadata),
+    #[error(
+        "the wmo_id of {vehicle}, {wmo_id}, is not a float's, whose second of seven digits is 9"
+    )]
+    NoFloatId { vehicle: String, wmo_id: String },
+    #[error(
+        "two vehicles would have the file {0}; give each its own wmo_id and platform_name, or export them to different folders"
+    )]
+    SameName(String),
+    #[error("there is nothing to write: the format is for {0}")]
+    NoFile(&'static str),
     #[error("its {field}, {value}, does not fit a JJVV message")]
     BeyondJjvv { field: &'static str, value: String },
     #[error("{rows} by {columns} values are too many for one netCDF variable")]

@@ -4,9 +4,11 @@ use std::io::Write;
 
 use sbdshore_observations::Dives;
 
+use crate::centres::{self, CentreFormat};
 use crate::xbt::{Cast, drops};
 use crate::{Error, Request, Source, netcdf, table, track};
 
+const NETCDF: &str = "application/x-netcdf";
 const TEXT: &str = "text/plain; charset=utf-8";
 
 /// A kind of file that can be written.
@@ -49,6 +51,8 @@ pub(crate) enum Writer {
     AllDrops(WriteDrop),
     /// A file for each XBT drop.
     EachDrop(WriteDrop),
+    /// Files under the names that a data centre expects.
+    Centre(&'static CentreFormat),
 }
 
 pub static EXPORTERS: &[Exporter] = &[
@@ -63,7 +67,7 @@ pub static EXPORTERS: &[Exporter] = &[
     Exporter {
         name: "netcdf",
         extension: "nc",
-        media_type: "application/x-netcdf",
+        media_type: NETCDF,
         download_label: Some("netCDF"),
         flags: &[ExportFlag::Table],
         writer: Writer::Dives(netcdf::write),
@@ -84,6 +88,14 @@ pub static EXPORTERS: &[Exporter] = &[
         flags: &[],
         writer: Writer::Dives(|vehicles, _, out, notes| track::write_kml(vehicles, out, notes)),
     },
+    Exporter::of_netcdf("ioos-dac", &centres::GLIDER_DAC),
+    Exporter::of_netcdf("og1", &centres::OG1),
+    Exporter::of_netcdf("argo", &centres::ARGO),
+    Exporter {
+        media_type: "application/octet-stream",
+        flags: &[ExportFlag::CallSign],
+        ..Exporter::of_text("bufr", "bufr", Writer::Centre(&centres::BUFR))
+    },
     Exporter {
         flags: &[ExportFlag::CallSign],
         ..Exporter::of_text("jjvv", "jjv", Writer::AllDrops(drops::jjvv))
@@ -102,6 +114,10 @@ impl Exporter {
         Self { name, extension, media_type: TEXT, download_label: None, flags: &[], writer }
     }
 
+    const fn of_netcdf(name: &'static str, format: &'static CentreFormat) -> Self {
+        Self { media_type: NETCDF, ..Self::of_text(name, "nc", Writer::Centre(format)) }
+    }
+
     pub fn named(name: &str) -> Option<&'static Self> {
         EXPORTERS.iter().find(|exporter| exporter.name.eq_ignore_ascii_case(name))
     }
@@ -109,6 +125,11 @@ impl Exporter {
     /// The format that files with this ending have.
     pub fn with_extension(extension: &str) -> Option<&'static Self> {
         EXPORTERS.iter().find(|exporter| exporter.extension.eq_ignore_ascii_case(extension))
+    }
+
+    /// Whether it is a data centre's, whose files come from [`Request::each_file`].
+    pub fn names_its_files(&self) -> bool {
+        matches!(self.writer, Writer::Centre(_))
     }
 
     /// Whether a file can hold only one XBT drop.

@@ -3,8 +3,10 @@
 //! A [`Request`] writes any [`Source`] with one of the [`EXPORTERS`]. To add a format, write it in
 //! a module here and list it there.
 
+mod attribution;
 pub mod bufr;
 mod catalogue;
+mod centres;
 mod error;
 mod exporter;
 mod left_out;
@@ -19,6 +21,7 @@ mod upgrade;
 pub mod xbt;
 
 pub use catalogue::SESSIONS;
+pub use centres::{MissingMetadata, NamedFile};
 pub use error::Error;
 pub use exporter::{EXPORTERS, ExportFlag, Exporter, Notes};
 pub use netcdf::classic::Error as NetcdfError;

@@ -4,7 +4,7 @@ use chrono::{DateTime, Utc};
 
 use crate::exporter::Writer;
 use crate::xbt::drops::{self, DropText};
-use crate::{Error, Exporter, Notes, Source};
+use crate::{Error, Exporter, NamedFile, Notes, Source};
 
 /// What is to be written.
 #[derive(Debug, Clone)]
@@ -44,6 +44,16 @@ impl Request {
         match self.exporter.writer {
             Writer::Dives(write) => write(&mut source.into_dives(notes)?, self, out, notes),
             Writer::Source(write) => write(source, self, out, notes),
+            Writer::Centre(_) => {
+                let mut only = None;
+                self.each_file(source, notes, &mut |file| {
+                    let earlier = only.replace(file.bytes);
+                    earlier.map_or(Ok(()), |_| {
+                        Err(Error::Lacks("it makes several files, so name a folder"))
+                    })
+                })?;
+                Ok(out.write_all(&only.unwrap_or_default())?)
+            }
             Writer::AllDrops(_) | Writer::EachDrop(_) => {
                 let drops = self.each_drop(source, notes)?;
                 if self.exporter.holds_one_drop() && drops.len() > 1 {
@@ -52,6 +62,24 @@ impl Request {
                 Ok(drops.iter().try_for_each(|drop| out.write_all(drop.text.as_bytes()))?)
             }
         }
+    }
+
+    /// Hands `take` each file of a format that [names its files](Exporter::names_its_files).
+    ///
+    /// The same archive and settings give the same names and bytes, whenever they are written and
+    /// whichever other dives are selected. A vehicle or a dive that the format cannot take is left
+    /// out with a note. It fails with [`Error::Metadata`] before the first file if a key is lacking,
+    /// and with [`Error::NoFile`] if there is no file.
+    pub fn each_file(
+        &self,
+        source: Source,
+        notes: &mut Notes,
+        take: &mut dyn FnMut(NamedFile) -> Result<(), Error>,
+    ) -> Result<(), Error> {
+        let Writer::Centre(format) = self.exporter.writer else {
+            return Err(Error::Lacks("the format does not name its files"));
+        };
+        format.write_all(source.into_dives(notes)?, self, notes, take)
     }
 
     /// Each drop of the source. One that the format cannot take is left out with a note, so that

@@ -1,9 +1,12 @@
 //! From counts to physical values.
 
+use std::fmt;
+
 use sbdshore_archive::Record;
 use sbdshore_archive::lines::{self, OpticalCalibration};
 
-use crate::tidy;
+use crate::variable::{OPTICAL, PRESSURE, SALINITY, TEMPERATURE};
+use crate::{Variable, tidy};
 
 /// `offset + gain * counts`, then the lab's correction.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -39,6 +42,26 @@ impl From<&OpticalCalibration> for Scale {
     fn from(line: &OpticalCalibration) -> Self {
         let OpticalCalibration { offset, gain, lab_offset, .. } = *line;
         Self { offset, gain, lab_offset, lab_gain: line.lab_gain * line.units_per_volt }
+    }
+}
+
+/// How one variable of a profile was scaled. It is shown as an equation.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct AppliedScale {
+    pub(crate) variable: &'static Variable,
+    scale: Scale,
+    is_zeroed_at_surface: bool,
+}
+
+impl fmt::Display for AppliedScale {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Scale { offset, gain, lab_offset, lab_gain } = self.scale;
+        write!(f, "{} = {lab_offset} + {lab_gain} * ", self.variable.name)?;
+        if self.is_zeroed_at_surface {
+            write!(f, "{gain} * (counts - surface_pressure_counts)")
+        } else {
+            write!(f, "({offset} + {gain} * counts)")
+        }
     }
 }
 
@@ -141,6 +164,18 @@ impl Calibration {
         ![self.pressure, self.temperature, self.salinity]
             .iter()
             .any(|it| matches!(it, Stated::No(_)))
+    }
+
+    pub(crate) fn applied(&self, surface: Surface) -> impl Iterator<Item = AppliedScale> {
+        let scales = [
+            (&*PRESSURE, self.pressure.scale(), surface != Surface::NotSent),
+            (&*TEMPERATURE, self.temperature.scale(), false),
+            (&*SALINITY, self.salinity.scale(), false),
+            (&*OPTICAL, self.optical, false),
+        ];
+        scales.into_iter().filter_map(|(variable, scale, is_zeroed_at_surface)| {
+            Some(AppliedScale { variable, scale: scale?, is_zeroed_at_surface })
+        })
     }
 
     /// The surface reading takes the place of the factory's offset.

@@ -9,7 +9,8 @@ use sbdshore_decode::pd0::CoordinateSystem;
 
 use crate::adcp::AdcpSummary;
 use crate::{
-    Dive, MessageTable, PROFILES, Session, Table, Variable, position_of, session, variable,
+    Dive, MessageTable, PROFILES, Session, Table, TimeAndPlace, Variable, position_of, session,
+    variable,
 };
 
 /// Tables and variables are listed in the order of their first coming.
@@ -108,6 +109,12 @@ impl Contents {
         let sessions: Vec<_> = sessions.collect();
         self.sessions = sessions.len();
         self.estimated_track = session::estimated_track(sessions.into_iter(), self.track.last());
+    }
+
+    pub(crate) fn first_report(&self) -> TimeAndPlace {
+        let fix = TimeAndPlace::from(self.track.first().copied());
+        let sent = || self.dives.iter().filter_map(|dive| dive.sent).min();
+        TimeAndPlace { time: fix.time.or_else(sent), ..fix }
     }
 
     /// Call it after the last dive.

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use sbdshore_archive::lines::obsolete::ObsoleteRecord;
 use sbdshore_archive::{Platform, Record};
 
+use crate::metadata::Metadata;
 use crate::platform::VehicleKind;
 use crate::quality::QualitySettings;
 use crate::{plain, platform};
@@ -20,6 +21,9 @@ pub struct Deployment {
     /// Such as `FLUOR` or `OBS`.
     pub optical_sensor: Option<String>,
     pub quality: Arc<QualitySettings>,
+    /// Such as `deep`, if the configuration names one.
+    pub model: Option<&'static str>,
+    pub metadata: Arc<Metadata>,
 }
 
 /// The `MD` line. Like all text here it is the user's, and may hold any character.
@@ -36,6 +40,8 @@ pub struct KnownVehicle {
     pub serial: u32,
     pub platform: Platform,
     pub quality: Arc<QualitySettings>,
+    pub model: Option<&'static str>,
+    pub metadata: Arc<Metadata>,
 }
 
 impl Deployment {
@@ -103,6 +109,8 @@ impl Headers {
             platform: vehicle.map(|vehicle| vehicle.platform).or(platform),
             optical_sensor,
             quality: vehicle.map(|vehicle| vehicle.quality.clone()).unwrap_or_default(),
+            model: vehicle.and_then(|vehicle| vehicle.model),
+            metadata: vehicle.map(|vehicle| vehicle.metadata.clone()).unwrap_or_default(),
         }
     }
 }

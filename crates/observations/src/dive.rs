@@ -19,6 +19,11 @@ pub struct Dive {
     pub number: i32,
     /// How often the vehicle had restarted before. A number names a dive only together with this.
     pub restarts: u32,
+    /// A number that no other dive of its archive has: after a restart that repeats numbers, it
+    /// counts on. Only a dive with a profile has one, and a float's test before launch has none.
+    pub running_number: Option<i32>,
+    /// The last valid fix of the dives before it.
+    pub previous_fix: Option<Position>,
     /// It holds for each table that has none of its own.
     pub at: TimeAndPlace,
     /// When its first mail was received, if the file says.

@@ -14,6 +14,7 @@ use crate::index::{Index, retain_marked};
 use crate::quality::{self, Circumstances, Memory};
 use crate::{
     Contents, Deployment, Dive, DiveSummary, Error, KnownVehicle, Problem, Selection, Session,
+    TimeAndPlace,
 };
 
 /// One vehicle's dives, or an ADCP's ensembles.
@@ -21,6 +22,7 @@ pub struct Dives {
     deployment: Deployment,
     problems: Vec<Problem>,
     contents: Contents,
+    first_report: TimeAndPlace,
     storage: Storage,
 }
 
@@ -42,7 +44,9 @@ impl Dives {
         index.add_messages_to(&mut contents);
         contents.finish(&index.adcp_summary());
         contents.add_sessions(index.sessions());
-        Ok(Self { deployment, problems, contents, storage: Storage::Archive(Box::new(index)) })
+        let first_report = contents.first_report();
+        let storage = Storage::Archive(Box::new(index));
+        Ok(Self { deployment, problems, contents, first_report, storage })
     }
 
     /// For what is read from a file of another kind. Its profiles are tested like an archive's.
@@ -63,11 +67,17 @@ impl Dives {
         }
         contents.finish(&adcp.summary());
         let storage = Storage::Memory { dives, adcp };
-        Self { deployment, problems: Vec::new(), contents, storage }
+        let first_report = contents.first_report();
+        Self { deployment, problems: Vec::new(), contents, first_report, storage }
     }
 
     pub fn deployment(&self) -> &Deployment {
         &self.deployment
+    }
+
+    /// The archive's first fix, or else its first session, whatever has been selected since.
+    pub fn first_report(&self) -> TimeAndPlace {
+        self.first_report
     }
 
     /// Why something is missing from the dives.

@@ -16,6 +16,7 @@
 //! ```
 
 pub mod adcp;
+mod ascent;
 mod calibration;
 mod contents;
 mod current;
@@ -26,6 +27,8 @@ mod dives;
 pub mod geo;
 mod index;
 mod messages;
+pub mod metadata;
+mod numbering;
 pub mod platform;
 mod problem;
 pub mod quality;
@@ -35,6 +38,8 @@ mod session;
 mod table;
 pub mod variable;
 
+pub use ascent::Ascent;
+pub use calibration::AppliedScale;
 pub use contents::{Contents, DiveSummary, Schema};
 pub use current::Current;
 pub use deployment::{Deployment, KnownVehicle, Mission};

@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use chrono::{DateTime, Utc};
 
 use crate::quality::ProfileQuality;
-use crate::{Flag, TimeAndPlace, Variable};
+use crate::{AppliedScale, Flag, TimeAndPlace, Variable};
 
 /// The name of a dive's main profile.
 pub const PROFILES: &str = "profiles";
@@ -22,6 +22,8 @@ pub struct Table {
     pub columns: Vec<Column>,
     /// The flags of a profile's time and place, and the tests that it has had.
     pub quality: ProfileQuality,
+    /// How counts became its values. Empty if the instrument sent physical units.
+    pub calibration: Vec<AppliedScale>,
 }
 
 /// One variable of a table. What was not measured is `None`.
@@ -36,7 +38,14 @@ pub struct Column {
 impl Table {
     pub fn new(name: impl Into<Cow<'static, str>>, columns: Vec<Column>) -> Self {
         let quality = ProfileQuality::default();
-        Self { name: name.into(), at: None, times: Vec::new(), columns, quality }
+        Self {
+            name: name.into(),
+            at: None,
+            times: Vec::new(),
+            columns,
+            quality,
+            calibration: Vec::new(),
+        }
     }
 
     /// Adds a row of named values. The first row names the columns, and the others follow its order.
@@ -66,6 +75,20 @@ impl Table {
     /// The column that says how deep each row is.
     pub fn levels(&self) -> Option<&Column> {
         self.columns.iter().find(|column| column.variable.is_vertical)
+    }
+
+    /// Its rows from the shallow end to the deep one, whichever way they were sent.
+    pub fn rows_downwards(&self) -> Vec<usize> {
+        let mut rows: Vec<_> = (0..self.rows()).collect();
+        let levels: Vec<_> = self.levels().iter().flat_map(|it| &it.values).flatten().collect();
+        // Counting the steps keeps one wild level at an end from turning the profile over.
+        let steps = |is_meant: fn(&f64, &f64) -> bool| {
+            levels.windows(2).filter(|pair| is_meant(pair[0], pair[1])).count()
+        };
+        if steps(f64::gt) > steps(f64::lt) {
+            rows.reverse();
+        }
+        rows
     }
 
     pub fn value(&self, variable: &Variable, row: usize) -> Option<f64> {

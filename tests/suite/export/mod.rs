@@ -3,6 +3,7 @@
 mod adcp;
 mod adcp_extras;
 mod bufr;
+mod centres;
 mod command;
 mod drop_files;
 mod gaps;

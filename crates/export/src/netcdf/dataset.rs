@@ -10,11 +10,11 @@ use std::rc::Rc;
 
 use chrono::{DateTime, Utc};
 use netcdf3::{DataSet, DataVector, FileWriter, NC_FILL_F32, NC_FILL_F64, NC_FILL_I32, Version};
-use sbdshore_observations::Place;
 use sbdshore_observations::geo::longitude_bounds;
+use sbdshore_observations::{Deployment, Place};
 
 use crate::text::{iso, on_one_line};
-use crate::{Error, VERSION};
+use crate::{Error, VERSION, attribution};
 
 /// Keeps a variable of doubles under the format's limit of 2 GiB.
 const MOST_VALUES: usize = 250_000_000;
@@ -44,7 +44,7 @@ pub(super) fn require_room(rows: usize, columns: usize) -> Result<(), Error> {
 }
 
 /// The crate's errors have nothing better to show than their `Debug`.
-fn refused(error: impl Debug) -> Error {
+pub(crate) fn refused(error: impl Debug) -> Error {
     Error::NetcdfWriter(format!("{error:?}"))
 }
 
@@ -71,11 +71,20 @@ impl Dataset {
         self.header.add_fixed_dim(name, length).map_err(refused)
     }
 
-    /// Adds global attributes, but no empty one.
+    /// Adds the lab's metadata. Call it first, so that the lab's words take the place of ours.
+    pub(super) fn attribute_to(&mut self, deployments: &[&Deployment]) -> Result<(), Error> {
+        let attributes = attribution::attributes(deployments);
+        attributes.iter().try_for_each(|(name, value)| self.describe(&[(name, value)]))
+    }
+
+    /// Adds global attributes, but no empty one, and none that is there already.
     pub(super) fn describe(&mut self, attributes: Attributes<'_>) -> Result<(), Error> {
-        attributes.iter().filter(|(_, value)| !value.is_empty()).try_for_each(|(name, value)| {
-            self.header.add_global_attr_string(name, on_one_line(value)).map_err(refused)
-        })
+        for (name, value) in attributes {
+            if !value.is_empty() && !self.header.has_global_attr(name) {
+                self.header.add_global_attr_string(name, on_one_line(value)).map_err(refused)?;
+            }
+        }
+        Ok(())
     }
 
     /// Adds ACDD's least and greatest of `lat`, `lon` or `vertical`.

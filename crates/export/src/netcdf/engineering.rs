@@ -54,6 +54,7 @@ pub(super) fn write(
     }
 
     let mut dataset = Dataset::new(&[(RECORD, records.len())], now)?;
+    dataset.attribute_to(&records::deployments(&records))?;
     let vehicles = records::list(&records, |deployment| Some(deployment.vehicle_name()));
     dataset.describe(&[
         ("title", &format!("Engineering data from {vehicles}")),

@@ -93,6 +93,7 @@ impl Grid<'_> {
         };
         let systems: Vec<_> =
             CoordinateSystem::ALL.iter().filter(is_used).map(|it| it.name()).collect();
+        self.dataset.attribute_to(&Vec::from_iter(adcps))?;
         self.dataset.describe(&[
             ("title", &format!("Current profiles from {vehicles}")),
             ("summary", "Ensembles of an acoustic Doppler current profiler, in physical units."),

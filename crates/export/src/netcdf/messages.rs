@@ -75,6 +75,7 @@ impl Series {
             texts.join(", ")
         };
         let vehicles = list(Deployment::vehicle_name);
+        self.dataset.attribute_to(&Vec::from_iter(owners.iter().map(|it| &it.deployment)))?;
         self.dataset.describe(&[
             ("title", &format!("The {table} records of {vehicles}")),
             ("summary", "Values as the device reported them, scaled as its layout says."),

@@ -15,6 +15,7 @@ use std::io::Write;
 
 use sbdshore_observations::{Dives, PROFILES};
 
+pub(crate) use self::dataset::refused;
 use crate::catalogue::{self, ENGINEERING, ENSEMBLES};
 use crate::{Error, Notes, Request};
 

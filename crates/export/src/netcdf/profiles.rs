@@ -4,6 +4,7 @@ use std::io::Write;
 
 use chrono::{DateTime, Utc};
 use netcdf3::DataVector;
+use sbdshore_observations::platform::VehicleKind;
 use sbdshore_observations::{Column, Current, Dives, Flag, Table, Variable};
 
 use super::dataset::{Attributes, Dataset, require_room};
@@ -11,6 +12,7 @@ use super::estimates::{self, Coordinates};
 use super::quality::{self, Tested};
 use super::records::{self, COORDINATE, REFERENCE, Record};
 use crate::Error;
+use crate::attribution::{self, Calibrations};
 
 const PROFILE: &[&str] = &["profile"];
 const GRID: &[&str] = &["profile", "level"];
@@ -36,10 +38,14 @@ pub(super) fn write(
 ) -> Result<(), Error> {
     let deployments: Vec<_> = vehicles.iter().map(|dives| dives.deployment().clone()).collect();
     let mut profiles = Vec::new();
+    let mut calibrations = Calibrations::default();
     for (dives, deployment) in vehicles.iter_mut().zip(&deployments) {
         let first = profiles.len();
         for dive in dives.iter() {
             let dive = dive?;
+            if let Some(table) = dive.profile(name) {
+                calibrations.note(deployment, &dive, table);
+            }
             profiles.extend(dive.profile(name).map(|table| Profile {
                 record: Record::new(
                     deployment,
@@ -57,12 +63,27 @@ pub(super) fn write(
     require_room(profiles.len(), levels)?;
     let mut dataset = Dataset::new(&[("profile", profiles.len()), ("level", levels)], now)?;
     let records: Vec<_> = profiles.iter().map(|profile| profile.record).collect();
+    attribute(&mut dataset, &records, &calibrations)?;
     describe(&mut dataset, &profiles, &records)?;
     records::add(&mut dataset, PROFILE[0], &records)?;
     add_variables(&mut dataset, &profiles, variables, levels)?;
     add_currents(&mut dataset, &profiles)?;
     quality::add_tests(&mut dataset, &tested(&profiles))?;
     dataset.write(out)
+}
+
+fn attribute(
+    dataset: &mut Dataset,
+    records: &[Record<'_>],
+    calibrations: &Calibrations,
+) -> Result<(), Error> {
+    let mut deployments = records::deployments(records);
+    dataset.attribute_to(&deployments)?;
+    deployments.retain(|deployment| deployment.kind() != VehicleKind::Xbt);
+    for (name, value) in attribution::ctd_attributes(&deployments) {
+        dataset.describe(&[(name, &value)])?;
+    }
+    dataset.describe(&[("calibration", &calibrations.text())])
 }
 
 fn describe(

@@ -26,6 +26,13 @@ impl<'a> Record<'a> {
     }
 }
 
+/// Each of the records' deployments, once.
+pub(super) fn deployments<'a>(records: &[Record<'a>]) -> Vec<&'a Deployment> {
+    let mut deployments: Vec<_> = records.iter().map(|record| record.deployment).collect();
+    deployments.dedup_by(|one, other| std::ptr::eq(*one, *other));
+    deployments
+}
+
 /// Each distinct text of the records' deployments, with commas between.
 pub(super) fn list(records: &[Record<'_>], text: fn(&Deployment) -> Option<String>) -> String {
     let distinct: BTreeSet<_> = records.iter().filter_map(|it| text(it.deployment)).collect();

@@ -19,6 +19,7 @@ use self::adcp::AdcpIndex;
 use self::messages::MessageIndex;
 use self::sessions::SessionIndex;
 use crate::adcp::{AdcpSummary, Ping};
+use crate::numbering::Numbering;
 use crate::platform::{self, DiveBuilder, Interpreter, Segment};
 use crate::quality::{self, Circumstances, Memory, QualitySettings, SensorFlag};
 use crate::{Contents, Deployment, Dive, Error, KnownVehicle, Problem, Selection, Session};
@@ -49,6 +50,7 @@ struct IndexedDive {
 /// What a dive takes from the settings and from the dives before it. The survey fills it in.
 #[derive(Default)]
 struct Context {
+    running_number: Option<i32>,
     previous_fix: Option<Position>,
     memory: Memory,
     sensor_flags: Vec<SensorFlag>,
@@ -75,14 +77,17 @@ impl Index {
         let mut contents = Contents::default();
         let mut previous_fix = None;
         let mut memory = Memory::default();
+        let mut numbering = Numbering::default();
         for (indexed, sensor_flags) in self.dives.iter_mut().zip(sensor_flags) {
             indexed.context = Context {
+                running_number: None,
                 previous_fix,
                 memory: memory.clone(),
                 sensor_flags,
                 configured_pressure_dbar: settings.profile_pressure_dbar,
             };
             let mut built = indexed.build(&mut self.archive, &mut memory)?;
+            indexed.context.running_number = numbering.next(&built.dive);
             problems.append(&mut built.problems);
             previous_fix = built.dive.last_valid_fix().or(previous_fix);
             if !contents.lists_all_derived(&built.dive) {
@@ -188,6 +193,8 @@ impl IndexedDive {
         let dive = Dive {
             number: self.number,
             restarts: self.restarts,
+            running_number: self.context.running_number,
+            previous_fix: self.context.previous_fix,
             received,
             session: session.unwrap_or_default(),
             ..Dive::default()

@@ -29,6 +29,8 @@ pub(super) fn profile(segments: &[Segment], surface: Surface) -> Table {
             packets.insert(packet, (scans, &*segment.calibration));
         }
     }
+    let mut calibrations: Vec<_> = packets.values().map(|&(_, calibration)| calibration).collect();
+    calibrations.dedup();
     let mut levels: Vec<Level> = Vec::new();
     let mut start = 0;
     let mut sensors_so_far = 0;
@@ -56,6 +58,9 @@ pub(super) fn profile(segments: &[Segment], surface: Surface) -> Table {
         Column::new(variable.clone(), levels.iter().map(|level| level[sensor]))
     });
     let mut table = Table::new(PROFILES, columns.collect());
+    let scales = calibrations.iter().flat_map(|calibration| calibration.applied(surface));
+    let used = scales.filter(|it| table.column(it.variable).is_some_and(Column::has_values));
+    table.calibration = used.collect();
     table.assess();
     table
 }

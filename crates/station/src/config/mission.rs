@@ -7,6 +7,7 @@ use chrono::{DateTime, TimeDelta, Utc};
 use sbdshore_archive::{Codec, Dialect, Platform, Record, Settings, lines};
 use sbdshore_decode::join::Framing;
 use sbdshore_gateway::{Imei, smtp};
+use sbdshore_observations::metadata::Metadata;
 use sbdshore_observations::quality::QualitySettings;
 use serde::Deserialize;
 use toml::Spanned;
@@ -14,6 +15,7 @@ use toml::Spanned;
 use super::alerts::{MissionAlerts, MissionAlertsTable, Thresholds, command, require_smtp};
 use super::calibration::{CalibrationTable, DopplerTable, WrittenHeader, require_gains};
 use super::layout::{LayoutChoice, Layouts, require_framing_suits};
+use super::metadata::{self, MetadataTable};
 use super::quality::{BadSensorTable, Positive, QartodTable, QualityKeys};
 use super::source::Source;
 use super::values::{Given, Moment, OneOrMore, Plain};
@@ -60,6 +62,7 @@ pub struct Vehicle {
     /// Whether every fix goes out as an alert.
     pub(crate) recovery: bool,
     pub(super) quality: Arc<QualitySettings>,
+    pub(super) metadata: Arc<Metadata>,
     pub(super) line: usize,
 }
 
@@ -80,6 +83,7 @@ impl Vehicle {
             thresholds: Thresholds::default(),
             recovery: false,
             quality: Arc::default(),
+            metadata: Arc::default(),
             line: 0,
         }
     }
@@ -143,6 +147,8 @@ struct MissionFile {
     alerts: Option<Spanned<MissionAlertsTable>>,
     qartod: Option<Box<QartodTable>>,
     #[serde(default)]
+    metadata: MetadataTable,
+    #[serde(default)]
     vehicle: Vec<Spanned<VehicleTable>>,
 }
 
@@ -172,11 +178,15 @@ pub(super) struct VehicleTable {
     qartod: Option<Box<QartodTable>>,
     #[serde(default)]
     bad_sensor: Vec<BadSensorTable>,
+    wmo_id: Option<metadata::Value>,
+    #[serde(default)]
+    metadata: MetadataTable,
 }
 
 pub(super) fn read(
     source: &Source,
     smtp: Option<&smtp::Server>,
+    station_metadata: &Arc<Metadata>,
 ) -> Result<(Arc<Mission>, Vec<Vehicle>), ConfigError> {
     let file: MissionFile = source.parse()?;
     let key = source.path.file_stem().and_then(|stem| stem.to_str()).unwrap_or_default().to_owned();
@@ -227,11 +237,15 @@ pub(super) fn read(
     defaults.settings.dialect = file.dialect.get().unwrap_or_default();
     let quality = QualityKeys { qartod: file.qartod, ..QualityKeys::default() };
     defaults.quality = quality.build(&defaults.quality).map_err(|it| source.error(0..0, it))?;
+    defaults.metadata = file.metadata.build(station_metadata, source)?;
     let mut layouts = Layouts::default();
     let vehicles = file.vehicle.into_iter().map(|table| {
         let mut defaults = Vehicle { line: source.line_of(&table.span()), ..defaults.clone() };
         let layout = table.get_ref().layout.as_ref().map(|given| layouts.load(source, given));
         defaults.settings.layout = layout.transpose()?;
+        let VehicleTable { metadata, wmo_id, .. } = table.get_ref();
+        let own = metadata.clone().with_wmo_id(wmo_id.clone());
+        defaults.metadata = own.build(&defaults.metadata, source)?;
         source.build(table, |table| table.build(defaults))
     });
     let vehicles: Vec<Vehicle> = vehicles.collect::<Result<_, _>>()?;

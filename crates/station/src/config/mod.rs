@@ -9,6 +9,7 @@ mod fingerprint;
 mod layout;
 mod listener;
 mod mailbox;
+mod metadata;
 mod mission;
 mod oauth2;
 mod quality;
@@ -26,6 +27,7 @@ use std::sync::Arc;
 use sbdshore_archive::Platform;
 use sbdshore_gateway::listen::Listener;
 use sbdshore_gateway::{Credential, SecretSource, smtp};
+use sbdshore_observations::metadata::Metadata;
 use serde::Deserialize;
 use toml::Spanned;
 
@@ -58,6 +60,8 @@ pub struct Config {
     pub web: Option<SocketAddr>,
     pub smtp: Option<smtp::Server>,
     pub(crate) alerts: alerts::StationAlerts,
+    /// What holds for each mission that does not say otherwise.
+    metadata: Arc<Metadata>,
     /// What is not wrong, but may not be meant.
     pub warnings: Vec<String>,
     /// A checksum of its files' names and text.
@@ -84,6 +88,8 @@ struct StationFile {
     smtp: Option<Spanned<smtp_table::SmtpTable>>,
     alerts: Option<Spanned<alerts::StationAlertsTable>>,
     web: Option<WebTable>,
+    #[serde(default)]
+    metadata: metadata::MetadataTable,
 }
 
 #[derive(Deserialize)]
@@ -135,6 +141,7 @@ impl Config {
             web,
             smtp,
             alerts,
+            metadata: file.metadata.build(&Arc::default(), &source)?,
             path: path.to_owned(),
             data_dir,
             archive_dir: folder(file.archive_dir, "archive"),
@@ -169,7 +176,7 @@ impl Config {
     }
 
     fn add(&mut self, source: &Source) -> Result<(), ConfigError> {
-        let (mission, vehicles) = mission::read(source, self.smtp.as_ref())?;
+        let (mission, vehicles) = mission::read(source, self.smtp.as_ref(), &self.metadata)?;
         if let Some(other) = self.missions.iter().find(|other| other.key == mission.key) {
             return Err(ConfigError::new(
                 &source.path,

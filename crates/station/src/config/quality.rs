@@ -22,6 +22,8 @@ impl Vehicle {
             serial: self.serial(),
             platform: self.platform,
             quality: self.quality.clone(),
+            model: self.settings.model.map(|model| model.name()),
+            metadata: self.metadata.clone(),
         }
     }
 }

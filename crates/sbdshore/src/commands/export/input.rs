@@ -75,10 +75,12 @@ impl Opener<'_> {
     }
 
     fn is_relevant(&self, problem: &Problem) -> bool {
-        let has_values = self.request.exporter.flags.contains(&ExportFlag::Table);
+        let exporter = self.request.exporter;
+        let has_tables = exporter.flags.contains(&ExportFlag::Table);
+        let has_values = has_tables || exporter.names_its_files();
         let has_profiles = self.request.table.as_deref().is_none_or(|table| table == PROFILES);
         match problem {
-            Problem::NoOpticalCalibration(_) => has_values && has_profiles,
+            Problem::NoOpticalCalibration(_) => has_tables && has_profiles,
             _ => has_values || !problem.is_about_calibration(),
         }
     }

@@ -1,10 +1,10 @@
 //! Puts each source in its file.
 
-use std::fs;
 use std::path::{Path, PathBuf};
+use std::{fs, io};
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
-use sbdshore_export::{DropText, Error, ExportFlag, Notes, Request, Source};
+use sbdshore_export::{DropText, Error, ExportFlag, Exporter, NamedFile, Notes, Request, Source};
 use sbdshore_station::config::{Config, Vehicle};
 
 use super::Args;
@@ -30,9 +30,12 @@ impl<'a> Job<'a> {
         }
     }
 
-    /// Whether each vehicle gets a file. Formats of one drop name their files themselves.
+    /// Whether each vehicle gets a file. Some formats name their files themselves.
     fn has_file_each(&self) -> bool {
-        output::is_folder(&self.args.out) && !self.request.exporter.holds_one_drop()
+        let exporter = self.request.exporter;
+        output::is_folder(&self.args.out)
+            && !exporter.holds_one_drop()
+            && !exporter.names_its_files()
     }
 
     pub(super) fn add_file(&mut self, opener: &Opener<'_>, path: &Path) -> Result<()> {
@@ -135,7 +138,13 @@ impl<'a> Job<'a> {
             };
             error.context(format!("cannot export {name} as {}", request.exporter.name))
         };
-        if request.exporter.holds_one_drop() {
+        if request.exporter.names_its_files() && !names_one_file(out, request.exporter) {
+            let added = add_named_files(output, out, request, source, notes);
+            if matches!(added, Err(Error::NoFile(_))) {
+                notes.iter().for_each(|note| tracing::warn!("{note}"));
+            }
+            added.map_err(explain)
+        } else if request.exporter.holds_one_drop() {
             add_drops(output, out, &request.each_drop(source, notes).map_err(explain)?)
         } else {
             output.add(out, |out| request.write(source, out, notes).map_err(explain))
@@ -152,6 +161,30 @@ fn has_nothing_to_write(error: &anyhow::Error) -> bool {
 
 fn make_folder(path: &Path) -> Result<()> {
     fs::create_dir_all(path).with_context(|| format!("cannot make the folder {}", path.display()))
+}
+
+/// For a data centre's format, any other path is a folder.
+fn names_one_file(out: &Path, exporter: &Exporter) -> bool {
+    let has_ending = out.extension().is_some_and(|it| it.eq_ignore_ascii_case(exporter.extension));
+    output::is_standard_output(out) || has_ending && !output::is_folder(out)
+}
+
+fn add_named_files(
+    output: &mut Output,
+    folder: &Path,
+    request: &Request,
+    source: Source,
+    notes: &mut Notes,
+) -> Result<(), Error> {
+    let mut files = 0;
+    let mut add = |file: NamedFile| {
+        make_folder(folder)?;
+        files += 1;
+        output.add(&folder.join(&file.name), |out| Ok(out.write_all(&file.bytes)?))
+    };
+    request.each_file(source, notes, &mut |file| Ok(add(file).map_err(io::Error::other)?))?;
+    tracing::info!("{} in the folder {}", count(files, "file"), folder.display());
+    Ok(())
 }
 
 fn add_drops(output: &mut Output, out: &Path, drops: &[DropText]) -> Result<()> {

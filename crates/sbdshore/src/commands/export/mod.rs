@@ -4,13 +4,14 @@ mod job;
 pub(super) mod output;
 mod sessions;
 
+use std::io::{self, Write};
 use std::path::PathBuf;
 use std::process::ExitCode;
 
 use anyhow::Result;
 use chrono::{SubsecRound, Utc};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use sbdshore_export::{EXPORTERS, ExportFlag, Exporter, Request};
+use sbdshore_export::{EXPORTERS, Error, ExportFlag, Exporter, Request};
 
 use self::choice::Choice;
 use self::input::Opener;
@@ -40,7 +41,7 @@ pub(crate) struct Args {
     /// For the sound speeds of calc [default: the one behind a drop file's own speeds, or else 35]
     #[arg(long, value_name = "PSU", value_parser = salinity)]
     salinity: Option<f64>,
-    /// For the jjvv of drops that have none, as in the BOM formats. SHIP is the usual mask
+    /// For the jjvv or bufr of drops that have none, as in the BOM formats. SHIP is the usual mask
     #[arg(long)]
     call_sign: Option<String>,
 }
@@ -56,8 +57,23 @@ fn salinity(text: &str) -> Result<f64, &'static str> {
 }
 
 pub(crate) fn run(cli: &Cli, args: &Args) -> Result<ExitCode> {
+    export(cli, args).or_else(|error| {
+        let Some(Error::Metadata(missing)) = error.downcast_ref() else { return Err(error) };
+        if args.file.is_some() {
+            tracing::error!("{error:#}; a file has none, so export its vehicle with --serial");
+        } else {
+            tracing::error!("{error:#}; add these to the configuration, and fill them in");
+        }
+        // The log would put it on one line.
+        io::stderr().write_all(missing.to_toml().as_bytes())?;
+        Ok(ExitCode::FAILURE)
+    })
+}
+
+fn export(cli: &Cli, args: &Args) -> Result<ExitCode> {
     let Some(exporter) = args.exporter() else {
-        let endings: Vec<_> = EXPORTERS.iter().map(|it| format!(".{}", it.extension)).collect();
+        let plain = EXPORTERS.iter().filter(|it| !it.names_its_files());
+        let endings: Vec<_> = plain.map(|it| format!(".{}", it.extension)).collect();
         tracing::error!("give --format, or an --out that ends in one of {}", endings.join(", "));
         return Ok(ExitCode::from(2));
     };

@@ -234,6 +234,7 @@ impl<'a> Editor<'a> {
             let earlier = MissionDocument::of_vehicle(before)?;
             table = earlier.vehicle(before.serial())?;
             table.retain(|key, _| !VEHICLE_KEYS_DROPPED.contains(&key));
+            super::metadata::forget_launch(&mut table);
             inherited = before.keys_to_keep(&in_force(before)?);
             let keys = table.iter().map(|(key, _)| key);
             let keys = keys.chain(inherited.keys().filter_map(|key| key.split('.').next()));
