@@ -73,7 +73,7 @@ impl SmtpServer {
         self.process = None;
     }
 
-    fn maildir(&self) -> PathBuf {
+    pub fn maildir(&self) -> PathBuf {
         self.folder.path().join("mail")
     }
 

@@ -22,6 +22,7 @@ mod old_stores;
 mod pd0;
 mod pinned;
 mod recovery;
+mod sending;
 mod service;
 mod sessions;
 mod solo2;

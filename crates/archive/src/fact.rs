@@ -40,6 +40,8 @@ pub enum Fact {
     },
     /// Why it cannot be decoded under its settings, or `None` if it shows that it can.
     Unreadable(Option<String>),
+    /// It repeats the shore commands that it has received.
+    CommandEcho(String),
 }
 
 /// A place at a time.

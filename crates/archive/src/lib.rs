@@ -29,6 +29,7 @@ mod settings;
 mod text;
 
 pub use fact::{Fact, Position};
+pub use platform::command::{Command, CommandError, Confirmation, instructions};
 pub use platform::{
     Codec, Context, Cycle, CycleCodec, CycleState, Dating, Decoded, Identity, Limits, Membership,
     Model, PacketPlace, Platform, Progress, Role, UnknownModel, UnknownPlatform,

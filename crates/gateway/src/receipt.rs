@@ -2,7 +2,7 @@
 
 use chrono::{DateTime, Utc};
 
-use crate::{Imei, Route, Session, email};
+use crate::{Imei, Notice, Route, Session, email};
 
 /// How a receipt's bytes are to be read.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -40,6 +40,7 @@ pub struct Receipt {
     pub sessions: Vec<Session>,
     /// Cloudloop's ID, if its session is a Certus message. That has 0 for a MOMSN.
     pub certus_id: Option<String>,
+    pub notices: Vec<Notice>,
     /// Why there is no session, or why some of the bytes are in none.
     pub problem: Option<Problem>,
 }
@@ -52,7 +53,7 @@ pub struct Problem {
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum ProblemKind {
-    /// The gateway says that it has queued a message for a vehicle.
+    /// The gateway says whether it has queued a message for a vehicle.
     QueueNotice,
     Unrecognised,
     /// It is past a limit, and was not looked into.

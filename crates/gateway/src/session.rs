@@ -112,6 +112,11 @@ impl Session {
         self.status <= 2
     }
 
+    /// The message from shore that the modem took. With status 1 it was too large, and stays queued.
+    pub fn delivered_mtmsn(&self) -> Option<u16> {
+        Some(self.mtmsn).filter(|&mtmsn| mtmsn != 0 && matches!(self.status, 0 | 2))
+    }
+
     /// Whether the payload is the modem's whole message.
     pub fn is_sound(&self) -> bool {
         self.succeeded() && self.damage.is_none()

@@ -44,6 +44,8 @@ pub struct Login {
 #[error("{cause}")]
 pub struct Error {
     pub kind: ErrorKind,
+    /// Whether the server was given the whole email, and did not answer.
+    pub may_have_gone: bool,
     cause: String,
 }
 
@@ -59,7 +61,7 @@ pub enum ErrorKind {
 
 impl Error {
     fn of(cause: impl ToString) -> Self {
-        Self { kind: ErrorKind::Unavailable, cause: cause.to_string() }
+        Self { kind: ErrorKind::Unavailable, may_have_gone: false, cause: cause.to_string() }
     }
 
     /// For an answer to the recipient or the content. `passing` is what a 4xx code means there.
@@ -70,7 +72,7 @@ impl Error {
             Some(500..) => ErrorKind::Rejected,
             Some(_) => passing,
         };
-        Self { kind, cause: error.to_string() }
+        Self { kind, may_have_gone: false, cause: error.to_string() }
     }
 }
 
@@ -99,8 +101,9 @@ impl Server {
             connection.abort();
             sent
         });
-        sent.map_err(|Error { kind, cause }| Error {
+        sent.map_err(|Error { kind, may_have_gone, cause }| Error {
             kind,
+            may_have_gone,
             cause: format!("{}:{}: {}", self.host, self.port, scrub_all(&cause, &secret)),
         })
     }
@@ -180,13 +183,16 @@ fn transfer(connection: &mut SmtpConnection, message: &Message) -> Result<(), Er
             .command(Rcpt::new(recipient.clone(), Vec::new()))
             .map_err(|error| Error::of_answer(&error, ErrorKind::Unavailable))?;
     }
-    let answer = connection.command(Data).and_then(|_| connection.message(&content));
-    answer.map(drop).map_err(|error| Error::of_answer(&error, ErrorKind::Deferred))
+    connection.command(Data).map_err(|error| Error::of_answer(&error, ErrorKind::Deferred))?;
+    connection.message(&content).map(drop).map_err(|error| Error {
+        may_have_gone: error.status().is_none(),
+        ..Error::of_answer(&error, ErrorKind::Deferred)
+    })
 }
 
 impl Login {
     /// The password, or a fresh access token.
-    fn secret(&self) -> Result<Secret, Error> {
+    pub(crate) fn secret(&self) -> Result<Secret, Error> {
         match &self.credential {
             Credential::OAuth2(oauth) => oauth.access_token(TIMEOUT).map_err(Error::of),
             Credential::Password(source) => {

@@ -70,6 +70,10 @@ pub(crate) enum Command {
         #[command(flatten)]
         json: Json,
     },
+    /// Send a command to a vehicle, after showing it and asking
+    Send(send::Args),
+    /// List the commands to vehicles with their steps, or stop one
+    Commands(outbox::Args),
     /// Work with mission files
     #[command(subcommand)]
     Mission(mission::Command),
@@ -173,6 +177,8 @@ impl Cli {
             Command::Status { json, all, .. } => status::run(&config()?, *json, *all)?,
             Command::Show(args) => show::run(&config()?, args)?,
             Command::Where { vehicle, json } => position::run(&config()?, vehicle, *json)?,
+            Command::Send(args) => return send::run(&config()?, args),
+            Command::Commands(args) => outbox::run(&config()?, args)?,
             Command::Mission(command) => mission::run(&config()?, command)?,
             Command::Vehicle(command) => vehicle::run(&config()?, command)?,
             Command::Redeploy(args) => redeploy::run(&config()?, args)?,

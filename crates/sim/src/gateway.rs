@@ -8,6 +8,8 @@ use chrono::{DateTime, TimeDelta, Utc};
 pub struct Session {
     pub imei: u64,
     pub momsn: u16,
+    /// Of the message that the modem was given, or 0.
+    pub mtmsn: u16,
     pub time: DateTime<Utc>,
     pub status: u8,
     /// Latitude and longitude.
@@ -18,11 +20,11 @@ pub struct Session {
 impl Session {
     /// A successful session with no position.
     pub fn new(imei: u64, momsn: u16, time: DateTime<Utc>, payload: Vec<u8>) -> Self {
-        Self { imei, momsn, time, status: 0, place_deg: None, payload }
+        Self { imei, momsn, mtmsn: 0, time, status: 0, place_deg: None, payload }
     }
 
     pub fn email(&self) -> Vec<u8> {
-        let Self { imei, momsn, time, status, payload, .. } = self;
+        let Self { imei, momsn, mtmsn, time, status, payload, .. } = self;
         let date = (*time + TimeDelta::seconds(3)).to_rfc2822();
         let outcome = if *status == 0 { "Transfer OK" } else { "Incomplete Transfer" };
         let place = self.place_deg.map(|[north, east]| {
@@ -32,7 +34,7 @@ impl Session {
             "Received: from gateway.example by station.example; {date}\nFrom: sbdservice@sbd.iridium.com\n\
              To: sbd@station.example\nSubject: SBD Msg From Unit: {imei}\nDate: {date}\nMIME-Version: 1.0\n\
              Content-Type: multipart/mixed;boundary=\"SBD.Boundary.1\"\n\n--SBD.Boundary.1\n\
-             Content-Type: text/plain;charset=US-ASCII\n\nMOMSN: {momsn}\nMTMSN: 0\nTime of Session (UTC): {}\n\
+             Content-Type: text/plain;charset=US-ASCII\n\nMOMSN: {momsn}\nMTMSN: {mtmsn}\nTime of Session (UTC): {}\n\
              Session Status: {status:02} - {outcome}\nMessage Size (bytes): {}\n\n{}\n",
             time.format("%a %b %e %H:%M:%S %Y"),
             payload.len(),

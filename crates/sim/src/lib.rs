@@ -14,4 +14,5 @@ pub mod pd0;
 pub mod routes;
 pub mod solo2;
 pub mod spray;
+pub mod uplink;
 pub mod xbt;

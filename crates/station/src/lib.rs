@@ -5,6 +5,7 @@
 
 pub mod alerts;
 mod client;
+pub mod commands;
 pub mod config;
 pub mod daemon;
 mod error;
@@ -19,7 +20,9 @@ pub mod status;
 mod store;
 mod writer;
 
-pub use client::{Change, Client, Followed, Restored, acknowledge, change, reload, restore};
+pub use client::{
+    Change, Client, Followed, Restored, Sending, acknowledge, change, reload, restore,
+};
 pub use error::{ConfigError, Error, Result};
 pub use file_key::FileKey;
 pub use inspect::{Deployment, Finding, Inspector, MissionListing, Move, StoredSession};

@@ -4,6 +4,7 @@ use chrono::{DateTime, TimeDelta, Utc};
 use sbdshore_decode::Error;
 use sbdshore_decode::join::{Incomplete, Length, Measure};
 
+use super::command::{Command, CommandError};
 use super::{Context, CycleCodec, Decoded, Identity, Platform, Progress, Role};
 use crate::{Position, Record, Settings};
 
@@ -71,6 +72,20 @@ impl<'a> Codec<'a> {
         near: Option<Position>,
     ) -> Decoded {
         self.platform.salvage(pieces, &Context { settings: self.settings, session_time, near })
+    }
+
+    /// Puts `text` in the form that the vehicle takes from shore.
+    ///
+    /// # Errors
+    /// If that form is not known, or the text breaks its rules.
+    pub fn write_command(self, text: &str) -> Result<Command, CommandError> {
+        let bytes = self.platform.decoder().write_command(text, self.settings)?;
+        Ok(self.read_command(&bytes))
+    }
+
+    /// What the vehicle would make of `bytes` from shore, as far as that is known.
+    pub fn read_command(self, bytes: &[u8]) -> Command {
+        self.platform.decoder().read_command(bytes, self.settings)
     }
 
     /// `None` unless its messages are a stream of packets.

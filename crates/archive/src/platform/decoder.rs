@@ -5,6 +5,7 @@ use std::ops::Range;
 use sbdshore_decode::Error;
 use sbdshore_decode::join::{Incomplete, Measure};
 
+use super::command::{Command, CommandError};
 use super::{Context, Cycle, CycleState, Decoded, Identity, Limits, PacketPlace, Progress, Role};
 use crate::{Record, Settings};
 
@@ -36,6 +37,14 @@ pub(super) trait Decoder {
 
     fn usual_limits(&self, _settings: &Settings) -> Limits {
         Limits::default()
+    }
+
+    fn write_command(&self, _text: &str, _settings: &Settings) -> Result<Vec<u8>, CommandError> {
+        Err(CommandError::NoForm)
+    }
+
+    fn read_command(&self, bytes: &[u8], _settings: &Settings) -> Command {
+        Command::opaque(bytes)
     }
 
     fn cycles(&self) -> Option<&dyn CycleDecoder> {

@@ -5,6 +5,7 @@
 mod arvor;
 mod bgc_solo;
 mod codec;
+pub(crate) mod command;
 mod cycle;
 mod decoder;
 mod group;
@@ -14,6 +15,7 @@ mod pd0;
 mod raw;
 mod solo2;
 mod spray;
+mod x_command;
 mod xbt;
 
 use std::fmt;

@@ -1,6 +1,6 @@
 //! The email of Iridium's commercial gateway and of the US Department of Defense's.
 
-use chrono::NaiveDateTime;
+use chrono::{DateTime, NaiveDateTime, Utc};
 
 use super::Findings;
 use super::letter::{Attachment, Letter};
@@ -36,6 +36,13 @@ pub(super) fn sessions(letter: &Letter, text: &Report, findings: &mut Findings) 
     );
 }
 
+/// Such as `Thu Apr 29 12:00:13 2010`, at the start of `text`.
+pub(super) fn gateway_time(text: &str) -> Option<DateTime<Utc>> {
+    let (_weekday, rest) = text.split_once(' ')?;
+    let (time, _) = NaiveDateTime::parse_and_remainder(rest, "%b %d %H:%M:%S %Y").ok()?;
+    Some(time.and_utc())
+}
+
 fn unit(text: &Report) -> Option<Imei> {
     text.number("from unit").ok()
 }
@@ -47,12 +54,7 @@ fn session(
     alone: bool,
 ) -> Result<Session, FieldError> {
     let momsn = report.number("momsn")?;
-    let time = report.parse(TIME, |rest| {
-        let (_weekday, rest) = rest.split_once(' ')?;
-        NaiveDateTime::parse_and_remainder(rest, "%b %d %H:%M:%S %Y")
-            .ok()
-            .map(|(time, _)| time.and_utc())
-    })?;
+    let time = report.parse(TIME, gateway_time)?;
     let status = report.number("session status")?;
     let size: usize = report.number("message size (bytes)")?;
 

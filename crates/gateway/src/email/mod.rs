@@ -5,11 +5,12 @@ mod cloudloop;
 mod gateway;
 mod letter;
 mod mime;
+mod notice;
 mod report;
 mod rockblock;
 mod tnef;
 
-use crate::{Problem, ProblemKind, Receipt, Session, printable};
+use crate::{Notice, Problem, ProblemKind, Receipt, Session, printable};
 use letter::{Letter, Limit};
 pub(crate) use mime::{in_charset, is_utf16};
 pub(crate) use report::FieldError;
@@ -37,6 +38,7 @@ pub(crate) fn read(raw: Vec<u8>) -> Receipt {
             letters.into_iter().for_each(|letter| findings.read(letter));
             receipt.problem = findings.problem();
             receipt.sessions = findings.sessions;
+            receipt.notices = findings.notices;
         }
         Err(limit) => {
             receipt.problem =
@@ -78,6 +80,7 @@ impl Receipt {
 struct Findings {
     sessions: Vec<Session>,
     faults: Vec<String>,
+    notices: Vec<Notice>,
     has_queue_notice: bool,
 }
 
@@ -90,9 +93,12 @@ impl Findings {
     }
 
     fn read(&mut self, mut letter: Letter) {
-        self.has_queue_notice |=
-            letter.subject.to_lowercase().contains("mobile terminated message");
         let (text, report) = body(&mut letter);
+        let subject = Report::new(&letter.subject);
+        if notice::is_subject(&subject) {
+            self.has_queue_notice = true;
+            notice::read(&subject, &report, &mut self.notices);
+        }
         cloudloop::take_reports(&mut letter, &text, self);
         let rest = rockblock::take_reports(report, self);
         gateway::sessions(&letter, &rest, self);

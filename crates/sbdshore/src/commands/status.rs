@@ -107,6 +107,7 @@ pub(crate) fn run(config: &Config, json: bool, all: bool) -> Result<()> {
         say!("  and {} not out now, which --all shows", over.len());
     }
 
+    section("Commands under way", status.commands.iter().map(super::outbox::line).collect())?;
     let unassigned = status.unassigned.iter().map(|modem| {
         let says = modem
             .serial

@@ -1,12 +1,15 @@
-//! A Spray that flies south-west to 500 dbar and back.
+//! A Spray that dives to 500 dbar, and flies south-west until it is sent a waypoint.
 
 use chrono::{DateTime, TimeDelta, Utc};
 
 use super::{ROUND, Vehicle, imei_of};
-use crate::frame::{frame, parcels};
+use crate::frame::{block, frame, parcels};
 use crate::gateway::{Modem, Session};
 use crate::ocean::{Column, moved};
 use crate::spray::{self, Engineering, Fix};
+use crate::uplink::Queued;
+
+const DIVE_DISTANCE_M: f64 = 2550.0;
 
 pub struct Glider {
     serial: u16,
@@ -15,6 +18,8 @@ pub struct Glider {
     place_deg: [f64; 2],
     scans: usize,
     in_parcels: bool,
+    is_steered: bool,
+    waypoint_deg: Option<[f64; 2]>,
     random: fastrand::Rng,
 }
 
@@ -27,6 +32,8 @@ impl Glider {
             place_deg,
             scans: 40,
             in_parcels: false,
+            is_steered: false,
+            waypoint_deg: None,
             random: fastrand::Rng::with_seed(seed),
         }
     }
@@ -34,6 +41,19 @@ impl Glider {
     /// Makes it carry a Doppler profiler, and send each dive as shuffled parcels.
     pub fn in_parcels(self) -> Self {
         Self { in_parcels: true, ..self }
+    }
+
+    /// Makes it take text commands.
+    pub fn steered(self) -> Self {
+        Self { is_steered: true, ..self }
+    }
+
+    /// How far east and north it means to fly in one dive.
+    fn course_m(&self) -> [f64; 2] {
+        let Some([north, east]) = self.waypoint_deg else { return [-2200.0, -1300.0] };
+        let [own_north, own_east] = self.place_deg;
+        let bearing = ((east - own_east) * own_north.to_radians().cos()).atan2(north - own_north);
+        [bearing.sin(), bearing.cos()].map(|share| share * DIVE_DISTANCE_M)
     }
 
     pub fn with_scans(self, scans: usize) -> Self {
@@ -77,8 +97,9 @@ impl Glider {
 impl Vehicle for Glider {
     fn table(&self) -> String {
         let framing = if self.in_parcels { "parcel" } else { "single" };
+        let steering = if self.is_steered { "unconfirmed_command_frame = true\n" } else { "" };
         format!(
-            "[[vehicle]]\nserial = {}\nplatform = \"spray\"\nimei = \"{}\"\nframing = \"{framing}\"\ncalibration.optical = {{ sensor = \"FLUOR\" }}\n",
+            "[[vehicle]]\nserial = {}\nplatform = \"spray\"\nimei = \"{}\"\nframing = \"{framing}\"\ncalibration.optical = {{ sensor = \"FLUOR\" }}\n{steering}",
             self.serial, self.modem.imei
         )
     }
@@ -86,18 +107,23 @@ impl Vehicle for Glider {
     fn dive(&mut self, time: DateTime<Utc>) -> Vec<Session> {
         self.dive += 1;
         let start = Fix::new(1, time - ROUND + TimeDelta::minutes(12), self.place_deg);
-        let reckoned_m = [-2200.0 + self.noise(150.0), -1300.0 + self.noise(150.0)];
+        let reckoned_m = self.course_m().map(|metres| metres + self.noise(150.0));
         let set = f64::from(self.dive) / 9.0;
         self.place_deg = moved(
             self.place_deg,
             [reckoned_m[0] + 500.0 * set.cos(), reckoned_m[1] + 900.0 * set.sin()],
         );
-        let engineering = Engineering {
+        let mut engineering = Engineering {
             battery_cv: 1480 - self.dive / 8 + self.noise(3.0) as i16,
             vacuum_cinhg: -1030 + self.noise(6.0) as i16,
             dead_reckoning_m: reckoned_m.map(|metres| metres as i16),
             ..Engineering::new(self.dive)
         };
+        if let Some(waypoint_deg) = self.waypoint_deg {
+            engineering.waypoint_deg = waypoint_deg;
+            engineering.heading_deg =
+                reckoned_m[0].atan2(reckoned_m[1]).to_degrees().rem_euclid(360.0) as i16;
+        }
         let mut blocks =
             vec![start.block(), Fix::new(2, time - TimeDelta::minutes(2), self.place_deg).block()];
         blocks.extend(self.profile());
@@ -115,4 +141,26 @@ impl Vehicle for Glider {
         let estimate = [self.noise(3000.0), self.noise(3000.0)];
         self.modem.send_all(time, moved(self.place_deg, estimate), payloads)
     }
+
+    /// It takes the message in a mailbox check, and echoes it if its frame is sound.
+    fn fetch(&mut self, time: DateTime<Utc>, message: &Queued) -> Vec<Session> {
+        if message.imei != self.modem.imei || !self.is_steered {
+            return Vec::new();
+        }
+        let check = Session { mtmsn: message.mtmsn, ..self.modem.send(time, Vec::new()) };
+        let text = message.payload.get(8..message.payload.len().saturating_sub(4));
+        let is_sound = |text: &&[u8]| frame(self.serial, 0, 0, &[text.to_vec()]) == message.payload;
+        let Some(text) = text.filter(is_sound) else { return vec![check] };
+        let last_waypoint = String::from_utf8_lossy(text).rsplit(';').find_map(waypoint_in);
+        self.waypoint_deg = last_waypoint.or(self.waypoint_deg);
+        let echo = frame(self.serial, self.dive, 1, &[block(0xde, text)]);
+        vec![check, self.modem.send(time + TimeDelta::seconds(20), echo)]
+    }
+}
+
+fn waypoint_in(command: &str) -> Option<[f64; 2]> {
+    let ["3", _, north, east] = command.split_whitespace().collect::<Vec<_>>()[..] else {
+        return None;
+    };
+    Some([north.parse().ok()?, east.parse().ok()?])
 }

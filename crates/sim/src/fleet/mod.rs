@@ -12,15 +12,23 @@ use chrono::{DateTime, TimeDelta, Utc};
 pub use glider::Glider;
 
 use crate::gateway::Session;
+use crate::uplink::Queued;
 
 /// The time from one round of dives to the next.
 pub const ROUND: TimeDelta = TimeDelta::hours(3);
+
+/// The glider that is set up for commands.
+pub const STEERED_GLIDER: u16 = 12;
 
 pub trait Vehicle {
     /// Its `[[vehicle]]` table for a mission file.
     fn table(&self) -> String;
     /// The sessions of its next dive, which ends at `time`.
     fn dive(&mut self, time: DateTime<Utc>) -> Vec<Session>;
+    /// The sessions in which it takes `message` at `time`, and answers. None if it does not.
+    fn fetch(&mut self, _time: DateTime<Utc>, _message: &Queued) -> Vec<Session> {
+        Vec::new()
+    }
 }
 
 pub struct Fleet {
@@ -31,7 +39,7 @@ impl Fleet {
     pub fn new(seed: u64) -> Self {
         Self {
             vehicles: vec![
-                Box::new(Glider::new(12, [33.35, -117.85], seed)),
+                Box::new(Glider::new(STEERED_GLIDER, [33.35, -117.85], seed).steered()),
                 Box::new(Glider::new(13, [32.65, -119.35], seed + 1).in_parcels()),
                 Box::new(float::Float::new(8123, [32.2, -120.4], seed + 2)),
                 Box::new(ship::Ship::new(201, [33.45, -118.0], seed + 3)),
@@ -53,6 +61,19 @@ impl Fleet {
     /// The sessions of one dive by each vehicle.
     pub fn round(&mut self, time: DateTime<Utc>) -> Vec<Session> {
         self.vehicles.iter_mut().flat_map(|vehicle| vehicle.dive(time)).collect()
+    }
+
+    /// The sessions in which the vehicles that surfaced at `time` take what is in the `queue` for them.
+    pub fn fetch(&mut self, mut time: DateTime<Utc>, queue: &mut Vec<Queued>) -> Vec<Session> {
+        let mut sessions = Vec::new();
+        queue.retain(|message| {
+            time += TimeDelta::minutes(1);
+            let before = sessions.len();
+            sessions
+                .extend(self.vehicles.iter_mut().flat_map(|vehicle| vehicle.fetch(time, message)));
+            sessions.len() == before
+        });
+        sessions
     }
 }
 

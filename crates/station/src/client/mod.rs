@@ -4,6 +4,7 @@
 //! waits for that. If none is, the command becomes the writer.
 
 mod change;
+mod outbox;
 mod reload;
 mod restore;
 
@@ -13,9 +14,11 @@ use std::time::{Duration, Instant};
 use sbdshore_gateway::{Delivery, Receipt};
 
 pub use change::{Change, change};
+pub use outbox::Sending;
 pub use reload::{Followed, reload};
 pub use restore::{Restored, restore};
 
+use crate::commands;
 use crate::config::{Config, Vehicle};
 use crate::error::{Error, Result};
 use crate::hooks::Hooks;
@@ -72,6 +75,7 @@ impl Client {
     /// Returns when all that was imported is in its files.
     pub fn finish_import(mut self) -> Result<()> {
         self.see_through(true, |store| Ok(!store.has_pending()?))?;
+        commands::follow_evidence(self.store(), &self.config)?;
         self.close();
         Ok(())
     }
@@ -141,7 +145,7 @@ impl Client {
     ) -> Result<()> {
         loop {
             match &mut self.role {
-                Role::Writer(writer) => return writer.finish(settle),
+                Role::Writer(writer) => return finish(writer, settle),
                 Role::Guest(store) if is_done(store)? => return await_appends(store, &self.config),
                 Role::Guest(_) => match Writer::try_open(&self.config)? {
                     Some(writer) => self.role = Role::Writer(Box::new(writer)),
@@ -150,6 +154,13 @@ impl Client {
             }
         }
     }
+}
+
+/// The mail that the writer takes may move commands on, whose notes it then writes.
+fn finish(writer: &mut Writer, settle: bool) -> Result<()> {
+    let written = writer.finish(settle);
+    let has_notes = commands::follow(writer.store(), writer.config())?;
+    if has_notes { written.and(writer.finish(false)) } else { written }
 }
 
 /// The daemon appends just after it commits.

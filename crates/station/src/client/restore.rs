@@ -76,6 +76,7 @@ fn replace_store(
         None => restored.warnings = unknown_files(config, &new)?,
     }
     drop(new);
+    crate::commands::permit::revoke_all(&config.data_dir)?;
     if Store::has_file_in(&config.data_dir) {
         let folder = free_folder(&config.data_dir);
         restored.old_store = Some(Store::move_files(&config.data_dir, &folder)?);

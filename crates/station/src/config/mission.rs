@@ -14,6 +14,7 @@ use toml::Spanned;
 
 use super::alerts::{MissionAlerts, MissionAlertsTable, Thresholds, command, require_smtp};
 use super::calibration::{CalibrationTable, DopplerTable, WrittenHeader, require_gains};
+use super::commands::Uplink;
 use super::layout::{LayoutChoice, Layouts, require_framing_suits};
 use super::metadata::{self, MetadataTable};
 use super::quality::{BadSensorTable, Positive, QartodTable, QualityKeys};
@@ -61,6 +62,7 @@ pub struct Vehicle {
     pub(crate) thresholds: Thresholds,
     /// Whether every fix goes out as an alert.
     pub(crate) recovery: bool,
+    pub(crate) uplink: Uplink,
     pub(super) quality: Arc<QualitySettings>,
     pub(super) metadata: Arc<Metadata>,
     pub(super) line: usize,
@@ -82,6 +84,7 @@ impl Vehicle {
             written: WrittenHeader::default(),
             thresholds: Thresholds::default(),
             recovery: false,
+            uplink: Uplink::default(),
             quality: Arc::default(),
             metadata: Arc::default(),
             line: 0,
@@ -166,6 +169,8 @@ pub(super) struct VehicleTable {
     join_within: Option<Plain<TimeDelta>>,
     settle: Option<Plain<TimeDelta>>,
     recovery: Option<Plain<bool>>,
+    max_command_bytes: Option<Plain<u16>>,
+    unconfirmed_command_frame: Option<Plain<bool>>,
     silent_after: Option<Plain<TimeDelta>>,
     min_battery_v: Option<Plain<f64>>,
     min_vacuum_inhg: Option<Plain<f64>>,
@@ -284,6 +289,10 @@ impl VehicleTable {
             thresholds: Thresholds { silent_after, min_battery_v, min_vacuum_inhg }
                 .or(defaults.thresholds, Codec::new(platform, &settings).usual_limits()),
             recovery: self.recovery.or_use(false),
+            uplink: Uplink::new(
+                self.max_command_bytes.get(),
+                self.unconfirmed_command_frame.or_use(false),
+            )?,
             written,
             platform,
             imei: self.imei.get(),

@@ -4,6 +4,7 @@ mod alerts;
 mod bounds;
 mod calibration;
 mod claims;
+mod commands;
 mod edit;
 mod fingerprint;
 mod layout;
@@ -26,6 +27,7 @@ use std::sync::Arc;
 
 use sbdshore_archive::Platform;
 use sbdshore_gateway::listen::Listener;
+use sbdshore_gateway::send::Route;
 use sbdshore_gateway::{Credential, SecretSource, smtp};
 use sbdshore_observations::metadata::Metadata;
 use serde::Deserialize;
@@ -59,6 +61,8 @@ pub struct Config {
     /// Where the fleet page listens, if there is one.
     pub web: Option<SocketAddr>,
     pub smtp: Option<smtp::Server>,
+    /// How commands reach the gateway. Without it none is sent.
+    pub commands: Option<Route>,
     pub(crate) alerts: alerts::StationAlerts,
     /// What holds for each mission that does not say otherwise.
     metadata: Arc<Metadata>,
@@ -87,6 +91,7 @@ struct StationFile {
     listen: Vec<Spanned<listener::ListenTable>>,
     smtp: Option<Spanned<smtp_table::SmtpTable>>,
     alerts: Option<Spanned<alerts::StationAlertsTable>>,
+    commands: Option<Spanned<commands::CommandsTable>>,
     web: Option<WebTable>,
     #[serde(default)]
     metadata: metadata::MetadataTable,
@@ -128,7 +133,18 @@ impl Config {
         let mut smtp = smtp.transpose()?;
         let web = file.web.map(|web| web.listen.or_use(([127, 0, 0, 1], 8080).into()));
         let mut listeners = listener::build_all(file.listen, &source, web)?;
-        link_secrets(&mut mailboxes, &mut listeners, smtp.as_mut(), &source.folder());
+        let route = file
+            .commands
+            .map(|table| source.build(table, |table| table.build(&source, smtp.as_ref())));
+        let mut route = route.transpose()?;
+        link_secrets(
+            &mut mailboxes,
+            &mut listeners,
+            smtp.as_mut(),
+            route.as_mut(),
+            &source.folder(),
+        );
+        commands::share_smtp_login(route.as_mut(), smtp.as_ref());
         let alerts = source.build(
             file.alerts.unwrap_or_else(|| Spanned::new(0..0, Default::default())),
             |table| {
@@ -140,6 +156,7 @@ impl Config {
         let mut config = Self {
             web,
             smtp,
+            commands: route,
             alerts,
             metadata: file.metadata.build(&Arc::default(), &source)?,
             path: path.to_owned(),
@@ -350,11 +367,13 @@ fn link_secrets(
     mailboxes: &mut [Mailbox],
     listeners: &mut [Listener],
     smtp: Option<&mut smtp::Server>,
+    route: Option<&mut Route>,
     folder: &Path,
 ) {
     let of_smtp = smtp.and_then(|server| server.login.as_mut()).map(|login| &mut login.credential);
     let of_mailboxes = mailboxes.iter_mut().map(|mailbox| &mut mailbox.imap.credential);
     let mut credentials: Vec<&mut Credential> = of_mailboxes.chain(of_smtp).collect();
+    credentials.extend(route.and_then(Route::own_credential_mut));
     oauth2::share_renewals(&mut credentials);
     let of_listeners = listeners.iter_mut().flat_map(Listener::secret_files_mut);
     let files = credentials.into_iter().flat_map(Credential::files_mut).chain(of_listeners);

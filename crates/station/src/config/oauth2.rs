@@ -204,12 +204,13 @@ impl Config {
         accounts
     }
 
-    /// Each user of a mail server, with its credential.
+    /// Each user of a server, with its credential.
     pub(super) fn logins(&self) -> impl Iterator<Item = (&str, &Credential)> {
         let of_mailboxes =
             self.mailboxes.iter().map(|mailbox| (&*mailbox.imap.user, &mailbox.imap.credential));
         let of_smtp = self.smtp.iter().flat_map(|smtp| &smtp.login);
-        of_mailboxes.chain(of_smtp.map(|login| (&*login.user, &login.credential)))
+        let of_route = self.commands.iter().filter_map(|route| route.own_login());
+        of_mailboxes.chain(of_smtp.chain(of_route).map(|login| (&*login.user, &login.credential)))
     }
 }
 

@@ -131,7 +131,7 @@ impl FromText for Platform {
     }
 }
 
-fn choice<T: Copy>(what: &str, text: &str, choices: &[(&str, T)]) -> Result<T, String> {
+pub(super) fn choice<T: Copy>(what: &str, text: &str, choices: &[(&str, T)]) -> Result<T, String> {
     choices
         .iter()
         .find(|(name, _)| name.eq_ignore_ascii_case(text))

@@ -4,6 +4,7 @@
 //! behind a short queue: when it is slow or the disk is full, mail stays on the server.
 
 mod alert_loop;
+mod command_schedule;
 mod fault_log;
 mod hook_schedule;
 mod listeners;

@@ -5,6 +5,7 @@ use std::time::{Duration, Instant};
 
 use sbdshore_gateway::{Delivery, Reply, SourceEvent};
 
+use super::command_schedule::CommandSchedule;
 use super::fault_log::FaultLog;
 use super::hook_schedule::HookSchedule;
 use super::reloads::Reloads;
@@ -53,6 +54,7 @@ struct WriterLoop {
     sources: SourceStates,
     syncs: SyncSchedule,
     hooks: HookSchedule,
+    commands: CommandSchedule,
     reloads: Reloads,
     faults: FaultLog,
     status_line: systemd::StatusLine,
@@ -70,6 +72,7 @@ pub(super) fn run(mode: Mode, channels: Channels) -> Result<Tally> {
     let (nudges, nudged) = flume::bounded(1);
     let mut writer_loop = WriterLoop {
         hooks: HookSchedule::new(),
+        commands: CommandSchedule::default(),
         reloads: Reloads::resume(&writer)?,
         writer,
         mode,
@@ -297,6 +300,11 @@ impl WriterLoop {
         let at_rest = self.is_at_rest();
         if at_rest {
             self.writer.settle(now(), QUIET_BEFORE_SETTLING)?;
+            let shared = &self.channels.shared;
+            let has_changed = self.commands.tend(&self.writer, shared, self.pending.review)?;
+            if has_changed {
+                self.pending = Pending::ALL;
+            }
         }
         self.hooks.tend(&mut self.writer, at_rest);
         Ok(())
@@ -305,6 +313,8 @@ impl WriterLoop {
     /// The end of `run --once`.
     fn finish(mut self) -> Result<Tally> {
         let written = self.writer.finish(true);
+        let has_notes = self.commands.finish(&self.writer)?;
+        let written = if has_notes { written.and(self.writer.finish(false)) } else { written };
         self.publish();
         alert_loop::run_once(&self.channels.shared)?;
         self.hooks.finish(self.writer);
@@ -313,6 +323,7 @@ impl WriterLoop {
 
     fn stop(mut self) -> Tally {
         let deadline = Instant::now() + SYNC_AT_STOP_WITHIN;
+        self.commands.stop();
         self.hooks.stop(self.writer.store());
         let synced = self.syncs.sync_before(deadline, &mut self.writer, &self.channels.inbox);
         if let Err(error) = synced {

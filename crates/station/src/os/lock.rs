@@ -1,7 +1,8 @@
-//! The two locks in `data_dir`. The system frees both when their holder dies.
+//! The locks in `data_dir`. The system frees each when its holder dies.
 //!
 //! Whoever holds the writer's lock processes mail and writes archives. The daemon also holds its
 //! own, so that a second daemon is refused while one that meets a running `import` only waits.
+//! Whoever holds the sender's lock sends commands to vehicles.
 
 use std::fs::{File, TryLockError};
 use std::path::Path;
@@ -12,6 +13,7 @@ use crate::os::disk::{Disk, RealDisk, hand_over};
 
 const WRITER: &str = "writer.lock";
 const DAEMON: &str = "daemon.lock";
+const SENDER: &str = "sender.lock";
 
 #[derive(Debug)]
 pub(crate) struct Lock {
@@ -23,6 +25,10 @@ impl Lock {
         Self::try_take(data_dir, WRITER)
     }
 
+    pub(crate) fn try_sender(data_dir: &Path) -> Result<Option<Self>> {
+        Self::take_soon(data_dir, SENDER)
+    }
+
     /// Shares the writer's lock with other readers. `None` if there is a writer.
     pub(crate) fn against_writers(data_dir: &Path) -> Option<Self> {
         // A store that was restored from a backup has had no writer, and has no lock yet.
@@ -31,14 +37,18 @@ impl Lock {
     }
 
     pub(crate) fn daemon(data_dir: &Path) -> Result<Self> {
-        // `status` holds the lock for an instant to see whether it is free.
+        Self::take_soon(data_dir, DAEMON)?.ok_or_else(|| Error::AlreadyRunning(data_dir.to_owned()))
+    }
+
+    /// `status` holds a lock for an instant to see whether it is free.
+    fn take_soon(data_dir: &Path, name: &str) -> Result<Option<Self>> {
         for _ in 0..10 {
-            if let Some(lock) = Self::try_take(data_dir, DAEMON)? {
-                return Ok(lock);
+            if let Some(lock) = Self::try_take(data_dir, name)? {
+                return Ok(Some(lock));
             }
             std::thread::sleep(Duration::from_millis(30));
         }
-        Err(Error::AlreadyRunning(data_dir.to_owned()))
+        Ok(None)
     }
 
     fn try_take(data_dir: &Path, name: &str) -> Result<Option<Self>> {
@@ -66,6 +76,10 @@ fn is_held(data_dir: &Path, name: &str) -> bool {
 
 pub(crate) fn writer_is_running(data_dir: &Path) -> bool {
     is_held(data_dir, WRITER)
+}
+
+pub(crate) fn sender_is_running(data_dir: &Path) -> bool {
+    is_held(data_dir, SENDER)
 }
 
 pub(crate) fn daemon_is_running(data_dir: &Path) -> bool {

@@ -7,7 +7,7 @@ use std::collections::BTreeSet;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use chrono::{DateTime, Utc};
-use sbdshore_archive::{Identity, Platform, Position, Record};
+use sbdshore_archive::{Fact, Identity, Platform, Position, Record};
 use sbdshore_decode::join::Joined;
 
 use super::joiners::{Joiners, framing_advice};
@@ -48,6 +48,8 @@ pub(crate) struct Assembler<'a> {
     pub(super) vehicle: &'a Vehicle,
     pub(super) summary: Summary,
     pub(super) joiners: Joiners<'a>,
+    /// What the last session says of commands from shore.
+    replies: Vec<Fact>,
     pub(super) printed: BTreeSet<Printed>,
 }
 
@@ -59,7 +61,14 @@ impl<'a> Assembler<'a> {
         summary: Summary,
     ) -> Result<Self> {
         let joiners = Joiners::resume(&*history, vehicle, &summary)?;
-        Ok(Self { history, vehicle, summary, joiners, printed: BTreeSet::new() })
+        Ok(Self {
+            history,
+            vehicle,
+            summary,
+            joiners,
+            replies: Vec::new(),
+            printed: BTreeSet::new(),
+        })
     }
 
     pub(crate) fn finish(mut self) -> Assembled {
@@ -77,8 +86,20 @@ impl<'a> Assembler<'a> {
         &self.summary
     }
 
+    pub(crate) fn replies(&self) -> &[Fact] {
+        &self.replies
+    }
+
+    pub(super) fn note_replies(&mut self, facts: &[Fact]) {
+        let is_reply = |fact: &&Fact| {
+            matches!(fact, Fact::CommandEcho(_) | Fact::CommandAccepted | Fact::CommandRejected(_))
+        };
+        self.replies.extend(facts.iter().filter(is_reply).cloned());
+    }
+
     /// `reader` is the assembler's own vehicle, or for unassigned mail the stand-in that suits it.
     pub(crate) fn take(&mut self, stored: &Stored, reader: &Vehicle) -> Result<Taken> {
+        self.replies.clear();
         let mut taken = Taken {
             settled: self.settle(stored.counts_at)?,
             records: envelope::notes(stored, reader),

@@ -140,7 +140,7 @@ impl<'a> Joiners<'a> {
     }
 }
 
-fn piece_of(stored: &Stored) -> Piece {
+pub(crate) fn piece_of(stored: &Stored) -> Piece {
     let session = &stored.session;
     Piece::new(stored.id.as_piece(), session.momsn, stored.counts_at, session.payload.clone())
 }

@@ -66,6 +66,7 @@ impl Assembler<'_> {
         };
         if is_new {
             taken.records.extend(decoded.records);
+            self.note_replies(&decoded.facts);
             self.summary.health.absorb(stored.counts_at, dive, decoded.facts);
         } else {
             taken.records.push(Record::note("this message was sent again; its lines are above"));

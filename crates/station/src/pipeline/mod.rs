@@ -21,5 +21,6 @@ pub(crate) use assembler::{Assembled, Assembler, estimate};
 use assembler::{Taken, guarded};
 pub(crate) use health::{Dated, Health};
 pub(crate) use history::{History, Printed, SessionId, Stored};
+pub(crate) use joiners::piece_of;
 pub(crate) use readings::Readings;
 pub(crate) use summary::{Claim, Summary, Waiting};

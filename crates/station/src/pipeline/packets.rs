@@ -87,6 +87,7 @@ impl Assembler<'_> {
         let packet =
             Packet { session: stored.id, bytes, cycle, reset_by: dating.reset_by(at), topic };
         if !decoded.facts.is_empty() {
+            self.note_replies(&decoded.facts);
             let is_newest = self.summary.cycles.is_newest(&packet);
             self.summary.health.absorb_in_order(at, cycle, decoded.facts, is_newest);
         }

@@ -4,6 +4,7 @@
 
 mod bounds;
 mod cautions;
+mod commands;
 mod concern;
 mod listeners;
 mod station_concerns;
@@ -20,6 +21,8 @@ use sbdshore_gateway::Shortfall;
 use serde::{Deserialize, Serialize};
 
 pub(crate) use cautions::{cautions, settings_in_force};
+pub(crate) use commands::INTERRUPTED;
+pub use commands::{CommandStatus, ForeignCommand};
 pub use concern::{Concern, Kind, Level};
 pub use listeners::ListenerStatus;
 use strays::Strays;
@@ -65,6 +68,8 @@ pub struct Status {
     pub test_messages: OddMail,
     pub rebuild_may_change: Vec<StaleFile>,
     pub unsent_alerts: u32,
+    /// Those that are held, in flight, or awaiting their echo.
+    pub commands: Vec<CommandStatus>,
     /// When time alone will next bring a concern.
     #[serde(skip)]
     pub(crate) next_due: Option<DateTime<Utc>>,
@@ -146,6 +151,7 @@ impl Status {
             test_messages: store.odd_mail(Oddity::Test)?.into(),
             rebuild_may_change: rows.values().filter_map(|row| stale(row, config)).collect(),
             unsent_alerts: store.unsent_alerts()?,
+            commands: Vec::new(),
             next_due: None,
         };
         let summaries: BTreeMap<FileKey, Summary> = rows
@@ -159,6 +165,7 @@ impl Status {
             let summary = summaries.get(&key).unwrap_or(&no_mail);
             status.add_vehicle(config, vehicle, &key, summary, &strays, &gaps);
         }
+        status.add_commands(store, config)?;
         status.add_unassigned(store, config, &rows, &summaries, &strays)?;
         station_concerns::add(
             &mut status,

@@ -93,14 +93,14 @@ impl Store {
     ) -> Result<()> {
         tally.emails += 1;
         let problem = email.problem.as_ref().map(|problem| match problem.kind {
-            ProblemKind::QueueNotice => Problem::Notice,
             ProblemKind::Refused => Problem::Refused,
             ProblemKind::Test => Problem::Test,
-            ProblemKind::Unrecognised
+            ProblemKind::QueueNotice | ProblemKind::Unrecognised
                 if origin.objection.is_some() && email.sessions.is_empty() =>
             {
                 Problem::Other
             }
+            ProblemKind::QueueNotice => Problem::Notice,
             ProblemKind::Unrecognised => Problem::Unrecognised,
         });
         let reason = email.problem.as_ref().map(|problem| problem.reason.as_str());
@@ -141,6 +141,9 @@ impl Store {
                 log_problem(email, problem);
                 id = Some(insert()?);
             }
+        }
+        if origin.objection.is_none() {
+            self.add_notices(email, now)?;
         }
         self.add_sessions(email, origin, now, tally, || match id {
             Some(id) => Ok(id),
@@ -193,6 +196,8 @@ impl Store {
                 let id = self.add_session(mail_id()?, &arrival, outcome, cause)?;
                 if outcome == Outcome::Repeat && origin.objection.is_none() {
                     self.complete_stand_in(&arrival, id)?;
+                    // The copy that came first may have come by a route that tells no MTMSN.
+                    self.add_delivery(session, stored_at)?;
                 }
             }
         }
@@ -220,6 +225,14 @@ impl Store {
             let email = &mail.receipt;
             let origin = Origin { source: None, objection: objection(&mail) };
             self.add_sessions(email, &origin, mail.stored_at, &mut Tally::default(), || Ok(id))?;
+            let kind = email.problem.as_ref().map(|problem| problem.kind);
+            if kind == Some(ProblemKind::QueueNotice) && origin.objection.is_none() {
+                self.add_notices(email, mail.stored_at)?;
+                self.execute(
+                    "UPDATE mail SET problem = ? WHERE id = ?",
+                    params![Problem::Notice, id],
+                )?;
+            }
             if email.problem.is_none() {
                 self.execute(
                     "UPDATE mail SET problem = NULL, reason = NULL, digest = NULL WHERE id = ?",
@@ -235,7 +248,8 @@ fn log_problem(email: &Receipt, problem: Problem) {
     let Receipt { sender, subject, .. } = email;
     let reason = email.problem.as_ref().map_or("", |problem| &problem.reason);
     match problem {
-        Problem::Notice | Problem::Other | Problem::Test => {
+        Problem::Notice => tracing::info!("the gateway writes \"{subject}\""),
+        Problem::Other | Problem::Test => {
             tracing::info!("passing over \"{subject}\" from <{sender}>: {reason}")
         }
         Problem::Unrecognised => {

@@ -4,7 +4,9 @@
 //! the writer.
 
 mod alerts;
+mod commands;
 mod due_calls;
+mod evidence;
 mod files;
 mod history;
 mod inherited;
@@ -28,7 +30,10 @@ use rusqlite::Connection;
 
 pub use alerts::ChannelTest;
 pub(crate) use alerts::{AlertTest, RejectedAlert};
+pub(crate) use commands::{Attempt, CommandRow, Due};
+pub use commands::{CommandState, CommandStep};
 pub(crate) use due_calls::DueCall;
+pub(crate) use evidence::{Evidence, Sign, Standing};
 pub(crate) use files::{FileId, FileRow, Stale};
 pub(crate) use inherited::InheritedSession;
 pub use mail::Tally;

@@ -173,6 +173,18 @@ impl Store {
         }
     }
 
+    /// A modem's latest admitted sessions, oldest first.
+    pub(crate) fn last_sessions_of(&self, imei: Imei, limit: u32) -> Result<Vec<Stored>> {
+        let sql = select!(
+            "INDEXED BY session_by_day WHERE imei = ? AND outcome NOT IN ('held', 'repeat')
+             ORDER BY day DESC, time DESC, id DESC LIMIT ?"
+        );
+        let read = |row: &Row<'_>| Ok(session_row(row)?.stored);
+        let mut sessions = self.all(sql, params![i64::from(imei), limit], read)?;
+        sessions.sort_by_key(|stored| (stored.counts_at, stored.id));
+        Ok(sessions)
+    }
+
     pub(crate) fn has_pending(&self) -> Result<bool> {
         self.one("SELECT EXISTS (SELECT * FROM session INDEXED BY session_unfiled WHERE file_id IS NULL AND outcome = 'pending')", [])
     }

@@ -69,6 +69,8 @@ impl<'a> Batch<'a> {
             }
             false => format!("MOMSN {} of {}", session.momsn, session.imei),
         };
+        let now = self.now;
+        store.add_delivery(session, now)?;
         // The limit must not keep a known vehicle's abort from being read.
         if !self.has_room_for(&key)? && sender(config, session).is_none() {
             let cause = format!(
@@ -106,6 +108,7 @@ impl<'a> Batch<'a> {
         let is_ahead = file.row.diverged && store.take_session_ahead(file.row.id, session)?;
         let length_before = file.text.len();
         let cause = replay::take(config, &mut file.assembler, stored, inherited, &mut file.text)?;
+        store.add_replies(session, file.assembler.replies(), now)?;
         if is_ahead {
             file.text.truncate(length_before);
         }

@@ -179,6 +179,7 @@ fn row(status: &Status, vehicle: &VehicleStatus) -> Markup {
             td.state {
                 (badge(state_of(vehicle)))
                 @for flag in &vehicle.flags { small { (flag) } }
+                @for command in status.commands_to(vehicle) { small { "command " (command.id) " " (command.state) } }
                 @if missing > 0 { small { (missing) " missing" } }
                 @if !vehicle.waiting.is_empty() { small { (vehicle.waiting.len()) " incomplete" } }
             }

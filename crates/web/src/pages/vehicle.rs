@@ -51,6 +51,7 @@ pub(crate) fn page(
                 p #description { (mission.description) }
                 (concerns(own_concerns))
                 (facts(status, vehicle))
+                (commands(status, vehicle))
                 (missing(status, vehicle))
             }
             h2 { "Download" }
@@ -120,6 +121,22 @@ fn facts(status: &Status, vehicle: &VehicleStatus) -> Markup {
             (fact("Dive", dive_of(vehicle).map(|dive| html! { (dive) })))
             (fact("Battery", reading(vehicle.battery_v, "V")))
             (fact("Vacuum", reading(vehicle.vacuum_inhg, "inHg")))
+        }
+    }
+}
+
+fn commands(status: &Status, vehicle: &VehicleStatus) -> Markup {
+    html! {
+        @if status.commands_to(vehicle).next().is_some() {
+            h2 { "Commands under way" }
+            ul #commands {
+                @for command in status.commands_to(vehicle) {
+                    li {
+                        code { (command.content) } " is " (command.state) " "
+                        small { "(command " (command.id) ", from " (command.sent_by) ", " (ago(status, command.latest.time)) ")" }
+                    }
+                }
+            }
         }
     }
 }

@@ -4,6 +4,7 @@
 //! and to be known whole, and prints when the cycle is assembled.
 
 mod assembly;
+mod commands;
 mod engineering;
 mod facts;
 mod gathered;
@@ -20,6 +21,7 @@ use sbdshore_decode::join::{Length, Measure};
 
 use self::gathered::Gathered;
 use self::reading::Reading;
+use super::command::{Command, CommandError};
 use super::decoder::CycleDecoder;
 use super::{
     Context, Cycle, CycleState, Dating, Decoded, Decoder, Identity, Limits, PacketPlace,
@@ -68,6 +70,14 @@ impl Measure for Arvor {
 impl Decoder for Arvor {
     fn measure(&self) -> &dyn Measure {
         self
+    }
+
+    fn write_command(&self, text: &str, _settings: &Settings) -> Result<Vec<u8>, CommandError> {
+        commands::write(text)
+    }
+
+    fn read_command(&self, bytes: &[u8], _settings: &Settings) -> Command {
+        commands::read(bytes)
     }
 
     fn identify(&self, _message: &[u8]) -> Option<Identity> {

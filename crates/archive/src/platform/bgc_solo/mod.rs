@@ -13,6 +13,7 @@ use sbdshore_decode::join::Measure;
 use sbdshore_decode::{Error, solo2 as solo2_wire};
 
 use self::dive::Dive;
+use super::command::{Command, Confirmation, echo_fact};
 use super::solo2::{self, facts};
 use super::{Context, Decoded, Decoder, Identity, Limits, Platform, Progress, Registration, Role};
 use crate::lines::CommandEcho;
@@ -47,6 +48,12 @@ impl Decoder for BgcSolo {
 
     fn usual_limits(&self, _settings: &Settings) -> Limits {
         solo2::usual_limits()
+    }
+
+    fn read_command(&self, bytes: &[u8], settings: &Settings) -> Command {
+        let mut command = solo2::commands::read(bytes, settings);
+        command.confirmation = command.text.as_ref().map(|_| Confirmation::Echo);
+        command
     }
 
     fn identify(&self, message: &[u8]) -> Option<Identity> {
@@ -110,6 +117,9 @@ fn facts_of(blocks: &[Content]) -> Vec<Fact> {
     let mut found = facts::of(blocks.iter().filter_map(shared));
     let has_state = found.iter().any(|fact| matches!(fact, Fact::Aborted(_) | Fact::Diving));
     for block in blocks {
+        if let Content::Echo(text) = block {
+            found.push(echo_fact(text));
+        }
         if let Content::Engineering(report) = block {
             found.extend(facts::of_cycle(&report.cycle));
             found.extend(facts::verdict(&report.link));

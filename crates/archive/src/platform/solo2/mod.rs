@@ -3,6 +3,7 @@
 //! Fixes, engineering and mission data print as they come. Whatever needs the dive's gains or its
 //! other packets prints when the dive is assembled.
 
+pub(super) mod commands;
 pub(super) mod dive;
 pub(super) mod engineering;
 pub(super) mod facts;
@@ -14,6 +15,7 @@ use sbdshore_decode::Error;
 use sbdshore_decode::join::{Measure, XFrames};
 use sbdshore_decode::solo2::{self as wire, Content};
 
+use super::command::{Command, CommandError};
 use super::{
     Context, Decoded, Decoder, Identity, Limits, Membership, Platform, Progress, Registration,
     Role, undecoded_note,
@@ -50,6 +52,14 @@ impl Decoder for Solo2 {
         usual_limits()
     }
 
+    fn write_command(&self, text: &str, settings: &Settings) -> Result<Vec<u8>, CommandError> {
+        super::x_command::frame(text, settings.serial)
+    }
+
+    fn read_command(&self, bytes: &[u8], settings: &Settings) -> Command {
+        commands::read(bytes, settings)
+    }
+
     fn identify(&self, message: &[u8]) -> Option<Identity> {
         Identity::of_x_frame(message)
     }
@@ -58,7 +68,9 @@ impl Decoder for Solo2 {
         let message = wire::decode(message)?;
         let lines = |block| records(message.dive.into(), block, context.settings.dialect);
         let records = message.blocks.iter().flat_map(lines).collect();
-        Ok(Decoded { records, facts: facts::of(&message.blocks), refusal: None })
+        let mut facts = facts::of(&message.blocks);
+        facts.extend(message.blocks.iter().filter_map(commands::echo));
+        Ok(Decoded { records, facts, refusal: None })
     }
 
     fn role(&self, message: &[u8]) -> Role {

@@ -1,5 +1,6 @@
 //! From a Spray's messages to its lines.
 
+mod commands;
 mod engineering;
 mod facts;
 
@@ -8,6 +9,7 @@ use sbdshore_decode::Error;
 use sbdshore_decode::join::{Measure, XFrames};
 use sbdshore_decode::spray;
 
+use super::command::{Command, CommandError, echo_fact};
 use super::{Context, Decoded, Decoder, Identity, Limits, Registration, undecoded_note};
 use crate::lines::*;
 use crate::{Dialect, Record, Settings};
@@ -37,6 +39,14 @@ impl Decoder for Spray {
         Limits { silence: Some(TimeDelta::hours(12)), ..Limits::default() }
     }
 
+    fn write_command(&self, text: &str, settings: &Settings) -> Result<Vec<u8>, CommandError> {
+        commands::write(text, settings)
+    }
+
+    fn read_command(&self, bytes: &[u8], settings: &Settings) -> Command {
+        commands::read(bytes, settings)
+    }
+
     fn identify(&self, message: &[u8]) -> Option<Identity> {
         Identity::of_x_frame(message)
     }
@@ -52,6 +62,7 @@ impl Decoder for Spray {
         let mut decoded = Decoded::default();
         for dive in message.dives {
             facts::collect(&dive, &mut decoded.facts);
+            decoded.facts.extend(dive.echoes.iter().map(|echo| echo_fact(echo)));
             write_dive(dive, message.packet, context.settings, &mut decoded.records);
         }
         Ok(decoded)

@@ -76,6 +76,10 @@ fn check(config: &Config, connect: bool) -> Result<Findings> {
     if let Some(Err(fault)) = smtp_login.map(|login| login.credential.check()) {
         warnings.push(format!("[smtp]: {fault}"));
     }
+    let route_login = config.commands.as_ref().and_then(|route| route.own_login());
+    if let Some(Err(fault)) = route_login.map(|login| login.credential.check()) {
+        warnings.push(format!("[commands]: {fault}"));
+    }
     for listener in &config.listeners {
         match listener.check_files() {
             Ok(warning) => warnings.extend(warning.map(|it| format!("listener {listener}: {it}"))),

@@ -1,5 +1,7 @@
 //! The real daemon, a practice mailbox and a simulated fleet, all in this process.
 
+mod pilot;
+
 use std::collections::BTreeMap;
 use std::fs;
 use std::io::{Read, Seek, SeekFrom};
@@ -10,12 +12,14 @@ use std::time::Duration;
 use anyhow::{Context, Result, bail, ensure};
 use sbdshore_sim::fleet::{Fleet, ROUND};
 use sbdshore_sim::mailbox::{PASSWORD, PracticeMailbox};
+use sbdshore_sim::uplink::PracticeGateway;
 use sbdshore_station::config::Config;
 use sbdshore_station::daemon::{self, Mode, Shared};
 use sbdshore_station::now;
 use tokio::time::{Instant, sleep};
 
 use super::{block_on, count};
+use pilot::Pilot;
 
 /// An endless demo starts this many dives ago, and slows to real time when it reaches today.
 const DIVES_OF_HISTORY: u16 = 240;
@@ -49,7 +53,8 @@ pub(crate) fn run(args: &Args) -> Result<()> {
     );
     let (mailbox, fleet) =
         (PracticeMailbox::start().context("cannot start the practice mailbox")?, Fleet::new(1));
-    write_station(&dir, &mailbox, &fleet)
+    let gateway = PracticeGateway::start().context("cannot start the practice gateway")?;
+    write_station(&dir, &mailbox, &gateway, &fleet)
         .with_context(|| format!("cannot write a station in {}", dir.display()))?;
     let config = Config::load(&dir.join("station.toml"))?;
     let files: Vec<PathBuf> = config
@@ -66,13 +71,14 @@ pub(crate) fn run(args: &Args) -> Result<()> {
         "and the real daemon archives it. Long runs of rows are cut short below. To see every line:\n"
     );
     say!("    tail -F {}\n", files[0].display());
+    let pilot = Pilot::new(config.clone(), gateway, mailbox.clone());
     let shared = Shared::new(config);
     let page = sbdshore_web::serve(shared.clone()).context("cannot start the fleet page")?;
     let shown = files.into_iter().map(|path| (path, 0)).collect();
     let mut screen = Screen { shown, sessions: 0, page };
     screen.show_page()?;
     let mut played = Ok(());
-    let play = async { played = play(args.dives, fleet, &mailbox, &mut screen).await };
+    let play = async { played = play(args.dives, fleet, &mailbox, pilot, &mut screen).await };
     block_on(daemon::run(shared, Mode::Watch, play))??;
     played?;
     say!(
@@ -83,7 +89,12 @@ pub(crate) fn run(args: &Args) -> Result<()> {
     Ok(())
 }
 
-fn write_station(dir: &Path, mailbox: &PracticeMailbox, fleet: &Fleet) -> std::io::Result<()> {
+fn write_station(
+    dir: &Path,
+    mailbox: &PracticeMailbox,
+    gateway: &PracticeGateway,
+    fleet: &Fleet,
+) -> std::io::Result<()> {
     fs::create_dir_all(dir.join("missions"))?;
     // The demo's dives start in the past, which must not look like silence.
     let alerts = "\n[alerts]\nsilent_after = \"2years\"\n";
@@ -94,23 +105,31 @@ fn write_station(dir: &Path, mailbox: &PracticeMailbox, fleet: &Fleet) -> std::i
         mailbox.port()
     );
     let web = "[web]\nlisten = \"127.0.0.1:0\"";
-    fs::write(dir.join("station.toml"), format!("[[mailbox]]\n{table}\n\n{web}\n"))
+    let commands = gateway.tables();
+    fs::write(dir.join("station.toml"), format!("[[mailbox]]\n{table}\n\n{commands}\n{web}\n"))
 }
 
 async fn play(
     dives: Option<u16>,
     mut fleet: Fleet,
     mailbox: &PracticeMailbox,
+    mut pilot: Pilot,
     screen: &mut Screen,
 ) -> Result<()> {
     let pause = dives
         .map_or(Duration::from_secs(4), |dives| Duration::from_secs(2) / u32::from(dives).max(4));
     let (mut time, mut sent) =
         (now() - ROUND * i32::from(dives.unwrap_or(DIVES_OF_HISTORY)) - ROUND / 6, 0);
+    let waypoint_before_dive =
+        dives.map_or(DIVES_AT_ONCE + 1, |dives| u32::from((dives - 1) / 2).max(1));
     for dive in 0..dives.map_or(u32::MAX, u32::from) {
         time += ROUND;
-        sleep((time - now()).to_std().unwrap_or_default()).await;
-        let sessions = fleet.round(time);
+        if dive == waypoint_before_dive {
+            pilot.send_waypoint().await?;
+        }
+        pilot.relay_until(time).await;
+        let mut sessions = fleet.round(time);
+        sessions.extend(fleet.fetch(time, &mut pilot.queue));
         sent += sessions.len();
         mailbox.deliver(sessions.iter().map(|session| session.email()));
         let seen = dives.is_some() || dive >= DIVES_AT_ONCE;
