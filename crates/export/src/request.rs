@@ -1,6 +1,8 @@
 use std::io::Write;
+use std::sync::Arc;
 
 use chrono::{DateTime, Utc};
+use sbdshore_observations::metadata::Metadata;
 
 use crate::exporter::Writer;
 use crate::xbt::drops::{self, DropText};
@@ -20,6 +22,8 @@ pub struct Request {
     pub path: String,
     /// netCDF and CALC files say when they were made.
     pub now: DateTime<Utc>,
+    /// For a data centre's files of a source that has none of its own, such as a drop file.
+    pub metadata: Arc<Metadata>,
 }
 
 impl Request {
@@ -30,6 +34,7 @@ impl Request {
             salinity_psu: None,
             call_sign: None,
             path: String::new(),
+            metadata: Arc::default(),
             now,
         }
     }

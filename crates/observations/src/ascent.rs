@@ -26,7 +26,7 @@ impl Ascent {
     /// How it is found, for files that carry it.
     pub const METHOD: &str = "The levels' times and places are estimates: they are spread evenly \
         over the second half of the dive, between its fixes. Where a fix is lacking, the glider is \
-        taken to rise at 0.1 dbar/s until its other fix or its satellite session says it was up.";
+        taken to sink and rise at 0.1 dbar/s.";
 
     /// `None` if nothing tells its time.
     pub fn of(dive: &Dive, profile: &Table) -> Option<Self> {
@@ -34,8 +34,12 @@ impl Ascent {
         let time_of =
             |fix: Option<Position>| Some(fix?.time).filter(|_| !profile.quality.time.is_suspect());
         let usual = usual_duration(profile);
-        let after_start = || time_of(first.or(dive.at.position()))?.checked_add_signed(usual * 2);
-        // Mail may wait for a later surfacing, so a session's time comes last.
+        let after_start = || {
+            let start = time_of(first.or(dive.at.position()))?;
+            let sent = dive.session.time.filter(|&sent| sent > start);
+            start.checked_add_signed(usual * 2).into_iter().chain(sent).min()
+        };
+        // Mail may wait for a later surfacing, so a session's time is only a bound.
         let end = time_of(last).or_else(after_start).or(dive.session.time)?;
         let whole = time_of(first).map(|start| end - start);
         let whole = whole.filter(|&whole| whole > TimeDelta::zero() && whole <= LONGEST_DIVE);

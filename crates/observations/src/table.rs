@@ -5,6 +5,7 @@ use std::borrow::Cow;
 use chrono::{DateTime, Utc};
 
 use crate::quality::ProfileQuality;
+use crate::variable::PUMPED;
 use crate::{AppliedScale, Flag, TimeAndPlace, Variable};
 
 /// The name of a dive's main profile.
@@ -89,6 +90,11 @@ impl Table {
             rows.reverse();
         }
         rows
+    }
+
+    /// The same rows in two parts: the main one, and those above where the CTD's pump stopped.
+    pub fn pumped_and_unpumped_rows(&self) -> (Vec<usize>, Vec<usize>) {
+        self.rows_downwards().into_iter().partition(|&row| self.value(&PUMPED, row) != Some(0.0))
     }
 
     pub fn value(&self, variable: &Variable, row: usize) -> Option<f64> {

@@ -203,10 +203,14 @@ impl Cli {
         load(&path)
     }
 
-    pub(crate) fn load_config(&self) -> Result<Config> {
+    /// The station that was named, or else one in a usual place.
+    pub(crate) fn config_path(&self) -> Option<&Path> {
         let usual = ["station.toml", "/etc/sbdshore/station.toml"].map(Path::new);
-        let Some(path) = self.config.as_deref().or(usual.into_iter().find(|path| path.exists()))
-        else {
+        self.config.as_deref().or(usual.into_iter().find(|path| path.exists()))
+    }
+
+    pub(crate) fn load_config(&self) -> Result<Config> {
+        let Some(path) = self.config_path() else {
             bail!(
                 "there is no station.toml here or in /etc/sbdshore; name one with --config, or make one with `sbdshore init DIR` or `sbdshore import --init`"
             );

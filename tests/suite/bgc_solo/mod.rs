@@ -1,7 +1,7 @@
 //! The BGC-SOLO, from mail to export.
 
 mod losses;
-mod real;
+pub(crate) mod real;
 mod values;
 
 use std::collections::BTreeMap;

@@ -9,7 +9,7 @@ use super::*;
 
 const SAMPLE: &str = "solo-real/bgc_4007_005";
 /// The hours from the start of 2025 to just after its last fix.
-const SURFACED_H: i64 = 4485;
+pub(crate) const SURFACED_H: i64 = 4485;
 const CTD: &str = "TEMP=temperature_degc PSAL=salinity_psu";
 const OXYGEN: &str = "PHASE_DELAY_DOXY=phase_delay_us TEMP_DOXY=optode_temperature_degc";
 const PH: &str =
@@ -35,7 +35,7 @@ const SENSORS: [(&str, &str, &str); 12] = [
     ("NITRATE_Discrete", "nitrate", "Res=fit_residual darkM=dark_mean_counts"),
 ];
 
-fn packets() -> Vec<Vec<u8>> {
+pub(crate) fn packets() -> Vec<Vec<u8>> {
     let read = |number| std::fs::read(outside_sample(&format!("{SAMPLE}/packet{number:02}.sbd")));
     (0..12).map(|number| read(number).unwrap()).collect()
 }

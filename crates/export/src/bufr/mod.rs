@@ -7,7 +7,7 @@ mod templates;
 
 use chrono::{DateTime, Utc};
 use sbdshore_observations::platform::VehicleKind;
-use sbdshore_observations::variable::{PUMPED, TEMPERATURE};
+use sbdshore_observations::variable::TEMPERATURE;
 use sbdshore_observations::{Column, Deployment, Dive, PROFILES, Table};
 
 use self::fields::Subject;
@@ -120,18 +120,11 @@ fn subcategory(kind: VehicleKind) -> u8 {
 
 /// Each template with its rows: a glider's in the order of its ascent, and the others downwards.
 fn parts(kind: VehicleKind, table: &Table) -> Vec<(&'static Template, Vec<usize>)> {
-    let mut rows: Vec<_> = (0..table.rows()).collect();
-    let mut levels = table.levels().into_iter().flat_map(|column| column.values.iter().flatten());
-    let runs_upwards = levels.next() > levels.last();
-    if runs_upwards != (kind == VehicleKind::Glider) {
-        rows.reverse();
-    }
     match kind {
-        VehicleKind::Glider => vec![(&GLIDER, rows)],
-        VehicleKind::Xbt => vec![(&XBT, rows)],
+        VehicleKind::Glider => vec![(&GLIDER, table.rows_downwards().into_iter().rev().collect())],
+        VehicleKind::Xbt => vec![(&XBT, table.rows_downwards())],
         VehicleKind::Float => {
-            let is_unpumped = |&row: &usize| table.value(&PUMPED, row) == Some(0.0);
-            let (unpumped, pumped): (Vec<_>, Vec<_>) = rows.into_iter().partition(is_unpumped);
+            let (pumped, unpumped) = table.pumped_and_unpumped_rows();
             let near_surface = (!unpumped.is_empty()).then_some((&NEAR_SURFACE, unpumped));
             [(&FLOAT, pumped)].into_iter().chain(near_surface).collect()
         }

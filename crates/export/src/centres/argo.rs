@@ -4,7 +4,7 @@ use chrono::{DateTime, Utc};
 use netcdf_writer::NcWriteFormat;
 use sbdshore_observations::metadata::Key::{self, *};
 use sbdshore_observations::platform::VehicleKind;
-use sbdshore_observations::variable::{PRESSURE, PUMPED, SALINITY, TEMPERATURE};
+use sbdshore_observations::variable::{PRESSURE, SALINITY, TEMPERATURE};
 use sbdshore_observations::{
     Column, Deployment, Dive, Dives, Flag, PROFILES, Table, Variable, position_of,
 };
@@ -81,8 +81,7 @@ fn write(dives: &mut Dives, deployment: &Deployment, files: &mut Files<'_>) -> R
 
 /// The rows of the primary profile, and then those above where the pump stopped, if there are any.
 fn profiles(table: &Table) -> Vec<Vec<usize>> {
-    let is_unpumped = |&row: &usize| table.value(&PUMPED, row) == Some(0.0);
-    let (unpumped, pumped): (Vec<_>, _) = table.rows_downwards().into_iter().partition(is_unpumped);
+    let (pumped, unpumped) = table.pumped_and_unpumped_rows();
     if unpumped.is_empty() { vec![pumped] } else { vec![pumped, unpumped] }
 }
 

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use sbdshore_observations::metadata::Key;
+use sbdshore_observations::metadata::{Key, Metadata};
 use sbdshore_observations::{Deployment, Dives};
 
 use crate::text::iso;
@@ -18,8 +18,11 @@ const MODELS: [(&str, Option<&str>, &str, Option<u16>); 6] = [
 ];
 
 /// The vehicle's deployment, with these values wherever the lab gave none.
-pub(crate) fn completed(dives: &Dives) -> Deployment {
+pub(super) fn completed(dives: &Dives, fallback: &Arc<Metadata>) -> Deployment {
     let mut deployment = dives.deployment().clone();
+    if *deployment.metadata == Metadata::default() {
+        deployment.metadata = fallback.clone();
+    }
     let platform = deployment.platform.map(|it| it.to_string()).unwrap_or_default();
     let model = MODELS.iter().find(|it| it.0 == platform && it.1 == deployment.model);
     let (serial, first) = (deployment.serial, dives.first_report());

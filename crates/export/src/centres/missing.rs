@@ -38,7 +38,7 @@ impl MissingMetadata {
         if !self.keys.is_empty() {
             let vehicles = self.lacking_keys.join(", ");
             toml += &format!(
-                "\n# In the station's file or the mission's, for: {vehicles}\n[metadata]\n"
+                "\n# In the one [metadata] of the station's file or the mission's, for: {vehicles}\n[metadata]\n"
             );
         }
         for key in &self.keys {

@@ -64,7 +64,7 @@ impl CentreFormat {
         let mut missing = MissingMetadata::default();
         let mut suited = Vec::new();
         for dives in vehicles {
-            let deployment = completed(&dives);
+            let deployment = completed(&dives, &request.metadata);
             if let Some(keys) = (self.needs)(&dives) {
                 missing.note(&deployment, keys);
                 suited.push((dives, deployment));

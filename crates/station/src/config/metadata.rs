@@ -55,8 +55,13 @@ impl MetadataTable {
             if value.get_ref().0.is_empty() {
                 continue;
             }
+            let typed = source.text.get(value.span()).unwrap_or_default();
+            // Read as a number, the firmware 1.10 would become 1.1.
+            let is_bare_text =
+                key.form() == Form::Text && typed.starts_with(|it: char| it.is_ascii_digit());
             let value = source.build(value, |Plain(text)| {
-                checked(key.form(), &text).map_err(|fault| format!("`{}`: {fault}", key.name()))
+                checked(key.form(), if is_bare_text { typed } else { &text })
+                    .map_err(|fault| format!("`{}`: {fault}", key.name()))
             })?;
             Arc::make_mut(&mut metadata).set(key, value);
         }

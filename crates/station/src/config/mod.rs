@@ -65,7 +65,7 @@ pub struct Config {
     pub commands: Option<Route>,
     pub(crate) alerts: alerts::StationAlerts,
     /// What holds for each mission that does not say otherwise.
-    metadata: Arc<Metadata>,
+    pub metadata: Arc<Metadata>,
     /// What is not wrong, but may not be meant.
     pub warnings: Vec<String>,
     /// A checksum of its files' names and text.

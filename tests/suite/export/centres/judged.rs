@@ -151,3 +151,16 @@ fn a_float_with_a_missing_fix_an_empty_cycle_and_the_date_line() {
     let (run, failed) = (hex("tests_run"), hex("tests_failed"));
     assert_eq!(first["HISTORY_QCTEST"], json!([run, run, failed, failed]));
 }
+
+#[test]
+#[ignore = "needs SBDSHORE_SAMPLES, with the judge beside it, and .ci/python"]
+fn the_real_bgc_solos_ctd() {
+    use crate::bgc_solo::{mission, real, sessions};
+
+    let station = described(&mission("bgc-solo"));
+    station.import(&emails(&sessions(real::SURFACED_H, &real::packets())));
+    ["argo", "bufr"].into_iter().for_each(|format| judge(&station, format));
+    assert_has_the_csvs_levels(&station, "argo", &ARGO, &["--all"]);
+    let file = &read(&station, "argo", &["WMO_INST_TYPE"])["R4904007_005.nc"];
+    assert_eq!(file["WMO_INST_TYPE"], json!(["884"]));
+}

@@ -22,7 +22,8 @@ fn netcdf(station: &Station, words: &str) -> Vec<u8> {
 #[test]
 fn the_nearest_value_wins_in_every_kind_of_netcdf_and_no_file_is_stale() {
     let station = demo();
-    let own = "serial = 12\nmetadata = { project = 'Own {name} é', license = '' }\n";
+    let own =
+        "serial = 12\nmetadata = { project = 'Own {name} é', license = '', ctd_serial = 1.10 }\n";
     let mission = station.read("missions/m.toml").replace("serial = 12\n", own);
     let shared = "[metadata]\nproject = 'Shared'\nlicense = \"Two\\nlines\"\n";
     station.write("missions/m.toml", mission + shared);
@@ -43,6 +44,7 @@ fn the_nearest_value_wins_in_every_kind_of_netcdf_and_no_file_is_stale() {
         assert_eq!(found, [project, "Two lines", "Example Institute of Oceanography"], "{words}");
     }
     assert_eq!(attribute(&netcdf(&station, "--serial 13"), "wmo_id").unwrap(), "4900013");
+    assert_eq!(attribute(&netcdf(&station, "--serial 12"), "ctd_serial").unwrap(), "1.10");
     assert_eq!(attribute(&netcdf(&station, "--serial 201"), "ctd_model"), None);
 }
 
@@ -73,14 +75,14 @@ fn what_is_missing_is_told_at_once_as_toml_that_is_enough_when_filled_in() {
         assert!(log.contains("\nwmo_id = \"\"\n"), "{log}");
         assert!(!station.path(format).exists());
 
-        let pasted = &log[log.find("[metadata]").unwrap()..];
+        let pasted = &log[log.find("\n[metadata]").unwrap()..];
         station.write("station.toml", pasted);
         station.write("missions/m.toml", with_wmo_ids(&Fleet::new(1).mission_file()));
         assert!(
             export(&station, format).failed_saying(&["the metadata lacks"]).log.ends_with(pasted)
         );
 
-        let keys = pasted.lines().map(|line| line.split('=').next().unwrap());
+        let keys = pasted.trim().lines().map(|line| line.split('=').next().unwrap());
         let filled = keys.map(|key| example.lines().find(|it| it.starts_with(key)).unwrap());
         station.write("station.toml", Vec::from_iter(filled).join("\n"));
         export(&station, format).succeeded();

@@ -179,3 +179,29 @@ fn floats_that_share_a_wmo_id_or_have_a_gliders_are_refused() {
         assert!(station.path("argo").read_dir().map_or(true, |mut files| files.next().is_none()));
     }
 }
+
+#[test]
+fn a_drop_file_takes_the_stations_metadata() {
+    let station = Station::empty();
+    station.write("drop.nc", super::drop_files::made_up());
+    let words = ["export", "drop.nc", "--out", "drop.bufr"];
+    station.run(&words).failed_saying(&["lacks bufr_centre, bufr_agency, ship_name, ship_line;"]);
+    station.write("station.toml", example_metadata());
+    station.ok(&words);
+    let bytes = std::fs::read(station.path("drop.bufr")).unwrap();
+    assert_eq!((&bytes[..4], &bytes[12..14]), (&b"BUFR"[..], &[0xff; 2][..]));
+}
+
+#[test]
+fn an_ascent_with_no_end_fix_ends_by_its_session() {
+    let start = super::fix(1, 1, "21 00:00", 0.0);
+    let archive = start + &super::profile(1, 0, &[[25_250, 9000, 35_000], [500, 19_000, 35_000]]);
+    let mut dive = super::observed::Observed::read(archive.as_bytes()).dives.remove(0);
+    let began = dive.at.time.unwrap();
+    for (sent_s, end_s) in [(9000, 9000), (50_000, 20_000)] {
+        dive.session.time = Some(began + TimeDelta::seconds(sent_s));
+        let ascent = sbdshore_observations::Ascent::of(&dive, &dive.profiles[0]).unwrap();
+        let found = [ascent.start, ascent.end].map(|time| (time - began).num_seconds());
+        assert_eq!(found, [end_s / 2, end_s]);
+    }
+}

@@ -60,7 +60,9 @@ pub(crate) fn run(cli: &Cli, args: &Args) -> Result<ExitCode> {
     export(cli, args).or_else(|error| {
         let Some(Error::Metadata(missing)) = error.downcast_ref() else { return Err(error) };
         if args.file.is_some() {
-            tracing::error!("{error:#}; a file has none, so export its vehicle with --serial");
+            tracing::error!(
+                "{error:#}; a file has only the station's, so export a vehicle with --serial"
+            );
         } else {
             tracing::error!("{error:#}; add these to the configuration, and fill them in");
         }
@@ -77,7 +79,10 @@ fn export(cli: &Cli, args: &Args) -> Result<ExitCode> {
         tracing::error!("give --format, or an --out that ends in one of {}", endings.join(", "));
         return Ok(ExitCode::from(2));
     };
-    let request = args.request(exporter);
+    let mut request = args.request(exporter);
+    if args.file.is_some() && exporter.names_its_files() && cli.config_path().is_some() {
+        request.metadata = cli.load_config()?.metadata;
+    }
     let selection = args.choice.selection()?;
     let mut opener = Opener { request: &request, selection, waiting: Waiting::default() };
     if let Some(path) = &args.file {
