@@ -21,6 +21,7 @@ mod oauth;
 mod old_stores;
 mod pd0;
 mod pinned;
+mod publishing;
 mod recovery;
 mod sending;
 mod service;

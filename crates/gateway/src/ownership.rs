@@ -22,7 +22,7 @@ fn give_to_owner_of(folder: &Path, path: &Path) {
 }
 
 /// Makes a folder and those above it, each for the owner of the one that holds it.
-pub(crate) fn make_folder(path: &Path) -> io::Result<()> {
+pub fn make_folder(path: &Path) -> io::Result<()> {
     let missing: Vec<&Path> = path.ancestors().take_while(|folder| !folder.exists()).collect();
     fs::create_dir_all(path)?;
     missing.into_iter().rev().for_each(hand_over);

@@ -45,7 +45,7 @@ pub(crate) enum Command {
     Login(login::Args),
     /// Watch the mailboxes and the listeners, and write the archives
     Run {
-        /// Drain the mailboxes and exit, with 1 if one was unreachable
+        /// Drain the mailboxes, publish and exit, with 1 if either failed
         #[arg(long)]
         once: bool,
     },
@@ -229,6 +229,7 @@ fn station_file(file_or_folder: &Path) -> PathBuf {
 
 fn load(path: &Path) -> Result<Config> {
     let config = Config::load(path)?;
+    crate::publish::require_known_formats(&config)?;
     config.warnings.iter().for_each(|warning| tracing::warn!("{warning}"));
     Ok(config)
 }

@@ -4,6 +4,7 @@ mod cli;
 mod commands;
 mod logging;
 mod platform_args;
+mod publish;
 
 use std::process::ExitCode;
 

@@ -16,6 +16,7 @@ mod inspect;
 mod offline;
 mod os;
 mod pipeline;
+pub mod publishing;
 pub mod status;
 mod store;
 mod writer;

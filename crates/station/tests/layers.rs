@@ -5,9 +5,24 @@
 use std::path::{Path, PathBuf};
 
 /// A module may import only those before it.
-const LAYERS: [&str; 16] = [
-    "error", "file_key", "format", "os", "config", "pipeline", "store", "writer", "status",
-    "inspect", "alerts", "commands", "hooks", "client", "offline", "daemon",
+const LAYERS: [&str; 17] = [
+    "error",
+    "file_key",
+    "format",
+    "os",
+    "config",
+    "pipeline",
+    "store",
+    "writer",
+    "status",
+    "inspect",
+    "alerts",
+    "commands",
+    "hooks",
+    "publishing",
+    "client",
+    "offline",
+    "daemon",
 ];
 
 /// Words, and the only places that may hold them.

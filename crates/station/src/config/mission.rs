@@ -17,6 +17,7 @@ use super::calibration::{CalibrationTable, DopplerTable, WrittenHeader, require_
 use super::commands::Uplink;
 use super::layout::{LayoutChoice, Layouts, require_framing_suits};
 use super::metadata::{self, MetadataTable};
+use super::publish::{self, Publication, PublishTable};
 use super::quality::{BadSensorTable, Positive, QartodTable, QualityKeys};
 use super::source::Source;
 use super::values::{Given, Moment, OneOrMore, Plain};
@@ -40,6 +41,7 @@ pub struct Mission {
     pub end: Option<DateTime<Utc>>,
     /// Set if the mission has a folder of its own choosing.
     pub archive_dir: Option<PathBuf>,
+    pub publications: Vec<Publication>,
     pub(crate) alerts: MissionAlerts,
     pub(crate) on_append: Option<Command>,
 }
@@ -145,6 +147,8 @@ struct MissionFile {
     start: Option<Plain<Moment>>,
     end: Option<Plain<Moment>>,
     archive_dir: Option<PathBuf>,
+    #[serde(default)]
+    publish: Vec<Spanned<PublishTable>>,
     dialect: Option<Plain<Dialect>>,
     on_append: Option<Spanned<OneOrMore>>,
     alerts: Option<Spanned<MissionAlertsTable>>,
@@ -225,6 +229,7 @@ pub(super) fn read(
             .on_append
             .map(|given| source.build(given, |given| command("on_append", given, source)))
             .transpose()?,
+        publications: publish::read(file.publish, &key, source)?,
         name: word(file.name, "name")?.unwrap_or_else(|| key.chars().take(8).collect()),
         id: word(file.id, "id")?,
         description: file.description.get().unwrap_or_default(),

@@ -52,7 +52,7 @@ impl Shared {
     }
 
     /// Whether more mail is being read, so that a vehicle's latest state may be an old one.
-    pub(super) fn is_in_backlog(&self) -> bool {
+    pub fn is_in_backlog(&self) -> bool {
         self.in_backlog.load(Relaxed)
     }
 
@@ -71,7 +71,7 @@ impl Shared {
         }
     }
 
-    pub(super) fn is_stopping(&self) -> bool {
+    pub fn is_stopping(&self) -> bool {
         self.stopping.load(Relaxed)
     }
 

@@ -3,6 +3,7 @@
 //! Whoever holds the writer's lock processes mail and writes archives. The daemon also holds its
 //! own, so that a second daemon is refused while one that meets a running `import` only waits.
 //! Whoever holds the sender's lock sends commands to vehicles.
+//! The publisher has its own, since `run --once` publishes after it has freed the others.
 
 use std::fs::{File, TryLockError};
 use std::path::Path;
@@ -14,6 +15,7 @@ use crate::os::disk::{Disk, RealDisk, hand_over};
 const WRITER: &str = "writer.lock";
 const DAEMON: &str = "daemon.lock";
 const SENDER: &str = "sender.lock";
+const PUBLISHER: &str = "publish.lock";
 
 #[derive(Debug)]
 pub(crate) struct Lock {
@@ -27,6 +29,10 @@ impl Lock {
 
     pub(crate) fn try_sender(data_dir: &Path) -> Result<Option<Self>> {
         Self::take_soon(data_dir, SENDER)
+    }
+
+    pub(crate) fn try_publisher(data_dir: &Path) -> Result<Option<Self>> {
+        Self::try_take(data_dir, PUBLISHER)
     }
 
     /// Shares the writer's lock with other readers. `None` if there is a writer.

@@ -80,6 +80,7 @@ kinds! {
     TurnedAway "turned_away" Warning "Its sender tries again. If RockBLOCK has changed its key, name the new one in `public_key_file`.",
     AlertRejected "alert_rejected" Warning "It is not sent again. Check the address, and the mail server's filters; `sbdshore alert test` tries each channel.",
     Write "write" Critical "No mail is lost meanwhile, and writing resumes by itself.",
+    Publish "publish" Warning "It is tried again by itself, and no file is lost. After an edit of the mission file, run `sbdshore reload`.",
     Disk "disk" Warning "Free some space. The .bak files that rebuilds leave can go.",
     Config "config" Warning "Mend the file, and run `sbdshore reload`.",
     NotLoaded "not_loaded" Warning "`sbdshore reload` checks it and puts it in force.",

@@ -7,6 +7,7 @@ mod cautions;
 mod commands;
 mod concern;
 mod listeners;
+mod publishing;
 mod station_concerns;
 mod strays;
 mod unassigned;
@@ -25,6 +26,7 @@ pub(crate) use commands::INTERRUPTED;
 pub use commands::{CommandStatus, ForeignCommand};
 pub use concern::{Concern, Kind, Level};
 pub use listeners::ListenerStatus;
+pub(crate) use publishing::{PUBLISH_FAULTS, PublishFaults};
 use strays::Strays;
 pub use unassigned::Unassigned;
 pub use vehicle::{VehicleStatus, WaitingStatus};
@@ -167,6 +169,7 @@ impl Status {
         }
         status.add_commands(store, config)?;
         status.add_unassigned(store, config, &rows, &summaries, &strays)?;
+        publishing::add_concerns(&mut status, store, config)?;
         station_concerns::add(
             &mut status,
             config,

@@ -45,7 +45,10 @@ pub(crate) fn run(config: Result<Config>, connect: bool, json: Json) -> Result<E
 fn check(config: &Config, connect: bool) -> Result<Findings> {
     let Findings { mut checked, mut warnings, mut faults } = Findings::default();
     let own_folders = config.missions.iter().filter_map(|mission| mission.archive_dir.as_ref());
-    for folder in [&config.data_dir, &config.archive_dir].into_iter().chain(own_folders) {
+    let published = config.publications().map(|publication| &publication.folder);
+    for folder in
+        [&config.data_dir, &config.archive_dir].into_iter().chain(own_folders).chain(published)
+    {
         faults.extend(require_writable(folder).err().map(|fault| format!("{fault:#}")));
     }
     if let Some(kind) = network_file_system(&config.data_dir) {

@@ -103,7 +103,7 @@ impl<'a> Job<'a> {
                 }
                 Opened::NoArchive => continue,
             };
-            let out = self.path_in_folder(&format!("{}-{:04}", key.folder(), vehicle.serial()))?;
+            let out = self.path_in_folder(&file_stem(vehicle))?;
             match self.add(&name, source, &out) {
                 Ok(()) => files += 1,
                 Err(error) if has_nothing_to_write(&error) => tracing::warn!("{error:#}"),
@@ -150,6 +150,11 @@ impl<'a> Job<'a> {
             output.add(out, |out| request.write(source, out, notes).map_err(explain))
         }
     }
+}
+
+/// How a vehicle's file in a folder is named.
+pub(crate) fn file_stem(vehicle: &Vehicle) -> String {
+    format!("{}-{:04}", vehicle.mission_key(), vehicle.serial())
 }
 
 fn has_nothing_to_write(error: &anyhow::Error) -> bool {

@@ -16,6 +16,7 @@ use sbdshore_export::{EXPORTERS, Error, ExportFlag, Exporter, Request};
 use self::choice::Choice;
 use self::input::Opener;
 use self::job::Job;
+pub(crate) use self::job::file_stem;
 use super::gaps::Waiting;
 use crate::cli::Cli;
 
