@@ -66,6 +66,27 @@ fn each_kept_store_opens_whole_and_goes_on() {
 }
 
 #[test]
+fn a_kept_command_has_its_steps() {
+    let station = Station::empty();
+    run(Command::new("cp").arg("-R").arg(own("fixtures/stores/2/.")).arg(station.path("")))
+        .succeeded();
+    let commands: serde_json::Value =
+        serde_json::from_str(&station.ok(&["commands", "--json"]).out).unwrap();
+    let command = &commands[0];
+    assert_eq!(
+        json!([command["serial"], command["state"], command["mtmsn"]]),
+        json!([301, "delivered", 1])
+    );
+    station.ok(&["rebuild"]);
+    let file = station.read("archive/m/0301.txt");
+    assert_eq!(
+        lines(&file, "#").iter().filter(|note| note.contains("command 1")).count(),
+        4,
+        "{file}"
+    );
+}
+
+#[test]
 fn todays_schema_has_a_fixture() {
     let station = Station::empty();
     station.ok(&["run", "--once"]);

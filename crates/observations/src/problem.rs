@@ -17,6 +17,8 @@ pub enum Problem {
     Damaged(ReadError),
     #[error("lines of an unknown kind are passed over: {0}")]
     UnknownLines(usize),
+    #[error("payloads that were not decoded are left out, and stay in the file as RAW lines: {0}")]
+    Undecoded(usize),
     #[error(
         "the file is unfinished from line {0} (no line end, or too few rows), so that is left out"
     )]

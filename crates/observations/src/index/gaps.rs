@@ -1,5 +1,5 @@
-//! Finds the dives and drops that the station has held back or printed in part. Only its session
-//! lines and its notes tell of those.
+//! Finds the dives and drops that the station has held back, printed in part or kept as hex.
+//! Only its session lines and its notes tell of the first two.
 
 use std::collections::BTreeMap;
 
@@ -20,6 +20,7 @@ pub(super) struct Gaps {
     /// What each float's dive lacks, and each drop.
     dives: BTreeMap<i32, String>,
     drops: BTreeMap<i32, String>,
+    raw_lines: usize,
 }
 
 impl Gaps {
@@ -36,6 +37,7 @@ impl Gaps {
                 self.dives.remove(&line.dive);
                 self.dives.extend(self.noted.take().filter(|(dive, _)| *dive == line.dive));
             }
+            Record::Raw(_) => self.raw_lines += 1,
             Record::Xbt(XbtRecord::XbtDrop(line)) => drop(self.drops.remove(&line.drop.into())),
             _ => {}
         }
@@ -73,8 +75,10 @@ impl Gaps {
             Some(Platform::Solo2) => ("dive", self.dives),
             _ => ("drop", self.drops),
         };
-        gaps.into_iter()
-            .map(|(dive, lacking)| Problem::Incomplete { noun, dive, lacking })
-            .collect()
+        // Hex is all that a vehicle of no known platform is meant to give.
+        let is_decoded = platform.is_some_and(|platform| platform != Platform::Raw);
+        let undecoded = (is_decoded && self.raw_lines > 0).then_some(self.raw_lines);
+        let incomplete = |(dive, lacking)| Problem::Incomplete { noun, dive, lacking };
+        gaps.into_iter().map(incomplete).chain(undecoded.map(Problem::Undecoded)).collect()
     }
 }
