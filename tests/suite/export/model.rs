@@ -38,7 +38,7 @@ fn email(day: u32) -> String {
 fn the_sample_is_in_physical_units() {
     let archive = std::fs::read(own("samples/spray/expected/0012.txt")).unwrap();
     let observed = Observed::read(&archive);
-    assert_eq!(observed.problems, []);
+    assert_eq!(observed.problems, [Problem::Undecoded(1)], "one message has a bad checksum");
     assert_eq!(observed.deployment.serial, Some(12));
     assert_eq!(observed.contents.waypoints.len(), 7);
 

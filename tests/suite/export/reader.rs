@@ -38,7 +38,8 @@ fn every_platforms_lines_read_back_as_they_were_written() {
 fn an_archive_that_was_saved_again_gives_the_same() {
     for archive in archives() {
         let original = Observed::read(archive.as_bytes());
-        assert_eq!(original.problems, []);
+        let undecoded = archive.contains("\nRAW ").then_some(Problem::Undecoded(1));
+        assert_eq!(original.problems, Vec::from_iter(undecoded));
         let marked = format!("\u{feff}{archive}");
         let by_line = |change: fn(&str) -> String| {
             archive.lines().map(change).collect::<String>().into_bytes()
@@ -91,7 +92,10 @@ fn a_last_row_with_no_line_end_counts_if_it_fills_its_columns() {
         archive[..archive.find("!dive  135        999 21Sep2006 22:58").unwrap()].trim_end();
     let whole = Observed::read(through_profile.as_bytes());
     assert_eq!((whole.dive(135).profiles[0].rows(), &whole.problems[..]), (49, &[][..]));
-    assert_eq!(Observed::read(archive.trim_end().as_bytes()).problems, [Problem::Unfinished(192)]);
+    assert_eq!(
+        Observed::read(archive.trim_end().as_bytes()).problems,
+        [Problem::Unfinished(192), Problem::Undecoded(1)]
+    );
 }
 
 #[test]

@@ -26,7 +26,8 @@ fn profiles_have_their_values_and_flags_and_nothing_for_what_is_absent() {
              3.399125,1029.279,26.9891,5.9973,1,1,1,1,9,9,",
         ]
     );
-    assert_eq!((rows.len(), ran.log.as_str()), (1 + 49 + 21 + 20, ""));
+    assert_eq!(rows.len(), 1 + 49 + 21 + 20);
+    assert!(ran.log.lines().count() == 1 && ran.log.ends_with("as RAW lines: 1\n"), "{}", ran.log);
 }
 
 #[test]
