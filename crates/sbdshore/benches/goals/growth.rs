@@ -10,11 +10,12 @@ use sbdshore_tests::*;
 
 use crate::{Spread, row};
 
-/// Prints the processor's seconds of a command.
+/// Prints the processor's seconds of a command. A wrapper around Python may have had children too.
 const USAGE: &str = "import resource, subprocess, sys
+def used(): return sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
+before = used()
 subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
-used = resource.getrusage(resource.RUSAGE_CHILDREN)
-print(used.ru_utime + used.ru_stime)";
+print(used() - before)";
 
 fn processor_ms(station: &Station, args: &[&str]) -> f64 {
     let mut python = Command::new("python3");
