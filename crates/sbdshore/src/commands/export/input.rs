@@ -9,7 +9,7 @@ use sbdshore_export::{ExportFlag, Request, SESSIONS, Source};
 use sbdshore_observations::{Dives, PROFILES, Problem, Selection};
 use sbdshore_station::config::{Config, Vehicle};
 
-use crate::commands::gaps::{self, Waiting};
+use crate::commands::incomplete::{self, Waiting};
 
 /// An archive stays open, so that a rebuild cannot change it under its index. A mission may have
 /// more vehicles than a process may have files, so those beyond this many are held in memory.
@@ -69,7 +69,7 @@ impl Opener<'_> {
             let problems = archives.iter().flat_map(Dives::problems);
             let mut gaps = self.waiting.gaps(path, problems.filter(|it| self.is_relevant(it)));
             gaps.retain(|gap| gap.dive.is_none_or(|dive| self.selection.has_dive(dive)));
-            gaps::warn(path, &gaps);
+            incomplete::warn(path, &gaps);
         }
         Ok(has_any.then_some(source))
     }

@@ -17,7 +17,7 @@ use self::choice::Choice;
 use self::input::Opener;
 use self::job::Job;
 pub(crate) use self::job::file_stem;
-use super::gaps::Waiting;
+use super::incomplete::Waiting;
 use crate::cli::Cli;
 
 #[derive(Debug, clap::Args)]

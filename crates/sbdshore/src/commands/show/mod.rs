@@ -11,7 +11,7 @@ use sbdshore_observations::{Column, Dive, Dives, PROFILES, Reading, Table, posit
 use sbdshore_station::config::Config;
 use sbdshore_station::format::degrees_and_minutes;
 
-use super::gaps::{self, Waiting};
+use super::incomplete::{self, Waiting};
 use super::{Which, count};
 
 const LEAST_COLUMN_WIDTH: usize = 10;
@@ -42,7 +42,7 @@ pub(crate) fn run(config: &Config, args: &Args) -> Result<()> {
     let cannot_read = || format!("cannot read {}", path.display());
     let mut dives = Dives::open(file, Some(vehicle.known())).with_context(cannot_read)?;
     let gaps = Waiting::of(config).gaps(&path, dives.problems());
-    gaps::warn(&path, &gaps);
+    incomplete::warn(&path, &gaps);
     if args.dive.is_none() && !dives.contents().messages.is_empty() {
         return records::show(vehicle, &mut dives, args.json).with_context(cannot_read);
     }
