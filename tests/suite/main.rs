@@ -20,6 +20,7 @@ mod manual;
 mod oauth;
 mod old_stores;
 mod pd0;
+mod piloting;
 mod pinned;
 mod publishing;
 mod recovery;

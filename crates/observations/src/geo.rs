@@ -1,7 +1,11 @@
 //! Distances on the Earth.
 
+use std::ops::{Add, Mul, Sub};
+
 use sbdshore_archive::Position;
 
+pub const KM_PER_NAUTICAL_MILE: f64 = 1.852;
+const MEAN_RADIUS_M: f64 = 6_371_000.0;
 const WGS84_RADIUS_M: f64 = 6_378_137.0;
 const WGS84_ECCENTRICITY_SQUARED: f64 = 6.694_379_990_14e-3;
 
@@ -27,6 +31,75 @@ impl Displacement {
     }
 }
 
+/// A way along a great circle, split by the directions at its start. Unlike a [`Displacement`] it
+/// holds at any distance and over a pole, but it takes the Earth for a sphere.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Offset {
+    pub east_m: f64,
+    pub north_m: f64,
+}
+
+impl Offset {
+    pub fn between(from: &Position, to: &Position) -> Self {
+        let (sin_from, cos_from) = from.latitude_deg.to_radians().sin_cos();
+        let (sin_to, cos_to) = to.latitude_deg.to_radians().sin_cos();
+        let (sin_east, cos_east) = (to.longitude_deg - from.longitude_deg).to_radians().sin_cos();
+        let (east, north) = (cos_to * sin_east, cos_from * sin_to - sin_from * cos_to * cos_east);
+        let arc = east.hypot(north).atan2(sin_from * sin_to + cos_from * cos_to * cos_east);
+        let (sin_course, cos_course) = east.atan2(north).sin_cos();
+        Self { east_m: sin_course, north_m: cos_course } * (arc * MEAN_RADIUS_M)
+    }
+
+    pub fn distance_m(self) -> f64 {
+        self.east_m.hypot(self.north_m)
+    }
+
+    /// True, in whole degrees from 0 to 359.
+    pub fn toward_deg(self) -> f64 {
+        (self.east_m.atan2(self.north_m).to_degrees().round() + 360.0) % 360.0
+    }
+
+    /// Where it ends, with the time of its `start`.
+    pub fn leads_from(self, start: &Position) -> Position {
+        let (sin_start, cos_start) = start.latitude_deg.to_radians().sin_cos();
+        let (sin_arc, cos_arc) = (self.distance_m() / MEAN_RADIUS_M).sin_cos();
+        let (sin_course, cos_course) = self.east_m.atan2(self.north_m).sin_cos();
+        // The end as a unit vector: out through the start's meridian, east of that, and to the pole.
+        let out = cos_start * cos_arc - sin_start * sin_arc * cos_course;
+        let east = sin_arc * sin_course;
+        let polar = sin_start * cos_arc + cos_start * sin_arc * cos_course;
+        Position {
+            time: start.time,
+            latitude_deg: polar.atan2(out.hypot(east)).to_degrees(),
+            longitude_deg: wrap_longitude(start.longitude_deg + east.atan2(out).to_degrees()),
+        }
+    }
+}
+
+impl Add for Offset {
+    type Output = Self;
+
+    fn add(self, other: Self) -> Self {
+        Self { east_m: self.east_m + other.east_m, north_m: self.north_m + other.north_m }
+    }
+}
+
+impl Sub for Offset {
+    type Output = Self;
+
+    fn sub(self, other: Self) -> Self {
+        Self { east_m: self.east_m - other.east_m, north_m: self.north_m - other.north_m }
+    }
+}
+
+impl Mul<f64> for Offset {
+    type Output = Self;
+
+    fn mul(self, factor: f64) -> Self {
+        Self { east_m: self.east_m * factor, north_m: self.north_m * factor }
+    }
+}
+
 /// The way from one fix to a later one, along the great circle.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Drift {
@@ -39,21 +112,11 @@ pub struct Drift {
 impl Drift {
     /// `None` unless time has passed between them.
     pub fn between(from: &Position, to: &Position) -> Option<Self> {
-        const EARTH_RADIUS_KM: f64 = 6371.0;
-        let hours = Some((to.time - from.time).num_seconds()).filter(|&seconds| seconds > 0)?
-            as f64
-            / 3600.0;
-        let ((sin_from, cos_from), (sin_to, cos_to)) =
-            (from.latitude_deg.to_radians().sin_cos(), to.latitude_deg.to_radians().sin_cos());
-        let (sin_east, cos_east) = (to.longitude_deg - from.longitude_deg).to_radians().sin_cos();
-        let (east, north) = (cos_to * sin_east, cos_from * sin_to - sin_from * cos_to * cos_east);
-        let distance_km = EARTH_RADIUS_KM
-            * east.hypot(north).atan2(sin_from * sin_to + cos_from * cos_to * cos_east);
-        Some(Self {
-            distance_km,
-            toward_deg: east.atan2(north).to_degrees().round().rem_euclid(360.0),
-            speed_knots: distance_km / 1.852 / hours,
-        })
+        let seconds = Some((to.time - from.time).num_seconds()).filter(|&seconds| seconds > 0)?;
+        let offset = Offset::between(from, to);
+        let distance_km = offset.distance_m() / 1000.0;
+        let speed_knots = distance_km / KM_PER_NAUTICAL_MILE / (seconds as f64 / 3600.0);
+        Some(Self { distance_km, toward_deg: offset.toward_deg(), speed_knots })
     }
 }
 

@@ -63,13 +63,8 @@ pub(crate) enum Command {
     },
     /// Show a dive in physical units, with its flags in words
     Show(show::Args),
-    /// Show a vehicle's latest fixes, their age and its drift
-    Where {
-        #[command(flatten)]
-        vehicle: Which,
-        #[command(flatten)]
-        json: Json,
-    },
+    /// Show a vehicle's latest fixes, its drift, and where it is expected now
+    Where(position::Args),
     /// Send a command to a vehicle, after showing it and asking
     Send(send::Args),
     /// List the commands to vehicles with their steps, or stop one
@@ -176,7 +171,7 @@ impl Cli {
             Command::Status { json, check: true, .. } => return status::check(config(), *json),
             Command::Status { json, all, .. } => status::run(&config()?, *json, *all)?,
             Command::Show(args) => show::run(&config()?, args)?,
-            Command::Where { vehicle, json } => position::run(&config()?, vehicle, *json)?,
+            Command::Where(args) => position::run(&config()?, args)?,
             Command::Send(args) => return send::run(&config()?, args),
             Command::Commands(args) => outbox::run(&config()?, args)?,
             Command::Mission(command) => mission::run(&config()?, command)?,

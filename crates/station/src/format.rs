@@ -33,6 +33,15 @@ pub fn age(span: TimeDelta) -> String {
     }
 }
 
+/// `450 m`, `4.5 km` or `45 km`.
+pub fn distance(km: f64) -> String {
+    match km {
+        ..0.995 => format!("{:.0} m", (km * 100.0).round() * 10.0),
+        ..9.95 => format!("{km:.1} km"),
+        _ => format!("{km:.0} km"),
+    }
+}
+
 /// `7`, or `7 to 9`.
 pub fn momsn_range(first: u16, last: u16) -> String {
     if first == last { first.to_string() } else { format!("{first} to {last}") }

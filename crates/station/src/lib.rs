@@ -15,6 +15,7 @@ mod hooks;
 mod inspect;
 mod offline;
 mod os;
+pub mod piloting;
 mod pipeline;
 pub mod publishing;
 pub mod status;

@@ -5,7 +5,7 @@
 use std::path::{Path, PathBuf};
 
 /// A module may import only those before it.
-const LAYERS: [&str; 17] = [
+const LAYERS: [&str; 18] = [
     "error",
     "file_key",
     "format",
@@ -15,6 +15,7 @@ const LAYERS: [&str; 17] = [
     "store",
     "writer",
     "status",
+    "piloting",
     "inspect",
     "alerts",
     "commands",

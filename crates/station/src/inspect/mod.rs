@@ -2,6 +2,7 @@
 
 mod dry_run;
 mod missions;
+mod piloting;
 mod sessions;
 mod verify;
 

@@ -1,6 +1,5 @@
 //! What the store knows of a vehicle's sessions.
 
-use sbdshore_archive::Position;
 use sbdshore_gateway::Session;
 
 use super::Inspector;
@@ -27,14 +26,6 @@ impl Inspector<'_> {
             })?;
         }
         Ok(sessions)
-    }
-
-    /// Where the network has put a vehicle's modem in its latest sessions, the latest first.
-    pub fn latest_estimates(&self, vehicle: &Vehicle, limit: u32) -> Result<Vec<Position>> {
-        let Some(file) = self.file_of(vehicle)? else { return Ok(Vec::new()) };
-        let located = self.store.latest_located(file, limit)?;
-        let estimates = located.iter().filter_map(crate::pipeline::estimate);
-        Ok(estimates.filter(|estimate| !estimate.is_null()).collect())
     }
 
     fn file_of(&self, vehicle: &Vehicle) -> Result<Option<FileId>> {

@@ -46,6 +46,9 @@ pub struct VehicleStatus {
     /// Its latest fixes, oldest first.
     #[serde(skip)]
     pub fixes: Vec<Position>,
+    /// When its abort began, or it dropped its weight.
+    #[serde(skip)]
+    pub(crate) adrift_since: Option<DateTime<Utc>>,
     /// The fixes that go out as alerts: those of an abort, or the last under `recovery`.
     #[serde(skip)]
     pub(crate) fixes_wanted_from: Option<DateTime<Utc>>,
@@ -125,6 +128,7 @@ impl Status {
             vehicle_concerns::add_outside_mission(self, vehicle, key, heard, lapses);
         }
         let last_fix = health.fixes.last().copied();
+        let weight_dropped = health.weight_dropped.as_ref().filter(|dropped| dropped.value);
         let last_place = last_fix.or(summary.estimate);
         let wanted_from = last_place.map(|place| place.time).filter(|_| vehicle.recovery);
         self.vehicles.push(VehicleStatus {
@@ -159,6 +163,7 @@ impl Status {
                 })
                 .collect(),
             fixes: health.fixes.clone(),
+            adrift_since: health.abort_began.or(weight_dropped.map(|dropped| dropped.at)),
             fixes_wanted_from: health.abort_began.or(wanted_from).filter(|_| active),
         });
     }

@@ -211,6 +211,19 @@ impl Store {
         self.all(sql, params![file, limit], |row| Ok(session_row(row)?.stored))
     }
 
+    /// A file's latest sessions from a time on, the latest first.
+    pub(crate) fn latest_since(
+        &self,
+        file: FileId,
+        since: DateTime<Utc>,
+        limit: u32,
+    ) -> Result<Vec<Stored>> {
+        let sql = select!(
+            "WHERE file_id = ? AND counts_at >= ? ORDER BY counts_at DESC, id DESC LIMIT ?"
+        );
+        self.all(sql, params![file, Seconds(since), limit], |row| Ok(session_row(row)?.stored))
+    }
+
     /// A file's sessions in store order, each with the time that it counts at.
     pub(crate) fn sessions_of(&self, file: FileId) -> Result<Vec<(DateTime<Utc>, SessionId)>> {
         self.all("SELECT counts_at, id FROM session WHERE file_id = ? ORDER BY id", [file], |row| {
