@@ -30,6 +30,7 @@ mod sessions;
 mod solo2;
 mod spray;
 mod status;
+mod trends;
 mod upkeep;
 mod web;
 mod xbt;

@@ -27,6 +27,7 @@ mod reader;
 mod record;
 mod settings;
 mod text;
+pub mod vitals;
 
 pub use fact::{Fact, Position};
 pub use platform::command::{Command, CommandError, Confirmation, instructions};

@@ -42,7 +42,7 @@ pub fn mission(gains: [i16; 6]) -> Vec<u8> {
 }
 
 pub fn engineering(values: &Engineering, queued_packets: u16) -> Vec<u8> {
-    let Engineering { battery_cv: battery, vacuum_cinhg: vacuum, exceptions } = *values;
+    let Engineering { battery_cv: battery, vacuum_cinhg: vacuum, exceptions, .. } = *values;
     let scans = |counts: [i32; 6]| counts.map(|it| it.to_be_bytes()[1..].to_vec()).concat();
     let payload = [
         words([queued_packets.into(), 0xfb02, 0, 0, 260, 710, battery, battery - 14]),

@@ -9,6 +9,7 @@ pub mod fleet;
 pub mod frame;
 pub mod gateway;
 pub mod mailbox;
+pub mod mission;
 mod ocean;
 pub mod pd0;
 pub mod routes;

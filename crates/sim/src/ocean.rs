@@ -42,3 +42,8 @@ pub(crate) fn moved([north, east]: [f64; 2], [east_m, north_m]: [f64; 2]) -> [f6
     let east = east + east_m / METRES_PER_DEGREE / north.to_radians().cos();
     [north + north_m / METRES_PER_DEGREE, east - 360.0 * (east / 360.0).round()]
 }
+
+/// The true bearing from one place to another that is near it.
+pub(crate) fn bearing_rad([own_north, own_east]: [f64; 2], [north, east]: [f64; 2]) -> f64 {
+    ((east - own_east) * own_north.to_radians().cos()).atan2(north - own_north)
+}

@@ -41,22 +41,32 @@ pub struct Engineering {
     pub battery_cv: i32,
     pub vacuum_cinhg: i32,
     pub exceptions: u16,
+    pub pump_current_ma: i32,
+    pub ascent_pump_s: i32,
+    pub ascent_start_counts: i32,
 }
 
 impl Default for Engineering {
     fn default() -> Self {
-        Self { battery_cv: 1450, vacuum_cinhg: 980, exceptions: 0 }
+        Self {
+            battery_cv: 1450,
+            vacuum_cinhg: 980,
+            exceptions: 0,
+            pump_current_ma: 640,
+            ascent_pump_s: 310,
+            ascent_start_counts: 25_250,
+        }
     }
 }
 
 impl Engineering {
     pub fn block(&self, packets: u8) -> Vec<u8> {
-        let Self { battery_cv: battery, vacuum_cinhg: vacuum, exceptions } = *self;
+        let Self { battery_cv: battery, vacuum_cinhg: vacuum, exceptions, .. } = *self;
         let head = [
             &[i32::from(packets), 0, 1, 210][..],
             &[1085, battery, battery - 110, vacuum - 60, vacuum, vacuum + 170],
-            &[0, 640, 810, 310, 95, 253, 250],
-            &[25_250, 8900, 35_480, 275, 22_400, 34_350, 0, 2400, 0x10],
+            &[0, self.pump_current_ma, 810, self.ascent_pump_s, 95, 253, 250],
+            &[self.ascent_start_counts, 8900, 35_480, 275, 22_400, 34_350, 0, 2400, 0x10],
             &[252, 12_700, 12_750, 12_800, 251],
             &[12_760, 11_000, 35_300, 12_790, 10_990, 35_300],
             &[4200, 119, 12, -35, i32::from(exceptions), 0x0c01, -240, 450, i32::from(packets)],

@@ -19,11 +19,12 @@ pub struct Fix {
     pub place_deg: [f64; 2],
     pub health: u8,
     pub satellites: u8,
+    pub took_s: u16,
 }
 
 impl Fix {
     pub fn new(phase: u8, time: DateTime<Utc>, place_deg: [f64; 2]) -> Self {
-        Self { phase, valid: true, time, place_deg, health: 0, satellites: 7 }
+        Self { phase, valid: true, time, place_deg, health: 0, satellites: 7, took_s: 50 }
     }
 
     pub fn block(&self) -> Vec<u8> {
@@ -44,7 +45,7 @@ impl Fix {
             day,
             self.time.hour() as u8,
             self.time.minute() as u8,
-            5,
+            (self.took_s / 10).min(255) as u8,
             self.health << 4 | self.satellites,
             22,
             37,
@@ -77,6 +78,9 @@ pub struct Engineering {
     pub max_depth_dbar: i16,
     pub battery_cv: i16,
     pub vacuum_cinhg: i16,
+    pub pump_current_ca: i16,
+    /// Before and after it is neutral.
+    pub pump_10s: [u8; 2],
     pub surface_pressure_counts: i16,
     pub heading_deg: i16,
     /// East and north.
@@ -95,6 +99,8 @@ impl Engineering {
             max_depth_dbar: 506,
             battery_cv: 1429,
             vacuum_cinhg: -1032,
+            pump_current_ca: 105,
+            pump_10s: [15, 25],
             surface_pressure_counts: 250,
             heading_deg: 235,
             dead_reckoning_m: [-2296, -1608],
@@ -112,7 +118,7 @@ impl Engineering {
                 self.max_depth_dbar,
                 80,
                 self.battery_cv,
-                105,
+                self.pump_current_ca,
                 self.surface_pressure_counts,
                 17,
                 self.heading_deg,
@@ -120,7 +126,7 @@ impl Engineering {
                 north_m,
             ]),
             waypoint(self.waypoint_deg),
-            vec![0, 5, 15, 25],
+            vec![0, 5, self.pump_10s[0], self.pump_10s[1]],
             shorts(&[self.vacuum_cinhg, self.dive, self.mission_id as i16]),
             vec![0, 59, 0xfc, 26, 2, 1, 0x11, self.shore_command_status],
             shorts(&[self.exceptions as i16, 0x0a1d]),

@@ -27,8 +27,10 @@ pub use client::{
 };
 pub use error::{ConfigError, Error, Result};
 pub use file_key::FileKey;
+pub use inspect::RecentDives;
 pub use inspect::{Deployment, Finding, Inspector, MissionListing, Move, StoredSession};
 pub use offline::{OfflineDecoder, Outcome};
 pub use os::now;
+pub use pipeline::vitals::{DiveVitals, slope_per_day};
 pub use store::Tally;
 pub use writer::{RebuildOutcome, RebuildReport, RebuiltFile};

@@ -31,6 +31,10 @@ pub(super) trait Decoder {
         self.measure()
     }
 
+    fn is_float(&self) -> bool {
+        false
+    }
+
     fn flags(&self, _record: &Record) -> Vec<String> {
         Vec::new()
     }

@@ -57,7 +57,7 @@ impl Decoder for Described {
             },
         };
         let records = vec![Record::note(format!("not decoded: {cause}")), Record::raw(message)];
-        Ok(Decoded { records, facts: Vec::new(), refusal: Some(cause) })
+        Ok(Decoded { records, refusal: Some(cause), ..Decoded::default() })
     }
 }
 
@@ -70,6 +70,6 @@ fn of_reading(Reading { records, note, .. }: Reading) -> Decoded {
     Decoded {
         records: note.map(Record::note).into_iter().chain(lines).collect(),
         facts: fixes.into_iter().map(Fact::Position).chain(battery).collect(),
-        refusal: None,
+        ..Decoded::default()
     }
 }

@@ -86,6 +86,8 @@ pub struct Decoded {
     pub facts: Vec<Fact>,
     /// Why some of it is only kept as hex, if it is.
     pub refusal: Option<String>,
+    /// What it says of each dive that it has a part of.
+    pub vitals: Vec<crate::vitals::Vitals>,
 }
 
 impl Decoded {
@@ -157,6 +159,11 @@ impl Platform {
     /// Whether its vehicles dive, and count their dives.
     pub fn dives(self) -> bool {
         self.registration().dives
+    }
+
+    /// Whether it is a float, which comes up at set times.
+    pub fn is_float(self) -> bool {
+        self.decoder().is_float()
     }
 
     /// Whether its counts are scaled by the calibration in [`Settings`].

@@ -5,7 +5,7 @@ use chrono::{DateTime, TimeDelta, Utc};
 use super::{ROUND, Vehicle, imei_of};
 use crate::frame::{block, frame, parcels};
 use crate::gateway::{Modem, Session};
-use crate::ocean::{Column, moved};
+use crate::ocean::{Column, bearing_rad, moved};
 use crate::spray::{self, Engineering, Fix};
 use crate::uplink::Queued;
 
@@ -50,9 +50,8 @@ impl Glider {
 
     /// How far east and north it means to fly in one dive.
     fn course_m(&self) -> [f64; 2] {
-        let Some([north, east]) = self.waypoint_deg else { return [-2200.0, -1300.0] };
-        let [own_north, own_east] = self.place_deg;
-        let bearing = ((east - own_east) * own_north.to_radians().cos()).atan2(north - own_north);
+        let Some(waypoint_deg) = self.waypoint_deg else { return [-2200.0, -1300.0] };
+        let bearing = bearing_rad(self.place_deg, waypoint_deg);
         [bearing.sin(), bearing.cos()].map(|share| share * DIVE_DISTANCE_M)
     }
 

@@ -5,6 +5,7 @@ mod missions;
 mod piloting;
 mod sessions;
 mod verify;
+mod vitals;
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -15,6 +16,7 @@ use serde::Serialize;
 
 pub use missions::{Deployment, MissionListing, Move};
 pub use sessions::StoredSession;
+pub use vitals::RecentDives;
 
 use crate::config::{Config, Vehicle};
 use crate::error::{At, Error, Result};

@@ -28,7 +28,7 @@ impl Inspector<'_> {
         Ok(sessions)
     }
 
-    fn file_of(&self, vehicle: &Vehicle) -> Result<Option<FileId>> {
+    pub(super) fn file_of(&self, vehicle: &Vehicle) -> Result<Option<FileId>> {
         let Some(key) = vehicle.file() else { return Ok(None) };
         Ok(self.store.file(&key)?.map(|row| row.id))
     }

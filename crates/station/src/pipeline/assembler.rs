@@ -11,6 +11,7 @@ use sbdshore_archive::{Fact, Identity, Platform, Position, Record};
 use sbdshore_decode::join::Joined;
 
 use super::joiners::{Joiners, framing_advice};
+use super::vitals::NewReports;
 use super::{Claim, History, Printed, Stored, Summary, envelope, health};
 use crate::config::Vehicle;
 use crate::error::Result;
@@ -41,6 +42,7 @@ pub(crate) struct Assembled {
     pub(crate) settle_at: Option<DateTime<Utc>>,
     /// The messages that it has added to the file.
     pub(crate) printed: BTreeSet<Printed>,
+    pub(crate) reports: NewReports,
 }
 
 pub(crate) struct Assembler<'a> {
@@ -51,6 +53,7 @@ pub(crate) struct Assembler<'a> {
     /// What the last session says of commands from shore.
     replies: Vec<Fact>,
     pub(super) printed: BTreeSet<Printed>,
+    pub(super) reports: NewReports,
 }
 
 impl<'a> Assembler<'a> {
@@ -68,6 +71,7 @@ impl<'a> Assembler<'a> {
             joiners,
             replies: Vec::new(),
             printed: BTreeSet::new(),
+            reports: NewReports::default(),
         })
     }
 
@@ -75,7 +79,7 @@ impl<'a> Assembler<'a> {
         self.joiners.save(&mut self.summary);
         self.summary.waiting = self.joiners.waiting().chain(self.waiting_dives()).collect();
         let settle_at = self.settle_at(&self.summary.waiting);
-        Assembled { settle_at, summary: self.summary, printed: self.printed }
+        Assembled { settle_at, summary: self.summary, printed: self.printed, reports: self.reports }
     }
 
     pub(crate) fn vehicle(&self) -> &'a Vehicle {

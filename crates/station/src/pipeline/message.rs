@@ -1,6 +1,7 @@
 //! What follows from a whole message.
 
 use chrono::{DateTime, Utc};
+use sbdshore_archive::vitals::Vitals;
 use sbdshore_archive::{Identity, Platform, Record, Role};
 use sbdshore_decode::join::Whole;
 
@@ -56,7 +57,7 @@ impl Assembler<'_> {
             return Ok(());
         }
         if platform == Platform::Layout {
-            return self.described(decoded, message, stored, taken);
+            return self.described(decoded, whole, stored, taken);
         }
         let dive = identity.map_or(self.summary.last_decoded_dive, |identity| identity.dive);
         self.summary.last_decoded_dive = dive;
@@ -67,6 +68,12 @@ impl Assembler<'_> {
         if is_new {
             taken.records.extend(decoded.records);
             self.note_replies(&decoded.facts);
+            let vitals = if platform.dives() {
+                decoded.vitals
+            } else {
+                vec![Vitals::of_facts(&decoded.facts)]
+            };
+            self.note_vitals(vitals, stored, self.sent_at(whole, stored)?);
             self.summary.health.absorb(stored.counts_at, dive, decoded.facts);
         } else {
             taken.records.push(Record::note("this message was sent again; its lines are above"));

@@ -15,6 +15,7 @@ mod packets;
 mod readings;
 pub(crate) mod routing;
 mod summary;
+pub(crate) mod vitals;
 mod waiting;
 
 pub(crate) use assembler::{Assembled, Assembler, estimate};

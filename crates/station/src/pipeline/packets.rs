@@ -80,6 +80,7 @@ impl Assembler<'_> {
         };
         taken.records.extend(decoded.records);
         taken.cause = decoded.refusal.or(taken.cause.take());
+        self.note_vitals(decoded.vitals, stored, at);
         let Some(PacketPlace { cycle, dating, is_counted, topic, .. }) = place else {
             return Ok(());
         };

@@ -4,7 +4,9 @@ use std::collections::BTreeMap;
 
 use chrono::{DateTime, Utc};
 use sbdshore_archive::lines::layout::LayoutRecord;
+use sbdshore_archive::vitals::Vitals;
 use sbdshore_archive::{Decoded, Fact, Record};
+use sbdshore_decode::join::Whole;
 use sbdshore_decode::layout::{self, Value};
 use serde::{Deserialize, Serialize};
 
@@ -50,14 +52,15 @@ impl Reading {
 pub(crate) type Readings = BTreeMap<String, Reading>;
 
 impl Assembler<'_> {
-    /// Takes in what a layout has made of `message`.
+    /// Takes in what a layout has made of a message.
     pub(super) fn described(
         &mut self,
         mut decoded: Decoded,
-        message: &[u8],
+        whole: &Whole,
         stored: &Stored,
         taken: &mut Taken,
     ) -> Result<()> {
+        let message = &whole.bytes[..];
         if let Some(cause) = decoded.refusal {
             taken.refuse(cause + &framing_advice(message, self.vehicle), message);
             return Ok(());
@@ -69,6 +72,8 @@ impl Assembler<'_> {
             taken.records.push(Record::note("this message was sent again; its lines are above"));
             return Ok(());
         }
+        let sent = self.sent_at(whole, stored)?;
+        self.note_vitals(vec![Vitals::of_facts(&decoded.facts)], stored, sent);
         let health = &mut self.summary.health;
         let battery_before = health.readings.get("battery").copied();
         absorb(&mut health.readings, &decoded, stored.counts_at);

@@ -142,6 +142,7 @@ impl Store {
     /// For a file that a rebuild has left with nothing.
     pub(crate) fn remove_file(&self, file: FileId) -> Result<()> {
         self.clear_sessions_ahead(file)?;
+        self.clear_reports(file)?;
         self.execute("DELETE FROM summary WHERE file_id = ?", [file])?;
         self.execute("DELETE FROM file WHERE id = ?", [file]).map(drop)
     }
@@ -199,7 +200,8 @@ impl Store {
         settle_at: Option<DateTime<Utc>>,
     ) -> Result<()> {
         self.execute(
-            "INSERT OR REPLACE INTO summary (file_id, settle_at, state) VALUES (?, ?, ?)",
+            "INSERT INTO summary (file_id, settle_at, state, lacks_vitals) VALUES (?1, ?2, ?3, 0)
+             ON CONFLICT DO UPDATE SET settle_at = ?2, state = ?3, is_judged = 0",
             params![file, settle_at.map(Seconds), Json(summary)],
         )
         .map(drop)

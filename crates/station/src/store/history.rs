@@ -42,6 +42,7 @@ impl Store {
     /// Makes `file` go on from where an assembler has left it.
     pub(crate) fn save_assembled(&self, file: FileId, assembled: &Assembled) -> Result<()> {
         self.add_printed(file, &assembled.printed)?;
-        self.save_summary(file, &assembled.summary, assembled.settle_at)
+        self.save_summary(file, &assembled.summary, assembled.settle_at)?;
+        self.add_new_reports(file, &assembled.reports)
     }
 }

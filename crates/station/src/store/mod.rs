@@ -22,6 +22,7 @@ mod sessions;
 mod sources;
 mod sql;
 mod unnumbered;
+mod vitals;
 
 use std::path::Path;
 use std::time::Duration;

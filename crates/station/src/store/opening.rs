@@ -19,7 +19,11 @@ pub(super) const FILE_NAME: &str = "store.sqlite";
 /// Each list of files takes the schema one version on. A released one is never changed.
 const SCHEMA: Schema = Schema(&[
     &[include_str!("schema-1.sql")],
-    &[include_str!("schema-2.sql"), include_str!("schema-2-routes.sql")],
+    &[
+        include_str!("schema-2.sql"),
+        include_str!("schema-2-routes.sql"),
+        include_str!("schema-2-vitals.sql"),
+    ],
 ]);
 
 /// A writer of this release that has just taken the lock gets about this long to migrate.

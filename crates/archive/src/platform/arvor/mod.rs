@@ -11,6 +11,7 @@ mod gathered;
 mod reading;
 mod samples;
 mod times;
+mod vitals;
 
 use std::ops::Range;
 
@@ -92,6 +93,10 @@ impl Decoder for Arvor {
         Ok(decoded)
     }
 
+    fn is_float(&self) -> bool {
+        true
+    }
+
     fn flags(&self, record: &Record) -> Vec<String> {
         facts::flags(record)
     }
@@ -125,13 +130,25 @@ fn decode_packet(packet: &[u8], settings: &Settings, decoded: &mut Decoded) -> R
         Reading::Own(Packet::Unknown(number)) => format!("packet type {number} is not known"),
         Reading::Own(Packet::Report(report)) => {
             let line = engineering::report(&report);
-            decoded.facts.extend(facts::of_report(&line));
+            let facts = facts::of_report(&line);
+            decoded.vitals.push(vitals::of_report(&report, &facts));
+            decoded.facts.extend(facts);
             decoded.records.push(ArvorRecord::ArvorReport(line).into());
             decoded.records.push(engineering::fix(&report, settings.dialect));
             return Ok(());
         }
         Reading::Own(Packet::Summary(summary)) => {
-            decoded.facts.extend(facts::of_summary(&summary));
+            let facts = facts::of_summary(&summary);
+            decoded.vitals.push(vitals::of_summary(&summary, &facts));
+            decoded.facts.extend(facts);
+            return Ok(());
+        }
+        Reading::Own(Packet::Samples(samples)) => {
+            decoded.vitals.extend(vitals::of_samples(&samples));
+            return Ok(());
+        }
+        Reading::Own(Packet::Settings(settings)) => {
+            decoded.vitals.extend(vitals::of_settings(&settings));
             return Ok(());
         }
         Reading::Own(_) => return Ok(()),

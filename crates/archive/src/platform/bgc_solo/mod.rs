@@ -7,6 +7,7 @@ mod dive;
 mod engineering;
 mod progress;
 mod sensors;
+mod vitals;
 
 use sbdshore_decode::bgc_solo::{self as wire, Content};
 use sbdshore_decode::join::Measure;
@@ -35,6 +36,10 @@ struct BgcSolo;
 impl Decoder for BgcSolo {
     fn measure(&self) -> &dyn Measure {
         &wire::Frames
+    }
+
+    fn is_float(&self) -> bool {
+        true
     }
 
     fn flags(&self, record: &Record) -> Vec<String> {
@@ -70,7 +75,9 @@ impl Decoder for BgcSolo {
             _ => Vec::new(),
         };
         let records = message.blocks.iter().flat_map(lines).collect();
-        Ok(Decoded { records, facts: facts_of(&message.blocks), refusal: None })
+        let facts = facts_of(&message.blocks);
+        let vitals = vec![vitals::of(&message, &facts)];
+        Ok(Decoded { records, facts, refusal: None, vitals })
     }
 
     fn role(&self, message: &[u8]) -> Role {

@@ -9,6 +9,7 @@ pub(super) mod engineering;
 pub(super) mod facts;
 pub(super) mod progress;
 mod series;
+pub(super) mod vitals;
 
 use chrono::TimeDelta;
 use sbdshore_decode::Error;
@@ -44,6 +45,10 @@ impl Decoder for Solo2 {
         &XFrames
     }
 
+    fn is_float(&self) -> bool {
+        true
+    }
+
     fn flags(&self, record: &Record) -> Vec<String> {
         facts::flags(record)
     }
@@ -70,7 +75,9 @@ impl Decoder for Solo2 {
         let records = message.blocks.iter().flat_map(lines).collect();
         let mut facts = facts::of(&message.blocks);
         facts.extend(message.blocks.iter().filter_map(commands::echo));
-        Ok(Decoded { records, facts, refusal: None })
+        let mut vitals = vitals::of(message.dive, message.packet, &message.blocks, &facts);
+        vitals.parts_in_dive = message.packets_in_dive.map(usize::from);
+        Ok(Decoded { records, facts, refusal: None, vitals: vec![vitals] })
     }
 
     fn role(&self, message: &[u8]) -> Role {

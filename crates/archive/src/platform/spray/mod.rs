@@ -3,6 +3,7 @@
 mod commands;
 mod engineering;
 mod facts;
+mod vitals;
 
 use chrono::TimeDelta;
 use sbdshore_decode::Error;
@@ -61,7 +62,10 @@ impl Decoder for Spray {
         let message = spray::decode(message, &hints)?;
         let mut decoded = Decoded::default();
         for dive in message.dives {
+            let earlier = decoded.facts.len();
             facts::collect(&dive, &mut decoded.facts);
+            let own_facts = &decoded.facts[earlier..];
+            decoded.vitals.push(vitals::of(&dive, message.packet, own_facts, context.settings));
             decoded.facts.extend(dive.echoes.iter().map(|echo| echo_fact(echo)));
             write_dive(dive, message.packet, context.settings, &mut decoded.records);
         }

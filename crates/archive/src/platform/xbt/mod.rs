@@ -59,6 +59,6 @@ fn of_drop(drop: &TxData) -> Decoded {
     Decoded {
         records,
         facts: vec![Fact::Position(Position { time, latitude_deg, longitude_deg })],
-        refusal: None,
+        ..Decoded::default()
     }
 }

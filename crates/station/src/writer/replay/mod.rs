@@ -68,6 +68,7 @@ impl Replayed<'_> {
     pub(crate) fn save(self, store: &Store, file: FileId) -> Result<()> {
         store.replace_causes(file, &self.causes)?;
         store.clear_printed(file)?;
+        store.clear_reports(file)?;
         store.save_assembled(file, &self.assembler.finish())
     }
 }
