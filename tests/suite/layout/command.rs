@@ -1,6 +1,6 @@
 //! Trying a layout with no station, and the manual's walk through that.
 
-use sbdshore_tests::{Ran, Station, emails, hour, own};
+use sbdshore_tests::{Ran, Station, emails, hour};
 use serde_json::{Value, json};
 
 use super::{BUOY, report, sessions, text_of};
@@ -88,20 +88,4 @@ fn a_built_in_layout_is_listed_and_can_be_started_from() {
         );
     }
     is_misuse(station.run(&["layout", "show", "swift"]), "microswift");
-}
-
-#[test]
-fn the_manuals_commands_print_what_it_shows() {
-    let page = std::fs::read_to_string(own("../docs/platforms/layout.md")).unwrap();
-    let blocks =
-        |kind: &'static str| page.split(kind).skip(1).map(|it| it.split("```").next().unwrap());
-    let station = Station::empty();
-    station.write("buoy.toml", blocks("```toml\n").next().unwrap());
-    let examples: Vec<_> =
-        blocks("```console\n$ sbdshore ").map(|it| it.split_once('\n').unwrap()).collect();
-    assert_eq!(examples.len(), 2);
-    for (command, shown) in examples {
-        let ran = station.run(&command.split(' ').collect::<Vec<_>>());
-        assert_eq!(ran.out.trim_end(), shown.trim_end());
-    }
 }

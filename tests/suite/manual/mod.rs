@@ -1,5 +1,11 @@
 //! Holds the manual to the code.
 
+mod guides;
+mod json_keys;
+mod links;
+mod page;
+mod transcript;
+
 use std::collections::BTreeSet;
 
 use sbdshore_archive::{Reader, Record};
@@ -7,6 +13,12 @@ use sbdshore_tests::{files_in, own};
 
 fn read(path: &str) -> String {
     std::fs::read_to_string(own(path)).unwrap()
+}
+
+/// Every example in the page on archive lines.
+fn example_lines() -> String {
+    let page = read("../docs/archive.md");
+    page.split("```text\n").skip(1).map(|block| block.split("```").next().unwrap()).collect()
 }
 
 /// The variants between the braces of a `records!` list.
@@ -20,7 +32,7 @@ fn kinds_in(source: &str) -> Vec<String> {
 }
 
 #[test]
-fn the_guide_says_what_to_do_about_each_alert() {
+fn the_manual_says_what_to_do_about_each_alert() {
     let guide = read("../docs/operating.md");
     for kind in sbdshore_station::status::Kind::ALL {
         assert!(
@@ -38,9 +50,7 @@ fn the_guide_says_what_to_do_about_each_alert() {
 fn each_example_line_is_as_the_code_writes_it_and_each_kind_has_one() {
     let folders =
         files_in(&own("../crates/archive/src/lines")).into_iter().filter(|it| it.is_dir());
-    let page = read("../docs/archive.md");
-    let examples: String =
-        page.split("```text\n").skip(1).map(|block| block.split("```").next().unwrap()).collect();
+    let examples = example_lines();
     let records = Reader::new(examples.as_bytes()).collect::<Result<Vec<_>, _>>().unwrap();
     assert_eq!(
         records.iter().map(Record::to_string).collect::<String>().replace("\r\n", "\n"),
