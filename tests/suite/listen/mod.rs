@@ -3,6 +3,7 @@
 mod copies;
 mod failures;
 mod formats;
+mod journal;
 mod operating;
 mod real;
 mod refusals;

@@ -7,6 +7,7 @@ mod alert_loop;
 mod command_schedule;
 mod fault_log;
 mod hook_schedule;
+mod journal_schedule;
 mod listeners;
 mod reloads;
 mod shared;

@@ -8,6 +8,7 @@ use sbdshore_gateway::{Delivery, Reply, SourceEvent};
 use super::command_schedule::CommandSchedule;
 use super::fault_log::FaultLog;
 use super::hook_schedule::HookSchedule;
+use super::journal_schedule::JournalSchedule;
 use super::reloads::Reloads;
 use super::source_states::SourceStates;
 use super::sync_schedule::SyncSchedule;
@@ -52,6 +53,7 @@ struct WriterLoop {
     channels: Channels,
     nudges: flume::Sender<()>,
     sources: SourceStates,
+    journal: JournalSchedule,
     syncs: SyncSchedule,
     hooks: HookSchedule,
     commands: CommandSchedule,
@@ -79,6 +81,7 @@ pub(super) fn run(mode: Mode, channels: Channels) -> Result<Tally> {
         channels,
         nudges,
         sources: SourceStates::default(),
+        journal: JournalSchedule::default(),
         syncs: SyncSchedule::default(),
         faults: FaultLog::default(),
         status_line: systemd::StatusLine::default(),
@@ -206,7 +209,7 @@ impl WriterLoop {
         while !deliveries.is_empty() && !self.channels.shared.is_stopping() {
             self.channels.shared.set_in_backlog(true);
             let emails_before = self.tally.emails;
-            match self.writer.ingest(&deliveries, &mut self.tally) {
+            match self.journal.ingest(&mut self.writer, &deliveries, &mut self.tally) {
                 Ok(()) => {
                     deliveries.into_iter().filter_map(|it| it.reply).for_each(Reply::confirm);
                     tracing::debug!("stored {} email(s)", self.tally.emails - emails_before);
@@ -307,7 +310,7 @@ impl WriterLoop {
             }
         }
         self.hooks.tend(&mut self.writer, at_rest);
-        Ok(())
+        self.journal.empty_if_due(&self.writer)
     }
 
     /// The end of `run --once`.
@@ -326,7 +329,8 @@ impl WriterLoop {
         self.commands.stop();
         self.hooks.stop(self.writer.store());
         let synced = self.syncs.sync_before(deadline, &mut self.writer, &self.channels.inbox);
-        if let Err(error) = synced {
+        let emptied = self.journal.empty(&self.writer);
+        if let Err(error) = synced.and(emptied) {
             tracing::warn!("{error}");
         }
         self.tally

@@ -69,25 +69,47 @@ impl Drop for Store {
     }
 }
 
+/// Rolls back the transaction that is still open when it is dropped.
+struct Rollback<'a>(&'a Connection);
+
+impl Drop for Rollback<'_> {
+    fn drop(&mut self) {
+        if !self.0.is_autocommit() {
+            let _ = self.0.execute_batch("ROLLBACK");
+        }
+    }
+}
+
 impl Store {
     /// Runs `work` in one durable transaction, which an error rolls back.
     pub(crate) fn write<T>(&self, work: impl FnOnce() -> Result<T>) -> Result<T> {
-        self.transaction(rusqlite::TransactionBehavior::Immediate, work)
+        self.transaction("BEGIN IMMEDIATE", work)
+    }
+
+    /// Like [`Self::write`], but a power cut may undo it until the next write or [`Self::sync`].
+    pub(crate) fn write_unsynced<T>(&self, work: impl FnOnce() -> Result<T>) -> Result<T> {
+        self.connection.execute_batch("PRAGMA synchronous = NORMAL")?;
+        let outcome = self.write(work);
+        self.connection.execute_batch("PRAGMA synchronous = FULL")?;
+        outcome
+    }
+
+    /// Makes every commit so far durable. SQLite syncs its log only at a commit that changes a page.
+    pub(crate) fn sync(&self) -> Result<()> {
+        self.set_setting("synced", "")
     }
 
     /// Runs `work` on one unchanging view of the store.
     pub(crate) fn snapshot<T>(&self, work: impl FnOnce() -> Result<T>) -> Result<T> {
-        self.transaction(rusqlite::TransactionBehavior::Deferred, work)
+        self.transaction("BEGIN DEFERRED", work)
     }
 
-    fn transaction<T>(
-        &self,
-        behavior: rusqlite::TransactionBehavior,
-        work: impl FnOnce() -> Result<T>,
-    ) -> Result<T> {
-        let transaction = rusqlite::Transaction::new_unchecked(&self.connection, behavior)?;
+    /// rusqlite's own transactions compile their BEGIN and COMMIT each time.
+    fn transaction<T>(&self, begin: &str, work: impl FnOnce() -> Result<T>) -> Result<T> {
+        self.execute(begin, [])?;
+        let _unless_committed = Rollback(&self.connection);
         let value = work()?;
-        transaction.commit()?;
+        self.execute("COMMIT", [])?;
         Ok(value)
     }
 

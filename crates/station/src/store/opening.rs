@@ -62,7 +62,7 @@ impl Store {
             folds_log_on_close: false,
             _no_writer: None,
         };
-        store.connection.set_prepared_statement_cache_capacity(64);
+        keep_statements_prepared(&store.connection)?;
         SCHEMA.apply(&store)?;
         Ok(store)
     }
@@ -163,7 +163,7 @@ impl Schema {
         connection
             .set_db_config(DbConfig::SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, true)
             .map_err(failed)?;
-        connection.set_prepared_statement_cache_capacity(64);
+        keep_statements_prepared(&connection).map_err(failed)?;
         let store = Store { connection, folds_log_on_close: false, _no_writer: no_writer };
         let found = store.version().map_err(failed)?;
         if found > self.version() {
@@ -171,6 +171,13 @@ impl Schema {
         }
         Ok(store)
     }
+}
+
+/// Without stable plans, SQLite compiles a statement again whenever a value is bound to its LIMIT
+/// or to a column of a partial index.
+fn keep_statements_prepared(connection: &Connection) -> rusqlite::Result<()> {
+    connection.set_prepared_statement_cache_capacity(128);
+    connection.set_db_config(DbConfig::SQLITE_DBCONFIG_ENABLE_QPSG, true).map(drop)
 }
 
 /// Whether another program, such as `sqlite3`, has folded the log into the store and removed the

@@ -120,7 +120,7 @@ impl Appender {
         self.unsynced_since.get_or_insert_with(Instant::now);
     }
 
-    fn block(&mut self, id: FileId, trouble: String) {
+    pub(super) fn block(&mut self, id: FileId, trouble: String) {
         self.unsynced.remove(&id);
         if !self.blocked.values().any(|known| *known == trouble) {
             tracing::error!("{trouble}");

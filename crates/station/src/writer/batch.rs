@@ -8,17 +8,17 @@ use std::path::Path;
 
 use chrono::{DateTime, Utc};
 use sbdshore_archive::Record;
-use sbdshore_gateway::{Imei, Session};
+use sbdshore_gateway::{Delivery, Imei, Session};
 
-use super::Parts;
+use super::{BATCH_SESSIONS, Parts, store_delivery};
 use crate::config::Vehicle;
 use crate::error::{At, Error, Result};
 use crate::file_key::FileKey;
 use crate::file_key::UNASSIGNED;
 use crate::pipeline::momsn::{Counter, Seen};
 use crate::pipeline::routing::{route, sender};
-use crate::pipeline::{Assembler, Stored};
-use crate::store::{FileId, FileRow, Outcome, Stale};
+use crate::pipeline::{Assembler, SessionId, Stored};
+use crate::store::{FileId, FileRow, Outcome, Stale, Tally};
 use crate::writer::replay::{self, Homes, Inheritance, Inherited, next_lines};
 
 /// Lines that are committed, and now due in their file.
@@ -57,6 +57,26 @@ impl<'a> Batch<'a> {
             counters: BTreeMap::new(),
             unassigned_modems: None,
         }
+    }
+
+    /// Stores the deliveries, and goes on with [`Self::take_pending`].
+    pub(super) fn take_deliveries(
+        &mut self,
+        deliveries: &[Delivery],
+        tally: &mut Tally,
+    ) -> Result<()> {
+        let Parts { store, config, .. } = self.parts;
+        for delivery in deliveries {
+            store_delivery(store, config, delivery, self.now, tally)?;
+        }
+        self.take_pending()
+    }
+
+    /// Puts the oldest of the pending sessions in their files.
+    pub(super) fn take_pending(&mut self) -> Result<()> {
+        let store = &self.parts.store;
+        let pending = store.unfiled(Outcome::Pending, SessionId::default(), BATCH_SESSIONS)?;
+        pending.iter().try_for_each(|row| self.take(&row.stored))
     }
 
     /// Puts a pending session in its file.

@@ -7,6 +7,7 @@ mod admission;
 mod appender;
 mod batch;
 mod current;
+pub(crate) mod journal;
 mod rebuild;
 mod reconfigure;
 mod recovery;
@@ -23,7 +24,7 @@ use sbdshore_gateway::Delivery;
 pub(crate) use admission::store_delivery;
 use appender::Appender;
 pub(crate) use appender::{SyncJob, SyncReport};
-use batch::Batch;
+use batch::{Addition, Batch};
 pub(crate) use rebuild::free_backup;
 pub(crate) use reconfigure::has_followed;
 pub use report::{RebuildOutcome, RebuildReport, RebuiltFile};
@@ -34,8 +35,7 @@ use crate::file_key::FileKey;
 use crate::os::disk::{Disk, RealDisk, folder_of};
 use crate::os::lock::Lock;
 use crate::os::now;
-use crate::pipeline::SessionId;
-use crate::store::{FileId, FileRow, Note, Outcome, Stage, Store, Tally};
+use crate::store::{FileId, FileRow, Note, Stage, Store, Tally};
 
 /// The most sessions in one transaction, which bounds the lines that are held in memory.
 pub(crate) const BATCH_SESSIONS: u32 = 1024;
@@ -62,7 +62,9 @@ impl Parts {
             let writable = rustix::fs::access(&config.archive_dir, rustix::fs::Access::WRITE_OK);
             writable.map_err(std::io::Error::from).at("write in", &config.archive_dir)?;
         }
-        Ok(Self { store, config: config.clone(), disk: Arc::new(RealDisk) })
+        let parts = Self { store, config: config.clone(), disk: Arc::new(RealDisk) };
+        journal::replay(&parts)?;
+        Ok(parts)
     }
 
     /// A note for a mission that is not loaded yet waits for the reload.
@@ -173,6 +175,12 @@ impl Writer {
             let mut batch = Batch::new(parts, now);
             Ok((work(parts, &mut batch)?, batch.save()?))
         })?;
+        self.append(&additions);
+        Ok(value)
+    }
+
+    fn append(&mut self, additions: &[Addition]) {
+        let parts = &self.parts;
         for addition in additions.iter().filter(|addition| !addition.text.is_empty()) {
             self.appender.append(parts, addition);
             self.grown.insert(addition.row.id, addition.row.key.clone());
@@ -184,23 +192,45 @@ impl Writer {
                 let _ = current::link(parts, serial);
             }
         }
-        Ok(value)
     }
 
     /// Stores emails and archives them. After an error nothing is stored, and `tally` is as it was.
     pub(crate) fn ingest(&mut self, deliveries: &[Delivery], tally: &mut Tally) -> Result<()> {
         let (now, mut counted) = (now(), *tally);
-        self.commit(now, |Parts { store, config, .. }, batch| {
-            deliveries.iter().try_for_each(|delivery| {
-                store_delivery(store, config, delivery, now, &mut counted)
-            })?;
-            store
-                .unfiled(Outcome::Pending, SessionId::default(), BATCH_SESSIONS)?
-                .iter()
-                .try_for_each(|row| batch.take(&row.stored))
-        })?;
+        self.commit(now, |_, batch| batch.take_deliveries(deliveries, &mut counted))?;
         *tally = counted;
         Ok(())
+    }
+
+    /// Like [`Self::ingest`], for messages that are being written to the [journal]. `is_journaled`
+    /// waits for that, and says whether they are durable there.
+    pub(crate) fn ingest_journaled(
+        &mut self,
+        deliveries: &[Delivery],
+        tally: &mut Tally,
+        is_journaled: impl FnOnce() -> bool,
+    ) -> Result<()> {
+        let (parts, mut counted) = (&self.parts, *tally);
+        let additions = parts.store.write_unsynced(|| {
+            let mut batch = Batch::new(parts, now());
+            batch.take_deliveries(deliveries, &mut counted)?;
+            batch.save()
+        })?;
+        *tally = counted;
+        // A file that the store had forgotten would pass for another program's.
+        let begins_a_file = additions.iter().any(|addition| addition.is_new_file);
+        let durable = if begins_a_file || !is_journaled() { parts.store.sync() } else { Ok(()) };
+        match &durable {
+            Ok(()) => self.append(&additions),
+            Err(error) => {
+                additions.iter().for_each(|it| self.appender.block(it.row.id, error.to_string()));
+            }
+        }
+        durable
+    }
+
+    pub(crate) fn empty_journal(&self) -> Result<()> {
+        journal::empty(&self.parts)
     }
 
     /// Does one step of what waits in the store.
