@@ -27,6 +27,7 @@ pub use exporter::{EXPORTERS, ExportFlag, Exporter, Notes};
 pub use netcdf::classic::Error as NetcdfError;
 pub use request::Request;
 pub use source::{Pd0File, Source};
+pub use text::for_spreadsheet;
 pub use upgrade::{Upgraded, read_archive, upgrade};
 pub use xbt::drops::DropText;
 

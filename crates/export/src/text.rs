@@ -18,7 +18,7 @@ pub(crate) fn on_one_line(text: &str) -> String {
 
 /// With an apostrophe before whatever a spreadsheet would run as a formula. Where the decimal mark
 /// is a comma, a spreadsheet starts a new cell at each semicolon, so those count as starts too.
-pub(crate) fn for_spreadsheet(text: &str) -> String {
+pub fn for_spreadsheet(text: &str) -> String {
     let defuse = |cell: &str| {
         let start = cell.trim_start_matches(|first: char| first.is_whitespace() || first == '"');
         format!("{}{cell}", if start.starts_with(['=', '+', '-', '@']) { "'" } else { "" })

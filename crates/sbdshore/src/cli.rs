@@ -57,7 +57,7 @@ pub(crate) enum Command {
         /// Print one line, and exit as a monitoring plugin does: 0 well, 1 warning, 2 critical, 3 unknown
         #[arg(long)]
         check: bool,
-        /// Cut no list short, and include the missions that are over
+        /// List every concern and vehicle, also the old, the quiet and those whose mission is over
         #[arg(long)]
         all: bool,
     },
@@ -65,6 +65,8 @@ pub(crate) enum Command {
     Show(show::Args),
     /// Show a vehicle's latest fixes, its drift, and where it is expected now
     Where(position::Args),
+    /// List the missing mail to ask the provider for
+    Gaps(gaps::Args),
     /// Send a command to a vehicle, after showing it and asking
     Send(send::Args),
     /// List the commands to vehicles with their steps, or stop one
@@ -172,6 +174,7 @@ impl Cli {
             Command::Status { json, all, .. } => status::run(&config()?, *json, *all)?,
             Command::Show(args) => show::run(&config()?, args)?,
             Command::Where(args) => position::run(&config()?, args)?,
+            Command::Gaps(args) => gaps::run(&config()?, args)?,
             Command::Send(args) => return send::run(&config()?, args),
             Command::Commands(args) => outbox::run(&config()?, args)?,
             Command::Mission(command) => mission::run(&config()?, command)?,

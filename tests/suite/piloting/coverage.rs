@@ -115,3 +115,44 @@ fn the_circle_holds_a_flying_glider_about_19_times_in_20() {
     let dive = |dive: usize| (dive as i16, vec![(1, dive * 180 - 168), (2, dive * 180)]);
     assert_about_19_in_20(shares_inside(0.25, |_| (1..=4).map(dive).collect(), [60, 180, 540]));
 }
+
+#[test]
+#[ignore = "needs the outside samples"]
+fn the_circle_holds_a_real_floats_next_fix_about_19_times_in_20() {
+    let station =
+        Station::new("[[vehicle]]\nserial = 1\nplatform = 'arvor'\nimei = '300234068508780'");
+    let session_time = |email: &Vec<u8>| {
+        let text = String::from_utf8_lossy(email).into_owned();
+        let stamp = text.split("(UTC): ").nth(1).unwrap().lines().next().unwrap();
+        chrono::NaiveDateTime::parse_from_str(stamp, "%a %b %e %T %Y").unwrap().and_utc()
+    };
+    let mut mail = emails_in(&real_mail(&station.path("")));
+    mail.sort_by_cached_key(session_time);
+    let config = Config::load(&station.path("station.toml")).unwrap();
+    let fixes = std::fs::read_to_string(outside_sample("arvor/expected-fixes.csv")).unwrap();
+    let fixes = csv_rows(&fixes);
+    let at_sea = |pair: &&[std::collections::BTreeMap<String, String>]| {
+        pair[0]["mission"] == fixes[fixes.len() - 1]["mission"]
+            && pair[0]["cycle"] != pair[1]["cycle"]
+    };
+    let mut inside = Vec::new();
+    for next in fixes.windows(2).filter(at_sea).map(|pair| &pair[1]).skip(1) {
+        let [latitude_deg, longitude_deg] =
+            ["latitude", "longitude"].map(|it| next[it].parse().unwrap());
+        let truth = Position { time: time(&next["time"]), latitude_deg, longitude_deg };
+        let sent =
+            mail.partition_point(|it| session_time(it) < truth.time - TimeDelta::minutes(30));
+        if sent > 0 {
+            station.import(&Vec::from_iter(mail.drain(..sent)));
+        }
+        let inspector = Inspector::open(&config).unwrap();
+        let found = inspector.whereabouts(&inspector.status().unwrap().vehicles[0], truth.time);
+        inside.extend(found.unwrap().expected.map(|expected| {
+            Offset::between(&expected.place, &truth).distance_m() <= expected.radius_km * 1000.0
+        }));
+    }
+    let share = inside.iter().filter(|&&it| it).count() as f64 / inside.len() as f64;
+    assert!(inside.len() > 200, "{}", inside.len());
+    println!("{} surfacings", inside.len());
+    assert_about_19_in_20([share; 3]);
+}

@@ -1,6 +1,8 @@
 //! `where`, `gaps` and `report`, and the first screen of `status`.
 
 mod coverage;
+mod first_screen;
+mod gaps;
 mod places;
 mod whereabouts;
 
@@ -8,7 +10,7 @@ use chrono::{DateTime, TimeDelta, Timelike, Utc};
 use sbdshore_sim::fleet::imei_of;
 use sbdshore_sim::frame::frame;
 use sbdshore_sim::gateway::{Modem, Session};
-use sbdshore_sim::spray::Fix;
+use sbdshore_sim::spray::{Engineering, Fix};
 use sbdshore_tests::*;
 use serde_json::{Value, json};
 

@@ -14,6 +14,7 @@ pub(crate) mod demo;
 pub(crate) mod dump_mail;
 mod edit;
 pub(crate) mod export;
+pub(crate) mod gaps;
 pub(crate) mod import;
 mod incomplete;
 pub(crate) mod init;

@@ -7,6 +7,7 @@ use chrono::{DateTime, Utc};
 use sbdshore_station::Inspector;
 use sbdshore_station::config::Config;
 use sbdshore_station::format::{age, degrees_and_minutes, momsn_range};
+use sbdshore_station::piloting::Overview;
 use sbdshore_station::status::{Level, ListenerStatus, Status, VehicleStatus};
 
 use super::count;
@@ -29,7 +30,9 @@ pub(crate) fn check(config: Result<Config>, json: bool) -> Result<ExitCode> {
     if json {
         say!("{}", serde_json::to_string_pretty(&status)?);
     } else {
-        let open = status.concerns.iter().filter(|concern| concern.is_open());
+        let mut concerns = Overview::whole(&status).concerns;
+        concerns.sort_by_key(|concern| std::cmp::Reverse(concern.level));
+        let open = concerns.iter().filter(|concern| concern.is_open());
         let mut words: Vec<&str> = open.map(|concern| concern.summary.as_str()).take(5).collect();
         words.extend(words.is_empty().then_some("all is well"));
         // A bar would start the plugin's performance data.
@@ -68,7 +71,8 @@ pub(crate) fn run(config: &Config, json: bool, all: bool) -> Result<()> {
         if status.daemon_running { "" } else { "not " }
     );
 
-    let concerns = status.concerns.iter().map(|concern| {
+    let overview = if all { Overview::whole(&status) } else { Overview::first_screen(&status) };
+    let concerns = overview.concerns.iter().map(|concern| {
         let seen = if concern.acknowledged { " (acknowledged)" } else { "" };
         format!(
             "{:8} {}{seen}\n           {}",
@@ -77,7 +81,15 @@ pub(crate) fn run(config: &Config, json: bool, all: bool) -> Result<()> {
             concern.advice
         )
     });
-    section("To look at", concerns.collect())?;
+    let counted = overview.counted_concerns.iter();
+    let counted = counted.map(|alike| format!("{:8} {alike}", alike.kind.level().word()));
+    let rows: Vec<String> = concerns.chain(counted).collect();
+    if !rows.is_empty() {
+        say!("\nTo look at\n  {}", rows.join("\n  "));
+    }
+    if !overview.counted_concerns.is_empty() {
+        say!("  --all lists each of them");
+    }
     let mailboxes = status.mailboxes.iter().map(|mailbox| {
         let trouble =
             mailbox.trouble.as_ref().map(|trouble| format!("; {trouble}")).unwrap_or_default();
@@ -86,10 +98,7 @@ pub(crate) fn run(config: &Config, json: bool, all: bool) -> Result<()> {
     section("Mailboxes", mailboxes.collect())?;
     section("Listeners", status.listeners.iter().map(|it| listener_rows(it, ago)).collect())?;
 
-    let any_active = status.vehicles.iter().any(|vehicle| vehicle.active);
-    let (mut vehicles, over): (Vec<_>, Vec<_>) =
-        status.vehicles.iter().partition(|vehicle| vehicle.active || all || !any_active);
-    vehicles.sort_by_key(|vehicle| std::cmp::Reverse(vehicle.level));
+    let vehicles = &overview.vehicles;
     let names = vehicles.iter().map(|vehicle| vehicle.mission.chars().count());
     let mission_width = names.fold(10, usize::max);
     let heading = format!(
@@ -103,8 +112,10 @@ pub(crate) fn run(config: &Config, json: bool, all: bool) -> Result<()> {
             .map(|vehicle| vehicle_rows(vehicle, &ago(vehicle.last_message), mission_width, all))
             .collect(),
     )?;
-    if !over.is_empty() {
-        say!("  and {} not out now, which --all shows", over.len());
+    let counted = overview.counted_vehicles.phrases().join(", ");
+    if !counted.is_empty() {
+        let lead = if vehicles.is_empty() { "\nVehicles\n " } else { "  and" };
+        say!("{lead} {counted}, which --all shows");
     }
 
     section("Commands under way", status.commands.iter().map(super::outbox::line).collect())?;

@@ -29,6 +29,11 @@ pub(crate) struct Taken {
 }
 
 impl Taken {
+    /// The dive of the message that it completed.
+    pub(crate) fn dive(&self) -> Option<i32> {
+        self.identity.map(|identity| identity.dive)
+    }
+
     pub(super) fn refuse(&mut self, cause: String, message: &[u8]) {
         self.records.extend([Record::note(format!("not decoded: {cause}")), Record::raw(message)]);
         self.cause = Some(cause);

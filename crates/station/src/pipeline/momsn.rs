@@ -40,6 +40,12 @@ pub(crate) struct Counter {
 impl Counter {
     /// Takes a successful session, in any order.
     pub(crate) fn see(&mut self, seen: Seen) {
+        self.see_without_limit(seen);
+        self.gaps.drain(..self.gaps.len().saturating_sub(GAPS_KEPT));
+    }
+
+    /// Like [`Self::see`], for a counter that is not stored and so can keep every gap.
+    pub(crate) fn see_without_limit(&mut self, seen: Seen) {
         let (earliest, latest) =
             (*self.earliest.get_or_insert(seen), *self.latest.get_or_insert(seen));
         // After a reset the numbers come again, and close no gap of long before.
@@ -65,7 +71,6 @@ impl Counter {
         } else if seen.time < earliest.time {
             self.earliest = Some(seen);
         }
-        self.gaps.drain(..self.gaps.len().saturating_sub(GAPS_KEPT));
     }
 }
 

@@ -71,7 +71,7 @@ kinds! {
     CommandForeign "command_foreign" Warning "Ask who else steers it. Your provider can limit who may send to a modem.",
     MissionId "mission_id" Warning "If it was redeployed, add a mission file; otherwise correct `id`.",
     OutsideMission "outside_mission" Warning "That mail is in no export. If it is out, correct its dates or `sbdshore redeploy` it. Once it is recovered and off, `sbdshore vehicle end` it.",
-    Missing "missing" Warning "Look in the spam folder, or ask the provider to send them again; then `sbdshore import` them.",
+    Missing "missing" Warning "Look in the spam folder, or ask the provider for what `sbdshore gaps` lists; then `sbdshore import` them.",
     Stopped "stopped" Critical "Start it with `sbdshore run`. Mail waits on the server.",
     Mailbox "mailbox" Critical "Mail waits on the server. `sbdshore check --connect` tries the login.",
     Withheld "withheld" Warning "It is asked for again and again. If this lasts, save it in a mail program and `sbdshore import` it; then move it out of the folder.",
