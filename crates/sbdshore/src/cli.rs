@@ -61,6 +61,8 @@ pub(crate) enum Command {
         #[arg(long)]
         all: bool,
     },
+    /// Sum up each vehicle's last day, with the urgent first
+    Report(report::Args),
     /// Show a dive in physical units, with its flags in words
     Show(show::Args),
     /// Show a vehicle's latest fixes, its drift, and where it is expected now
@@ -172,6 +174,7 @@ impl Cli {
             Command::Upgrade(args) => upgrade::run(args)?,
             Command::Status { json, check: true, .. } => return status::check(config(), *json),
             Command::Status { json, all, .. } => status::run(&config()?, *json, *all)?,
+            Command::Report(args) => report::run(&config()?, args)?,
             Command::Show(args) => show::run(&config()?, args)?,
             Command::Where(args) => position::run(&config()?, args)?,
             Command::Gaps(args) => gaps::run(&config()?, args)?,

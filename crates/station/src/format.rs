@@ -33,6 +33,14 @@ pub fn age(span: TimeDelta) -> String {
     }
 }
 
+/// `1 dive`, or `3 dives`.
+pub fn count(number: impl TryInto<u64>, noun: &str) -> String {
+    match number.try_into().unwrap_or(u64::MAX) {
+        1 => format!("1 {noun}"),
+        number => format!("{number} {noun}s"),
+    }
+}
+
 /// `450 m`, `4.5 km` or `45 km`.
 pub fn distance(km: f64) -> String {
     match km {

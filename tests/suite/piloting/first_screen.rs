@@ -5,10 +5,6 @@ use crate::alerts::dive;
 
 const DAY: i64 = 1440;
 
-fn table(serial: u16) -> String {
-    format!("[[vehicle]]\nserial = {serial}\nplatform = 'spray'\n")
-}
-
 fn heard(serial: u16, minutes: i64) -> Session {
     let blocks = [Fix::new(2, ago(minutes), [33.0, -118.0]).block(), Engineering::new(1).block()];
     Modem::new(imei_of(serial)).send(ago(minutes), frame(serial, 1, 0, &blocks))
@@ -16,9 +12,9 @@ fn heard(serial: u16, minutes: i64) -> Session {
 
 #[test]
 fn todays_warning_is_not_buried_by_old_quiet_or_ended_vehicles() {
-    let out: String = (100..4100).map(table).collect();
-    let station = Station::new(&(out + &table(12)));
-    let ended: String = (5000..5300).map(table).collect();
+    let out: String = (100..4100).map(spray_table).collect();
+    let station = Station::new(&(out + &spray_table(12)));
+    let ended: String = (5000..5300).map(spray_table).collect();
     station.write("missions/a.toml", format!("end = 2020-01-01\n{ended}"));
     let long_silent = (100..140).map(|serial| heard(serial, 90 * DAY));
     let lately_silent = (200..230).map(|serial| heard(serial, DAY));
@@ -53,10 +49,10 @@ fn todays_warning_is_not_buried_by_old_quiet_or_ended_vehicles() {
 
 #[test]
 fn a_small_fleet_is_listed_whole_with_todays_trouble_first() {
-    let station = Station::new(&[1, 2, 3].map(table).concat());
+    let station = Station::new(&[1, 2, 3].map(spray_table).concat());
     station.import(&emails(&[heard(1, 90 * DAY), heard(2, 60), heard(3, DAY)]));
     let screen = station.ok(&["status"]).out;
     let rows = screen.lines().filter(|line| line.contains(" spray "));
-    assert_eq!(Vec::from_iter(rows.map(|row| &row[2..6])), ["0003", "0001", "0002"]);
+    assert_eq!(Vec::from_iter(rows.map(|row| &row[2..6])), ["0003", "0002", "0001"]);
     assert!(!screen.contains("--all"), "{screen}");
 }

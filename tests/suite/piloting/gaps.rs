@@ -75,13 +75,14 @@ fn a_dive_that_lacks_a_packet_or_a_parcel_is_named_and_its_whole_neighbour_is_no
         Box::new(arvor::Profiler::new(6901, [32.0, -120.0], 1)),
         Box::new(Glider::new(13, [32.0, -120.0], 1).in_parcels()),
     ];
-    for mut vehicle in vehicles {
+    // An Arvor does not count the packets that end its cycle.
+    for (mut vehicle, first) in vehicles.into_iter().zip(["2-2", "2-3?", "2-2"]) {
         let dives = [3, 6, 9, 12].map(|at| vehicle.dive(hour(at)));
         let lost = [dives[1].last().unwrap().momsn, dives[3][0].momsn];
         let station = Station::new(&vehicle.table());
         station.import(&without(&dives.concat(), &lost));
         let expected =
-            [format!("{0}-{0} h6-9 d2-2", lost[0]), format!("{0}-{0} h9-12 d4-4", lost[1])];
+            [format!("{0}-{0} h6-9 d{first}", lost[0]), format!("{0}-{0} h9-12 d4-4", lost[1])];
         assert_eq!(gaps(&station), expected, "{}", vehicle.table());
     }
 }

@@ -1,9 +1,11 @@
 //! `where`, `gaps` and `report`, and the first screen of `status`.
 
 mod coverage;
+mod daily;
 mod first_screen;
 mod gaps;
 mod places;
+mod report;
 mod whereabouts;
 
 use chrono::{DateTime, TimeDelta, Timelike, Utc};
@@ -19,6 +21,10 @@ fn ago(minutes: i64) -> DateTime<Utc> {
     static START: std::sync::LazyLock<DateTime<Utc>> =
         std::sync::LazyLock::new(|| sbdshore_station::now().with_second(0).unwrap());
     *START - TimeDelta::minutes(minutes)
+}
+
+fn spray_table(serial: u16) -> String {
+    format!("[[vehicle]]\nserial = {serial}\nplatform = 'spray'\nimei = '{}'\n", imei_of(serial))
 }
 
 fn json_of(station: &Station, args: &[&str]) -> Value {

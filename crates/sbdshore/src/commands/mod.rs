@@ -28,6 +28,7 @@ pub(crate) mod position;
 pub(crate) mod rebuild;
 pub(crate) mod redeploy;
 pub(crate) mod reload;
+pub(crate) mod report;
 pub(crate) mod restore;
 pub(crate) mod run;
 pub(crate) mod send;
@@ -42,6 +43,7 @@ use std::process::ExitCode;
 use anyhow::{Context, Result};
 use sbdshore_station::Tally;
 use sbdshore_station::config::{Config, Vehicle};
+use sbdshore_station::format::count;
 
 fn block_on<T>(task: impl Future<Output = T>) -> Result<T> {
     let runtime = tokio::runtime::Builder::new_current_thread()
@@ -56,13 +58,6 @@ fn block_on<T>(task: impl Future<Output = T>) -> Result<T> {
 
 fn exit_code(success: bool) -> ExitCode {
     if success { ExitCode::SUCCESS } else { ExitCode::FAILURE }
-}
-
-fn count(number: impl TryInto<u64>, noun: &str) -> String {
-    match number.try_into().unwrap_or(u64::MAX) {
-        1 => format!("1 {noun}"),
-        number => format!("{number} {noun}s"),
-    }
 }
 
 fn describe(tally: &Tally) -> String {

@@ -5,6 +5,7 @@
 //! disk is just when they are needed.
 
 mod channel_test;
+mod daily_report;
 mod policy;
 mod send;
 
@@ -68,6 +69,11 @@ impl Alerter {
             () => Mail::UpToDate,
         };
         let next_repeat = self.state.review(&status, config, mail);
+        // A report from the middle of a backlog would lack the night's dives.
+        if mail != Mail::Backlog {
+            let queued = self.state.reported.queue(config, &status, &mut self.state.unsent);
+            queued.unwrap_or_else(|error| tracing::error!("cannot make the daily report: {error}"));
+        }
         self.save();
         // A condition that comes back wants a new acknowledgement.
         for key in acknowledged.iter().filter(|&key| {
@@ -75,7 +81,8 @@ impl Alerter {
         }) {
             self.store.forget_acknowledgement(key)?;
         }
-        Ok(next_repeat.into_iter().chain(status.next_due).min())
+        let next_report = daily_report::next_due(config, status.time);
+        Ok(next_repeat.into_iter().chain(status.next_due).chain(next_report).min())
     }
 
     fn save(&mut self) {

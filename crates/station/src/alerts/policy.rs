@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use chrono::{DateTime, TimeDelta, Utc};
 use serde::{Deserialize, Serialize};
 
+use super::daily_report::Reported;
 use crate::config::{Channel, Config};
 use crate::format::degrees_and_minutes;
 use crate::status::{Concern, Kind, Level, Status};
@@ -23,6 +24,7 @@ pub(super) enum Event {
     Clear,
     Fix,
     Digest,
+    Report,
     Test,
 }
 
@@ -70,6 +72,8 @@ pub(super) struct AlertState {
     /// To the hour, so that an idle station does not write it.
     up_to_date_at: Option<DateTime<Utc>>,
     pub(super) unsent: Vec<Unsent>,
+    #[serde(skip_serializing_if = "Reported::is_empty")]
+    pub(super) reported: Reported,
 }
 
 /// A message, and the mission whose people get it. `None` is the station's.

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use chrono::TimeDelta;
+use chrono::{NaiveTime, TimeDelta};
 use sbdshore_archive::Limits;
 use sbdshore_gateway::smtp::{self, Address};
 use serde::{Deserialize, Serialize};
@@ -24,6 +24,12 @@ pub(super) fn command(key: &str, given: OneOrMore, source: &Source) -> Result<Co
 pub enum Channel {
     Email(String),
     Command(Command),
+}
+
+impl Channel {
+    pub(crate) fn is_email(&self) -> bool {
+        matches!(self, Self::Email(_))
+    }
 }
 
 impl std::fmt::Display for Channel {
@@ -74,6 +80,8 @@ pub(crate) struct StationAlerts {
     pub(crate) min_free_mb: u32,
     pub(crate) heartbeat_url: Option<String>,
     pub(crate) heartbeat_every: Duration,
+    /// When the daily report is mailed, in UTC.
+    pub(crate) report_at: Option<NaiveTime>,
 }
 
 #[derive(Default, Deserialize)]
@@ -87,6 +95,7 @@ pub(super) struct StationAlertsTable {
     min_free_mb: Option<Plain<u32>>,
     heartbeat_url: Option<Plain<String>>,
     heartbeat_every: Option<Plain<TimeDelta>>,
+    report_at: Option<Plain<NaiveTime>>,
 }
 
 impl StationAlertsTable {
@@ -109,6 +118,7 @@ impl StationAlertsTable {
             min_free_mb: self.min_free_mb.or_use(200),
             heartbeat_url,
             heartbeat_every: heartbeat_every.unwrap_or(Duration::from_secs(300)),
+            report_at: self.report_at.get(),
         })
     }
 }
@@ -175,7 +185,7 @@ pub(super) fn require_smtp(
     channels: &[Channel],
     smtp: Option<&smtp::Server>,
 ) -> Result<(), String> {
-    match channels.iter().any(|channel| matches!(channel, Channel::Email(_))) && smtp.is_none() {
+    match channels.iter().any(Channel::is_email) && smtp.is_none() {
         true => Err("alerts by `email` need an [smtp] table in the station file".to_owned()),
         false => Ok(()),
     }

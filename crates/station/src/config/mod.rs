@@ -151,6 +151,11 @@ impl Config {
             file.alerts.unwrap_or_else(|| Spanned::new(0..0, Default::default())),
             |table| {
                 table.build(&source).and_then(|alerts| {
+                    if alerts.report_at.is_some() && smtp.is_none() {
+                        return Err(
+                            "`report_at` needs an [smtp] table in the station file".to_owned()
+                        );
+                    }
                     alerts::require_smtp(&alerts.channels, smtp.as_ref()).map(|()| alerts)
                 })
             },
@@ -191,6 +196,11 @@ impl Config {
         // It comes last, so that a conflict is told as its own.
         edited.into_iter().try_for_each(|edited| config.add(edited))?;
         config.warnings.extend(config.redeployment_losses());
+        let has_email = config.all_channels().into_iter().any(Channel::is_email);
+        if config.alerts.report_at.is_some() && !has_email {
+            let warning = "`report_at` is set, but [alerts] has no `email` to send the report to";
+            config.warnings.push(warning.to_owned());
+        }
         Ok(config)
     }
 

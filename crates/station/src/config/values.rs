@@ -201,6 +201,23 @@ impl FromText for TimeDelta {
     }
 }
 
+impl FromText for NaiveTime {
+    fn from_text(text: &str) -> Result<Self, String> {
+        let upper = text.to_uppercase();
+        let time = upper.trim_end_matches("UTC").trim_end_matches('Z').trim();
+        // With three digits, 123 could be 1:23 or 12:03.
+        let formats = ["%H:%M", "%H:%M:%S"].into_iter().chain((time.len() == 4).then_some("%H%M"));
+        formats.filter_map(|format| Self::parse_from_str(time, format).ok()).next().ok_or_else(
+            || {
+                format!(
+                    "`{}` is not a UTC time of day; write one such as \"06:00\"",
+                    printable(text)
+                )
+            },
+        )
+    }
+}
+
 /// A UTC date, which stands for its whole day, or a time.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Moment {

@@ -2,7 +2,6 @@
 
 mod dry_run;
 mod missions;
-mod piloting;
 mod sessions;
 mod verify;
 mod vitals;
@@ -35,8 +34,8 @@ pub struct Finding {
 }
 
 pub struct Inspector<'a> {
-    config: &'a Config,
-    store: Store,
+    pub(crate) config: &'a Config,
+    pub(crate) store: Store,
 }
 
 impl<'a> Inspector<'a> {

@@ -3,11 +3,13 @@
 mod gaps;
 mod overview;
 mod place;
+mod report;
 mod whereabouts;
 
 pub use gaps::{AffectedDives, GapCause, MailGap, MailGaps};
 pub use overview::{CountedConcerns, CountedVehicles, Overview, is_old};
 pub use place::{Place, PlaceError};
+pub use report::{Depths, Exception, Progress, Reading, Report, VehicleReport};
 pub use whereabouts::{
     Activity, Basis, Expected, Leg, Movement, RangeAndBearing, TrackedFix, Whereabouts,
 };

@@ -12,10 +12,11 @@ use crate::status::{Concern, Kind, Level, Status, VehicleStatus};
 const NEWS_FOR: TimeDelta = TimeDelta::days(3);
 /// Longer than a float's cycle.
 const QUIET_AFTER: TimeDelta = TimeDelta::days(14);
+/// Of those that are new. Each takes two lines.
 const MOST_CONCERNS: usize = 8;
-const MOST_VEHICLES: usize = 15;
+const MOST_ROWS: usize = 15;
 /// So few take no more room than a count of them would.
-const FEW: usize = 3;
+pub(super) const FEW: usize = 3;
 const MOST_NAMED: usize = 6;
 
 /// Whether no mail has shown a concern for some days. What the station sees for itself is never old.
@@ -130,7 +131,8 @@ impl<'a> Overview<'a> {
     fn count_concerns(&mut self, now: DateTime<Utc>) {
         let (old, mut listed): (Vec<&Concern>, Vec<_>) =
             self.concerns.iter().partition(|it| is_old(it, now));
-        let lists_old = are_listed(old.len(), listed.len(), MOST_CONCERNS);
+        let of_vehicles = listed.iter().filter(|it| it.serial.is_some()).count();
+        let lists_old = are_listed(old.len(), of_vehicles);
         // Each kind takes its turn, so that a hundred of one do not hide the first of another.
         let mut seen = HashMap::<&str, usize>::new();
         let turn = |concern: &'a Concern| {
@@ -171,15 +173,15 @@ impl<'a> Overview<'a> {
         let (quiet, mut listed): (Vec<&VehicleStatus>, Vec<_>) =
             out.iter().partition(|it| is_quiet(it));
         let counted = &mut self.counted_vehicles;
-        let beyond = listed.split_off(listed.len().min(MOST_VEHICLES));
+        let beyond = listed.split_off(listed.len().min(MOST_ROWS));
         counted.well = beyond.iter().filter(|it| it.level == Level::Ok).count();
         counted.in_trouble = beyond.len() - counted.well;
-        if are_listed(quiet.len(), listed.len(), MOST_VEHICLES) {
+        if are_listed(quiet.len(), listed.len()) {
             listed.extend(quiet);
         } else {
             counted.quiet = quiet.len();
         }
-        if out.is_empty() && not_out.len() <= MOST_VEHICLES {
+        if out.is_empty() && not_out.len() <= MOST_ROWS {
             listed = not_out;
         } else {
             counted.not_out = not_out.len();
@@ -189,6 +191,6 @@ impl<'a> Overview<'a> {
 }
 
 /// Whether old things have room beside the `new` ones.
-fn are_listed(old: usize, new: usize, most: usize) -> bool {
-    old + new <= most && (old <= FEW || new == 0)
+fn are_listed(old: usize, new: usize) -> bool {
+    old + new <= MOST_ROWS && (old <= FEW || new == 0)
 }

@@ -63,6 +63,10 @@ pub struct WaitingStatus {
 }
 
 impl VehicleStatus {
+    pub(crate) fn key(&self) -> FileKey {
+        FileKey::Vehicle { mission: self.mission.clone(), serial: self.serial }
+    }
+
     /// The network's estimate, if GPS has given no fix that is as recent.
     pub fn estimate_past_fix(&self) -> Option<Position> {
         let is_past =

@@ -23,12 +23,14 @@ pub(crate) struct Heard {
     pub(crate) bare: bool,
     pub(crate) damaged: bool,
     pub(crate) held: bool,
+    pub(crate) has_payload: bool,
 }
 
 macro_rules! select {
     ($rest:literal) => {
         concat!(
-            "SELECT imei, id, file_id, momsn, counts_at, bare, damage IS NOT NULL, outcome FROM session ",
+            "SELECT imei, id, file_id, momsn, counts_at, bare, damage IS NOT NULL, outcome,
+                    length(payload) > 0 FROM session ",
             $rest,
             " AND status <= 2"
         )
@@ -44,6 +46,7 @@ fn heard(row: &Row<'_>) -> rusqlite::Result<Heard> {
         bare: row.get(5)?,
         damaged: row.get(6)?,
         held: row.get::<_, Outcome>(7)? == Outcome::Held,
+        has_payload: row.get(8)?,
     })
 }
 
@@ -93,9 +96,12 @@ impl Store {
         let values = rusqlite::params![file, i64::from(imei)];
         let mut sessions = self.all(select!("WHERE file_id = ? AND imei = ?"), values, heard)?;
         // A line that gives no year is dated in 1970, and cannot be put in order.
-        let inherited =
-            "SELECT imei, NULL, file_id, momsn, time, 0, 0, 'archived' FROM inherited_session
-                         WHERE file_id = ? AND imei = ? AND valid AND time > 366 * 86400";
+        let inherited = "SELECT imei, NULL, file_id, momsn, time, 0, 0, 'archived', bytes > 0
+            FROM inherited_session AS line
+            WHERE file_id = ? AND imei = ? AND valid AND time > 366 * 86400 AND NOT EXISTS (
+                SELECT * FROM session INDEXED BY session_by_day
+                WHERE day = line.time / 86400 AND imei = line.imei AND momsn = line.momsn
+                AND file_id = line.file_id AND status <= 2 AND damage IS NULL)";
         sessions.extend(self.all(inherited, values, heard)?);
         Ok(sessions)
     }

@@ -3,6 +3,7 @@
 use std::fmt;
 
 use chrono::TimeDelta;
+use sbdshore_decode::join::Framing;
 use serde::Serialize;
 
 use super::holes::Hole;
@@ -11,9 +12,8 @@ use crate::error::Result;
 use crate::pipeline::SessionId;
 use crate::store::{FileId, Heard, Store};
 
-/// On each side, enough for the longest dive and for a surfacing that brought none.
+/// On each side, enough for the longest dive.
 const MOST_SESSIONS: usize = 128;
-const MOST_SURFACINGS: usize = 3;
 const BETWEEN_SURFACINGS: TimeDelta = TimeDelta::hours(1);
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
@@ -54,7 +54,9 @@ pub(super) fn affected(
         return Ok(None);
     }
     let (earlier, later) = heard.split_at(hole.below.min(hole.above) + 1);
-    let mut earlier = nearest(earlier.iter().rev(), file);
+    // A message that lacks a piece names no dive, so the next surfacing's must.
+    let surfacings = if vehicle.framing == Framing::Single { 1 } else { 2 };
+    let mut earlier = nearest(earlier.iter().rev(), file, surfacings);
     earlier.reverse();
 
     let mut assembler = store.new_assembler(vehicle)?;
@@ -66,7 +68,7 @@ pub(super) fn affected(
         }
         Ok(dives)
     };
-    let (earlier, later) = (decode(earlier)?, decode(nearest(later.iter(), file))?);
+    let (earlier, later) = (decode(earlier)?, decode(nearest(later.iter(), file, surfacings))?);
     let lacks_pieces = !assembler.incomplete().is_empty();
     let waiting = assembler.finish().summary.waiting;
     let neighbour = |&(_, dive): &(SessionId, i32)| {
@@ -76,13 +78,18 @@ pub(super) fn affected(
     Ok(between(earlier.last().map(neighbour), later.first().map(neighbour), lacks_pieces))
 }
 
-/// The first few of these sessions that are stored in `file`.
-fn nearest<'a>(heard: impl Iterator<Item = &'a Heard>, file: FileId) -> Vec<SessionId> {
-    let is_stored = |it: &&Heard| it.file == Some(file) && it.id.is_some();
-    let sessions: Vec<&Heard> = heard.filter(is_stored).take(MOST_SESSIONS).collect();
-    let surfacings =
-        sessions.chunk_by(|one, next| (one.time - next.time).abs() < BETWEEN_SURFACINGS);
-    surfacings.take(MOST_SURFACINGS).flatten().filter_map(|it| it.id).collect()
+/// The messages of the first few `surfacings` in `file`, up to any that another program wrote.
+fn nearest<'a>(
+    heard: impl Iterator<Item = &'a Heard>,
+    file: FileId,
+    surfacings: usize,
+) -> Vec<SessionId> {
+    let messages = heard.filter(|it| it.file == Some(file) && it.has_payload && !it.damaged);
+    let messages: Vec<&Heard> =
+        messages.take_while(|it| it.id.is_some()).take(MOST_SESSIONS).collect();
+    let are_together =
+        |one: &&Heard, next: &&Heard| (one.time - next.time).abs() < BETWEEN_SURFACINGS;
+    messages.chunk_by(are_together).take(surfacings).flatten().filter_map(|it| it.id).collect()
 }
 
 fn between(

@@ -16,6 +16,7 @@ use crate::config::Config;
 use crate::error::Result;
 use crate::file_key::FileKey;
 use crate::format::momsn_range;
+use crate::inspect::Inspector;
 use crate::store::{FileId, Heard, Store};
 
 /// A run of MOMSNs that the station lacks. One that crosses the counter's wrap is given as two.
@@ -65,9 +66,16 @@ pub struct MailGaps {
     pub filled_without_momsn: usize,
 }
 
+impl Inspector<'_> {
+    /// All the mail that is known to be missing, of every modem.
+    pub fn mail_gaps(&self) -> Result<MailGaps> {
+        self.store.snapshot(|| MailGaps::read(&self.store, self.config, DateTime::<Utc>::MIN_UTC))
+    }
+}
+
 impl MailGaps {
     /// Those that end at `since` or later.
-    pub(crate) fn read(store: &Store, config: &Config, since: DateTime<Utc>) -> Result<Self> {
+    pub(super) fn read(store: &Store, config: &Config, since: DateTime<Utc>) -> Result<Self> {
         let (mut found, modems) = (Self::default(), store.modems_in_doubt(since)?);
         if modems.is_empty() {
             return Ok(found);
@@ -91,7 +99,8 @@ impl MailGaps {
         let Modem { store, config, keys, imei, heard } = *modem;
         let vehicle_of = |index: usize| {
             let file = heard[index].file?;
-            Some((file, config.vehicle_of(keys.get(&file)?)?))
+            let vehicle = config.vehicle_of(keys.get(&file)?)?;
+            vehicle.mission.as_ref().map(|_| (file, vehicle))
         };
         for hole in holes::find(heard).into_iter().filter(|hole| since <= heard[hole.above].time) {
             if hole.unnumbered >= hole.count() {

@@ -14,11 +14,10 @@ pub use expected::{Basis, Expected};
 pub use legs::{Leg, TrackedFix};
 use motion::Motion;
 
-use crate::config::Vehicle;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::format::{age, distance};
+use crate::inspect::Inspector;
 use crate::status::VehicleStatus;
-use crate::store::{FileId, Store};
 
 /// As many as there are fixes.
 const MOST_ESTIMATES: u32 = 8;
@@ -102,14 +101,14 @@ pub struct Whereabouts {
     pub expected: Result<Expected, String>,
 }
 
-impl Whereabouts {
-    pub(crate) fn read(
-        store: &Store,
-        file: Option<FileId>,
-        vehicle: &Vehicle,
-        status: &VehicleStatus,
-        now: DateTime<Utc>,
-    ) -> Result<Self> {
+impl Inspector<'_> {
+    /// Where one of the vehicles of a status was, and where it is expected at `now`.
+    pub fn whereabouts(&self, status: &VehicleStatus, now: DateTime<Utc>) -> Result<Whereabouts> {
+        let vehicle = self.config.vehicle_of(&status.key()).ok_or_else(|| {
+            Error::Refused(format!("{} has no vehicle {}", status.mission, status.serial))
+        })?;
+        let store = &self.store;
+        let file = store.file(&status.key())?.map(|row| row.id);
         let track = legs::track(store, file, vehicle, status, now)?;
         let located = file.map(|file| store.latest_located(file, MOST_ESTIMATES)).transpose()?;
         let mut estimates: Vec<Estimate> =
@@ -140,7 +139,7 @@ impl Whereabouts {
             Err("It is not out on this mission now.".to_owned())
         };
         let ends = surface_fixes.first().zip(surface_fixes.last());
-        Ok(Self {
+        Ok(Whereabouts {
             time: now,
             activity,
             estimates: estimates.iter().map(|it| it.place).collect(),
@@ -150,7 +149,9 @@ impl Whereabouts {
             fixes: track.into_iter().rev().collect(),
         })
     }
+}
 
+impl Whereabouts {
     /// The latest place that was measured, and by what.
     pub fn last_known(&self) -> Option<(Basis, Position)> {
         let estimate = self.estimates.first().map(|&place| (Basis::Estimate, place));
