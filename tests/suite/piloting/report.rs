@@ -30,7 +30,7 @@ fn a_day_of_dives_is_summed_up() {
     let mut dives = flight(12, |dive| Engineering {
         battery_cv: 1450 - dive,
         vacuum_cinhg: -1030 + 2 * dive,
-        max_depth_dbar: (500 + dive % 5).try_into().unwrap(),
+        max_depth_dbar: 500 + dive % 5,
         exceptions: u16::from([2, 6, 7].contains(&dive)),
         ..Engineering::new(dive)
     });
@@ -101,7 +101,9 @@ fn a_period_with_no_data_says_so() {
     let text = station.ok(&["report", "--since", "50m"]).out;
     assert_says(&text, &["No vehicle was heard", "No message in this period; the last was"]);
 
-    station.import(&emails(&[Session::new(imei_of(12), 13, ago(5), Vec::new())]));
+    let check = Session::new(imei_of(12), 13, ago(5), Vec::new());
+    station.import(&emails(&[Session { place_deg: Some([33.5, -118.0]), ..check }]));
+    assert_says(&station.ok(&["report"]).out, &["Network's estimate 33 30.00N 118 00.00W"]);
     let checked = glider();
     assert!(
         checked["dives"] == 0 && figures[1..].iter().all(|it| checked[it].is_null()),
@@ -139,9 +141,7 @@ fn a_floats_slope_reaches_back_and_a_buoy_has_no_dives() {
 
 #[test]
 fn commands_are_listed_with_their_state() {
-    let station = Station::empty();
-    let kept = own("fixtures/stores/2/.");
-    run(std::process::Command::new("cp").arg("-R").arg(kept).arg(station.path(""))).succeeded();
+    let station = kept_station(2);
     assert_says(&station.ok(&["report", "--since", "2020-01-01"]).out, &["Command 1 is delivered"]);
 
     let station = Station::new(&glider_table());

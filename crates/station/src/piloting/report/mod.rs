@@ -49,6 +49,8 @@ pub struct VehicleReport {
     /// Like its last fix, this may be from before the period.
     pub last_message: Option<DateTime<Utc>>,
     pub last_fix: Option<Position>,
+    /// Where the network has put it, if no fix is as recent.
+    pub estimate: Option<Position>,
     #[serde(flatten)]
     pub progress: Progress,
     /// Those that are under way, or have taken a step in the period.
@@ -178,6 +180,7 @@ impl Inspector<'_> {
             heard,
             last_message: status.last_message,
             last_fix: status.last_fix,
+            estimate: status.estimate_past_fix().filter(|estimate| !estimate.is_null()),
             progress,
             commands,
             foreign_commands,

@@ -3,6 +3,7 @@
 use std::fmt;
 
 use chrono::{DateTime, Utc};
+use sbdshore_archive::Position;
 
 use super::{Depths, Exception, Progress, Reading, Report, VehicleReport};
 use crate::format::{age, count, degrees_and_minutes, distance};
@@ -75,9 +76,11 @@ impl VehicleReport {
             Some(time) => format!("No message in this period; the last was {}", ago(time)),
             None => "No message has ever come".to_owned(),
         });
-        let fix =
-            self.last_fix.map(|it| format!("Fix {}, {}", degrees_and_minutes(&it), ago(it.time)));
-        lines.extend(fix);
+        for (source, place) in [("Fix", self.last_fix), ("Network's estimate", self.estimate)] {
+            let line =
+                |it: Position| format!("{source} {}, {}", degrees_and_minutes(&it), ago(it.time));
+            lines.extend(place.map(line));
+        }
         lines.extend(self.progress.lines());
         let own = self
             .commands
