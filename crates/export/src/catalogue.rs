@@ -2,7 +2,7 @@
 
 use sbdshore_observations::{Contents, Dives, PROFILES, Schema, Variable, variable};
 
-use crate::{Error, Notes, Request, messages};
+use crate::{Error, Exporter, Notes, Request, messages};
 
 pub(crate) const ENSEMBLES: &str = "ensembles";
 pub(crate) const WAVES: &str = "waves";
@@ -47,6 +47,19 @@ pub(crate) fn available(vehicles: &[Dives]) -> Vec<String> {
         names.push(SESSIONS.to_owned());
     }
     names
+}
+
+/// The vehicle's tables that would have rows in a format that takes `--table`.
+pub fn tables_of(dives: &Dives, exporter: &Exporter) -> Vec<String> {
+    let vehicles = std::slice::from_ref(dives);
+    let is_in_netcdf = |table: &str| {
+        [ENSEMBLES, ENGINEERING].contains(&table)
+            || profile_variables(vehicles, table).is_some()
+            || messages::is_message(vehicles, table)
+    };
+    let mut tables = available(vehicles);
+    tables.retain(|table| exporter.name != "netcdf" || is_in_netcdf(table));
+    tables
 }
 
 pub(crate) fn has_table(vehicles: &[Dives], table: &str) -> bool {

@@ -20,7 +20,7 @@ mod track;
 mod upgrade;
 pub mod xbt;
 
-pub use catalogue::SESSIONS;
+pub use catalogue::{SESSIONS, tables_of};
 pub use centres::{MissingMetadata, NamedFile};
 pub use error::Error;
 pub use exporter::{EXPORTERS, ExportFlag, Exporter, Notes};

@@ -102,6 +102,11 @@ impl Dive {
         found.map(|reading| reading.value)
     }
 
+    /// Without the exception bits: `exceptions` has those in words, and some are no exception.
+    pub fn engineering_for_people(&self) -> impl Iterator<Item = &Reading> {
+        self.engineering.iter().filter(|reading| reading.variable.name != "exception_bits")
+    }
+
     /// The last valid fix of a phase.
     pub(crate) fn fix_at(&self, phase: u8) -> Option<Position> {
         self.fixes.iter().rev().filter(|fix| fix.phase == phase).find_map(position_of)
@@ -137,6 +142,26 @@ impl Reading {
     pub fn new(name: impl Into<Cow<'static, str>>, value: impl Into<f64>) -> Self {
         Self { variable: Variable::named(name), value: tidy(value.into()) }
     }
+
+    pub fn with_unit(&self) -> String {
+        match &*self.variable.unit.symbol {
+            "bits" => format!("{:#06x}", self.value as u32),
+            symbol => format!("{} {symbol}", self.value),
+        }
+    }
+}
+
+/// When in a dive a fix was taken, in words.
+pub fn phase_of(fix: &Fix) -> &'static str {
+    let phases = [
+        "start of mission",
+        "start of dive",
+        "end of dive",
+        "ABORT",
+        "end of operation",
+        "self-test",
+    ];
+    phases.get(usize::from(fix.phase)).unwrap_or(&"fix")
 }
 
 /// Where a fix puts the vehicle, if it is valid and on the Earth.

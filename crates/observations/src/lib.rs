@@ -43,7 +43,7 @@ pub use calibration::AppliedScale;
 pub use contents::{Contents, DiveSummary, Schema};
 pub use current::Current;
 pub use deployment::{Deployment, KnownVehicle, Mission};
-pub use dive::{Dive, Launch, Place, Reading, TimeAndPlace, position_of};
+pub use dive::{Dive, Launch, Place, Reading, TimeAndPlace, phase_of, position_of};
 pub use dives::Dives;
 pub use messages::{MessageField, MessageTable};
 pub use problem::{Error, FixFault, Problem};

@@ -19,6 +19,15 @@ export function element(tag, text = "", className = "") {
 }
 
 /**
+ * Leaves equal text alone, and so any selection in it.
+ * @param {Element} target
+ * @param {string} text
+ */
+export function setText(target, text) {
+  if (target.textContent !== text) target.textContent = text;
+}
+
+/**
  * A colour of the style sheet, for a canvas.
  * @param {string} name
  */
@@ -26,9 +35,10 @@ export function colour(name) {
   return getComputedStyle(document.documentElement).getPropertyValue(`--${name}`).trim();
 }
 
-/** @param {string} url */
-export async function get(url) {
-  const response = await fetch(url, { signal: AbortSignal.timeout(30_000) });
-  if (!response.ok) throw new Error(`${url} answered ${response.status}`);
-  return response;
+/**
+ * A canvas keeps its colours, so it must be drawn again when light mode changes to dark.
+ * @param {() => void} redraw
+ */
+export function onNewColours(redraw) {
+  matchMedia("(prefers-color-scheme: dark)").addEventListener("change", redraw);
 }

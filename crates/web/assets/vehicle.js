@@ -1,66 +1,88 @@
-// Lays out one vehicle's plots.
+// The page of a vehicle, or of one of its dives: lays out the map and the plots.
 
+import { followData } from "./data.js";
 import { byId, element } from "./dom.js";
-import { profiles, section, trend, utc } from "./plots.js";
+import { TrackMap } from "./map/track.js";
+import { Panel } from "./plots/panel.js";
+import { profiles } from "./plots/profiles.js";
+import { section } from "./plots/section.js";
+import { series, trend } from "./plots/trend.js";
+import { tsDiagram } from "./plots/ts.js";
+import { stamped } from "./plots/words.js";
 
 /** How many trends show until all are asked for. The server puts the vital ones first. */
 const FIRST_TRENDS = 6;
+const DOPPLER_CAVEAT = "Velocities are relative to the first cell, some metres below the glider.";
 
-export class VehiclePlots {
-  /** @type {import("./plots.js").Figure[]} */
-  #figures = [];
-  /** @type {Plots | undefined} */
-  #plots;
-  #allTrends = false;
+const map = new TrackMap(byId("map"));
+/** @type {Record<string, Panel | undefined>} */
+const panels = Object.fromEntries(
+  [...document.querySelectorAll(".panel .figures")].map(({ id }) => [id, new Panel(id)]),
+);
+const divesUrl = document.querySelector("header a[href$='/dive']")?.getAttribute("href");
 
-  constructor() {
-    byId("all-trends").addEventListener("click", () => {
-      this.#allTrends = !this.#allTrends;
-      if (this.#plots) this.show(this.#plots);
-    });
-  }
+/** @type {DiveLink | undefined} */
+const diveLink = divesUrl ? (dive, time) => `${divesUrl}?number=${dive}&near=${time}` : undefined;
 
-  /** @param {Plots} plots */
-  show(plots) {
-    this.#plots = plots;
-    const { sensors, trends, notes } = plots;
-    // The old figures go last, so that the page keeps its height and its place.
-    const old = this.#figures.splice(0);
-    this.#fill(
-      "profiles",
-      sensors.filter((sensor) => sensor.profiles.length > 0),
-      (parent, sensor) => profiles(parent, sensor, plots),
-    );
-    this.#fill(
-      "sections",
-      sensors.filter((sensor) => sensor.section.length > 0),
-      (parent, sensor) => section(parent, sensor, plots),
-    );
-    this.#fill("trends", this.#allTrends ? trends : trends.slice(0, FIRST_TRENDS), (parent, each) =>
-      trend(parent, each, plots),
-    );
-    for (const figure of old) figure.remove();
+/** @param {Sensor} sensor */
+const isDoppler = (sensor) => sensor.name.startsWith("doppler.");
 
-    const shown = sensors[0]?.profiles ?? [];
-    const latest = shown.at(-1);
-    const when = latest?.time ? `, ${utc(latest.time)}` : "";
-    const before = shown.length > 1 ? `, over the ${shown.length - 1} before it` : "";
-    byId("latest").textContent = latest ? `${plots.noun} ${latest.dive}${when}${before}` : "";
-    byId("all-trends").hidden = trends.length <= FIRST_TRENDS;
-    byId("all-trends").textContent = this.#allTrends ? "Show fewer" : `Show all ${trends.length}`;
-    byId("notes").replaceChildren(...notes.map((note) => element("li", note)));
-  }
-
-  /**
-   * Draws a figure for each item, or hides the panel if there is none.
-   * @template Item
-   * @param {string} id
-   * @param {Item[]} items
-   * @param {(parent: HTMLElement, item: Item) => import("./plots.js").Figure} draw
-   */
-  #fill(id, items, draw) {
-    const parent = byId(id);
-    parent.closest("section")?.toggleAttribute("hidden", items.length === 0);
-    this.#figures.push(...items.map((item) => draw(parent, item)));
-  }
+/** @param {Plots} plots */
+function profilesCaption({ noun, latest, sensors, dives, times }) {
+  if (!latest) return "";
+  const counts = sensors.map((each) => each.profiles.length - Number(each.has_latest));
+  const before = Math.max(0, ...counts);
+  const over = before > 0 ? `, over the ${before} before it` : "";
+  const isOvertaken = (times.at(-1) ?? 0) > (latest.time ?? Infinity);
+  const since = isOvertaken ? `. The latest ${noun}, ${dives.at(-1)}, has no profile.` : "";
+  return `${stamped(noun, latest)}${over}${since}`;
 }
+
+/** @param {Plots} plots */
+function showProfiles(plots) {
+  const drawings = plots.sensors
+    .filter((sensor) => !isDoppler(sensor))
+    .map((sensor) => profiles(sensor, plots));
+  if (plots.ts) drawings.push(tsDiagram(plots.ts, plots));
+  panels.profiles?.show(drawings, profilesCaption(plots));
+  const doppler = plots.sensors.filter(isDoppler).map((sensor) => profiles(sensor, plots));
+  panels.doppler?.show(doppler, DOPPLER_CAVEAT);
+}
+
+/** @param {Waves | undefined} waves */
+function showWaves(waves) {
+  if (!waves) return panels.waves?.show([]);
+  const drawings = [
+    ...waves.series.map((each) => series(each)),
+    ...waves.trends.map((each) => trend(each, waves, "burst")),
+  ];
+  const caption = `${stamped("burst", waves.latest)}, and then the mean and standard deviation of each burst. These are values as measured, and not wave heights.`;
+  panels.waves?.show(drawings, caption);
+}
+
+/** @param {Plots} plots */
+function show(plots) {
+  const { noun, sensors, trends, notes } = plots;
+  showProfiles(plots);
+  showWaves(plots.waves);
+  const hint = diveLink ? `A click opens that ${noun}.` : "";
+  const inSections = sensors.filter((sensor) => sensor.section.length > 0);
+  panels.sections?.show(
+    inSections.map((sensor) => section(sensor, plots, diveLink)),
+    hint,
+  );
+  panels.series?.show((plots.series ?? []).map((each) => series(each, each.unit === "dbar")));
+  panels.trends?.show(
+    trends.map((each, i) => ({
+      ...trend(each, plots, noun, diveLink),
+      isMinor: i >= FIRST_TRENDS,
+    })),
+    hint,
+  );
+  const items = notes.map((note) => element("li", note));
+  Idiomorph.morph(byId("notes"), items, { morphStyle: "innerHTML" });
+  map.show(plots);
+}
+
+followData(show);
+document.getElementById("tail")?.scrollTo(0, 1e9);

@@ -5,22 +5,23 @@ use std::io::{self, BufWriter, Read, Seek};
 use std::sync::Arc;
 
 use axum::body::Body;
-use axum::extract::{Path, State};
+use axum::extract::{Path, Query, State};
 use axum::http::header::{CONTENT_DISPOSITION, CONTENT_LENGTH, CONTENT_TYPE};
 use axum::response::{IntoResponse, Response};
 use futures_util::stream;
-use sbdshore_archive::Platform;
-use sbdshore_export::{EXPORTERS, Error, ExportFlag, Exporter, Request, Source};
-use sbdshore_observations::platform::is_interpreted;
+use sbdshore_export::{EXPORTERS, Error, Exporter, Request, Source};
+use serde::Deserialize;
 
+use crate::archive::Archive;
 use crate::error::Failure;
-use crate::site::{Archive, Site, blocking};
+use crate::pages::encoded;
+use crate::site::{Site, blocking};
 
 const CHUNK_BYTES: u64 = 64 << 10;
 
 pub(crate) struct Download {
     /// `None` for the archive itself.
-    exporter: Option<&'static Exporter>,
+    pub(crate) exporter: Option<&'static Exporter>,
     pub(crate) label: &'static str,
     pub(crate) extension: &'static str,
     media_type: &'static str,
@@ -42,30 +43,30 @@ impl Download {
         });
         [ARCHIVE].into_iter().chain(exports)
     }
+}
 
-    /// Whether there can be anything in it.
-    pub(crate) fn suits(&self, platform: Platform) -> bool {
-        // Any vehicle has a track, if only by the network's estimates.
-        let is_table = self.exporter.is_some_and(|it| it.flags.contains(&ExportFlag::Table));
-        !is_table || is_interpreted(platform)
-    }
+#[derive(Deserialize)]
+pub(crate) struct Choice {
+    /// As for `export --table`.
+    table: Option<String>,
 }
 
 pub(crate) async fn serve(
     State(site): State<Arc<Site>>,
     Path((mission, serial, extension)): Path<(String, String, String)>,
+    Query(Choice { table }): Query<Choice>,
 ) -> Result<Response, Failure> {
     let download =
         Download::all().find(|each| each.extension == extension).ok_or(Failure::NotFound)?;
     let archive = site.archive(mission, &serial)?;
-    let name = archive.path.with_extension(download.extension);
+    let suffix = table.as_ref().map(|table| format!("-{}", encoded(table))).unwrap_or_default();
     let disposition =
-        format!("attachment; filename=\"{}\"", name.file_name().unwrap_or_default().display());
+        format!("attachment; filename=\"{:04}{suffix}.{extension}\"", archive.serial());
     let file = match download.exporter {
         None => blocking(move || Ok(File::open(&archive.path)?)).await?,
         Some(exporter) => {
             let turn = site.exporting.clone().lock_owned().await;
-            blocking(move || export(&archive, exporter).inspect(|_| drop(turn))).await?
+            blocking(move || export(&archive, exporter, table).inspect(|_| drop(turn))).await?
         }
     };
     let length = file.metadata()?.len();
@@ -78,10 +79,15 @@ pub(crate) async fn serve(
 }
 
 /// Into a file with no name, so that a slow reader holds no memory.
-fn export(archive: &Archive, exporter: &'static Exporter) -> Result<File, Failure> {
+fn export(
+    archive: &Archive,
+    exporter: &'static Exporter,
+    table: Option<String>,
+) -> Result<File, Failure> {
     let source = Source::Archives(vec![archive.dives()?]);
     let mut out = BufWriter::new(tempfile::tempfile().map_err(Failure::Scratch)?);
-    match Request::new(exporter, sbdshore_station::now()).write(source, &mut out, &mut Vec::new()) {
+    let request = Request { table, ..Request::new(exporter, sbdshore_station::now()) };
+    match request.write(source, &mut out, &mut Vec::new()) {
         Err(Error::Io(error)) => return Err(Failure::Scratch(error)),
         Err(Error::Archive(error)) => return Err(error.into()),
         written => written.map_err(Failure::NothingToExport)?,

@@ -1,13 +1,24 @@
 use std::io;
 
+use axum::Extension;
+use axum::extract::Request;
 use axum::http::StatusCode;
-use axum::response::{IntoResponse, Response};
+use axum::http::header::ACCEPT;
+use axum::middleware::Next;
+use axum::response::{Html, IntoResponse, Response};
+use sbdshore_station::FileKey;
+
+use crate::pages;
 
 /// Why one request has no answer.
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum Failure {
     #[error("there is no such page")]
     NotFound,
+    #[error("the station's configuration has no vehicle {serial:04} on the mission {mission}")]
+    NoVehicle { mission: String, serial: u32 },
+    #[error("{0}")]
+    NoDive(String),
     #[error("this page answers only as localhost or 127.0.0.1")]
     ForeignHost,
     #[error("there is nothing to download: {0}")]
@@ -24,10 +35,36 @@ pub(crate) enum Failure {
     Fault,
 }
 
+impl Failure {
+    pub(crate) fn no_vehicle(file: &FileKey, serial: u32) -> Self {
+        Self::NoVehicle { mission: file.folder().to_owned(), serial }
+    }
+}
+
+/// The words of a failure, which travel with its answer.
+#[derive(Clone)]
+struct Reason(String);
+
+/// Gives a browser a failure as a page, with a way back. Programs get its words alone.
+pub(crate) async fn explain_to_people(request: Request, next: Next) -> Response {
+    let accepted = request.headers().get(ACCEPT).and_then(|value| value.to_str().ok());
+    let wants_page = accepted.is_some_and(|types| types.contains("text/html"));
+    let response = next.run(request).await;
+    match response.extensions().get() {
+        Some(Reason(reason)) if wants_page => {
+            (response.status(), Html(pages::failure(reason).into_string())).into_response()
+        }
+        _ => response,
+    }
+}
+
 impl IntoResponse for Failure {
     fn into_response(self) -> Response {
         let status = match &self {
-            Self::NotFound | Self::NothingToExport(_) => StatusCode::NOT_FOUND,
+            Self::NotFound
+            | Self::NoVehicle { .. }
+            | Self::NoDive(_)
+            | Self::NothingToExport(_) => StatusCode::NOT_FOUND,
             Self::Archive(error) if error.kind() == io::ErrorKind::NotFound => {
                 StatusCode::NOT_FOUND
             }
@@ -37,6 +74,6 @@ impl IntoResponse for Failure {
             }
             Self::Fault => StatusCode::INTERNAL_SERVER_ERROR,
         };
-        (status, format!("{self}\n")).into_response()
+        (status, Extension(Reason(self.to_string())), format!("{self}\n")).into_response()
     }
 }

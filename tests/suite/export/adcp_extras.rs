@@ -18,7 +18,7 @@ fn as_second(mut blocks: Vec<Vec<u8>>) -> Vec<Vec<u8>> {
 }
 
 /// One ensemble with two profiles and a fifth beam, and one with a second profile alone.
-pub(super) fn frames() -> Vec<u8> {
+pub(crate) fn frames() -> Vec<u8> {
     let fifth = [
         block(0x0f01, 40, &[(2, &words(&[3, 1, 100, 188]))]),
         block(0x0a00, 8, &[(2, &words(&[-50, i16::MIN, 70]))]),

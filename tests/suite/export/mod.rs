@@ -1,7 +1,7 @@
 //! From archives, drop files and PD0 files to the files that science wants.
 
 mod adcp;
-mod adcp_extras;
+pub(crate) mod adcp_extras;
 mod bufr;
 mod centres;
 mod command;

@@ -1,4 +1,4 @@
-//! The page in headless Chromium. `crates/web/browser/check.js` has what is looked at.
+//! The page in headless Chromium. `crates/web/browser/scenes` has what is looked at.
 
 use std::io::{BufRead, BufReader};
 use std::process::{Command, Stdio};
@@ -6,31 +6,81 @@ use std::process::{Command, Stdio};
 use sbdshore_sim::spray::Fix;
 use sbdshore_tests::own;
 
+use super::scenery::Scenery;
 use super::*;
 
-/// Plays a scene, and delivers `later` when the scene asks for mail.
-fn play(scene: &str, site: Site, later: &[Session]) {
+/// Plays a scene, and takes each step that it asks for.
+fn play(scene: &str, address: &str, mut take_step: impl FnMut(&str)) {
     let mut node = Command::new("node")
         .arg(own("../crates/web/browser/check.js"))
-        .args([scene, &format!("http://{}", site.address)])
+        .args([scene, &format!("http://{address}")])
+        .stdin(Stdio::piped())
         .stdout(Stdio::piped())
         .spawn()
         .expect("node must be installed");
-    for line in BufReader::new(node.stdout.take().unwrap()).lines() {
-        assert_eq!(line.unwrap(), "send mail");
-        site.mailbox.deliver(emails(later));
+    let mut answers = node.stdin.take().unwrap();
+    for step in BufReader::new(node.stdout.take().unwrap()).lines() {
+        take_step(&step.unwrap());
+        writeln!(answers, "done").unwrap();
     }
     assert!(node.wait().unwrap().success());
-    site.daemon.stop();
+}
+
+fn play_with_troubles(scene: &str) {
+    let mut scenery = Scenery::start();
+    let address = scenery.site.address.clone();
+    play(scene, &address, |step| scenery.take_step(step));
+    scenery.site.daemon.stop();
 }
 
 #[test]
 #[ignore = "needs chromium, and .ci/web to have run"]
 fn plots_have_data_and_follow_new_mail_with_no_console_error() {
-    let (fleet, mut sessions) = Fleet::after(60);
+    let (fleet, mut sessions) = Fleet::after(40);
     let lost = sessions.iter().rposition(|session| session.imei == imei_of(8123)).unwrap() - 1;
     sessions.remove(lost);
-    play("fleet", Site::start(&fleet.mission(), &sessions), &fleet.round_with_markup());
+    let mooring = sessions.iter().rfind(|session| session.imei == imei_of(50)).unwrap();
+    let (next_momsn, time) = (mooring.momsn + 1, mooring.time);
+    let mission = fleet.mission();
+    let mut later = fleet.round_with_markup();
+    later.retain(|session| session.imei != imei_of(50));
+    let bursts =
+        (1..=3).map(|burst| adcp::burst(burst, time - TimeDelta::hours(4 - i64::from(burst))));
+    let frames = bursts.flatten().zip(next_momsn..);
+    sessions.extend(frames.map(|(frame, momsn)| Session::new(imei_of(50), momsn, time, frame)));
+    let site = Site::start(&mission, &sessions);
+    play("plots", &site.address, |_| site.mailbox.deliver(emails(&later)));
+    site.daemon.stop();
+}
+
+#[test]
+#[ignore = "needs chromium, and .ci/web to have run"]
+fn the_fleet_shows_new_trouble_under_a_selection_and_finds_it() {
+    play_with_troubles("fleet");
+}
+
+#[test]
+#[ignore = "needs chromium, and .ci/web to have run"]
+fn a_vehicles_page_stays_in_place_and_shows_what_has_stopped() {
+    play_with_troubles("vehicle");
+}
+
+#[test]
+#[ignore = "needs chromium, and .ci/web to have run"]
+fn a_hung_daemon_and_a_removed_vehicle_are_told_with_their_reasons() {
+    play_with_troubles("outages");
+}
+
+#[test]
+#[ignore = "needs chromium, and .ci/web to have run"]
+fn each_dive_has_its_own_address_across_a_restart() {
+    play_with_troubles("dives");
+}
+
+#[test]
+#[ignore = "needs chromium, and .ci/web to have run"]
+fn the_recovery_view_steers_a_boat_with_and_without_scripts() {
+    play_with_troubles("recovery");
 }
 
 #[test]
@@ -55,5 +105,6 @@ fn four_thousand_vehicles_and_two_thousand_dives_stay_usable() {
     for (path, most_kb) in [("/", 100), ("/api/fleet", 600), ("/api/vehicle/m/1", 2000)] {
         assert!(site.text(path).len() < most_kb << 10, "{path}");
     }
-    play("large", site, &[]);
+    play("large", &site.address, |step| panic!("there is no step {step:?}"));
+    site.daemon.stop();
 }

@@ -1,7 +1,7 @@
 //! The plots of a device that has a layout.
 
 use sbdshore_sim::gateway::Modem;
-use sbdshore_tests::hour;
+use sbdshore_tests::{csv_rows, hour, wait_until};
 use serde_json::json;
 
 use super::Site;
@@ -28,4 +28,12 @@ fn each_field_has_a_plot_and_each_fix_is_on_the_map() {
     assert!(trends.contains(&height), "{plots}");
     assert_eq!(plots["sensors"][0]["profiles"][0]["values"], json!(vec![3.0; 55]));
     assert!(site.text("/vehicle/m/7/csv").starts_with("time,fix_count,latitude"));
+
+    let url = "/vehicle/m/7/csv?table=waves";
+    wait_until("each message is offered", || site.text("/vehicle/m/7").contains(url));
+    let answer = site.get(url);
+    assert!(answer.head.contains("filename=\"0007-waves.csv\""), "{}", answer.head);
+    assert_eq!(csv_rows(&answer.body)[0]["significant_height"], "1.5");
+    assert_eq!(site.get("/vehicle/m/7/nc?table=waves").code, 200);
+    assert_eq!(site.get("/vehicle/m/7/csv?table=%0d%0ax").code, 404);
 }

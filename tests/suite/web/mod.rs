@@ -1,8 +1,11 @@
 //! The fleet page, served by the real daemon.
 
+mod adcp;
 mod browser;
+mod dives;
 mod layout;
 mod routes;
+mod scenery;
 
 use std::io::{Read, Write};
 use std::net::TcpStream;

@@ -24,6 +24,8 @@ fn the_pages_show_health_gaps_and_new_mail_with_markup_as_text() {
     assert!(float.contains(&format!("<li>MOMSN {} ", lost.momsn)), "{float}");
     assert!(float.contains("dive 3 lacks packet 1 of"), "{float}");
 
+    assert!(site.text("/vehicle/m/8123/dive/3").contains("dive 3 is incomplete"));
+
     site.mailbox.deliver(emails(&fleet.round_with_markup()));
     wait_until("the echo shows", || site.text("/vehicle/m/12").contains("&lt;img src=x"));
     for path in ["/vehicle/m/12", "/?q=%22%3E%3Cimg%3E"] {
@@ -209,9 +211,11 @@ fn a_reload_adds_vehicles_and_starts_and_stops_the_page() {
     assert!(get("/").body.contains("No mission has a vehicle yet"));
 
     station.write("missions/line 90.toml", glider_table());
+    station.write("missions/santa-barbara.toml", super::scenery::Spray::table(13));
     daemon.signal(Signal::HUP);
     wait_until("the vehicle shows", || get("/").body.contains("/vehicle/line%2090/12"));
     assert!(get("/vehicle/line%2090/12").body.contains("no mail yet"));
+    assert!(get("/").body.contains("santa-barbara · spray"));
     assert!(get("/api/vehicle/line%2090/12").body.starts_with(r#"{"track":[]"#));
 
     station.write("station.toml", "");

@@ -101,8 +101,3 @@ pub enum Claim {
 pub(crate) fn interpreter_of(platform: Platform) -> Option<&'static dyn Interpreter> {
     INTERPRETERS.iter().copied().find(|interpreter| interpreter.reads(platform))
 }
-
-/// Whether a platform's archive can hold anything in physical units.
-pub fn is_interpreted(platform: Platform) -> bool {
-    interpreter_of(platform).is_some()
-}

@@ -6,9 +6,7 @@ use sbdshore_archive::Position;
 use sbdshore_station::Inspector;
 use sbdshore_station::config::Config;
 use sbdshore_station::format::{age, degrees_and_minutes, distance};
-use sbdshore_station::piloting::{
-    Activity, Basis, Expected, Leg, Movement, Place, RangeAndBearing, Whereabouts,
-};
+use sbdshore_station::piloting::{Basis, Leg, Movement, Place, RangeAndBearing, Whereabouts};
 use sbdshore_station::status::VehicleStatus;
 use serde_json::{Value, json};
 
@@ -144,7 +142,7 @@ fn conclusions(found: &Whereabouts, boat: Option<Position>) -> Vec<String> {
         Ok(expected) => {
             let (place, radius) = (both_ways(&expected.place), distance(expected.radius_km));
             add("Expected now:", format!("{place}  within {radius}, 19 times in 20"));
-            add("", grounds(expected, found));
+            add("", found.grounds(expected));
         }
         Err(reason) => add("Expected now:", format!("not known. {reason}")),
     }
@@ -158,15 +156,4 @@ fn conclusions(found: &Whereabouts, boat: Option<Position>) -> Vec<String> {
         }
     }
     lines
-}
-
-fn grounds(expected: &Expected, found: &Whereabouts) -> String {
-    let (basis, old) = (expected.basis.words(), age(found.time - expected.basis_time));
-    let how = match (expected.extrapolated, found.activity) {
-        (false, _) => "as its motion is not known",
-        (true, Activity::Surface) => "carried on by its surface drift",
-        (true, Activity::Diving) => "carried on as over its last dives",
-    };
-    let warning = if found.activity == Activity::Diving { " It may be under water." } else { "" };
-    format!("That is the {basis} of {old} ago, {how}.{warning}")
 }

@@ -43,6 +43,9 @@ pub struct VehicleStatus {
     pub flags: Vec<String>,
     pub missing_momsn: Vec<[u16; 2]>,
     pub waiting: Vec<WaitingStatus>,
+    /// Whether its mission file has `recovery = true`.
+    #[serde(skip)]
+    pub recovery: bool,
     /// Its latest fixes, oldest first.
     #[serde(skip)]
     pub fixes: Vec<Position>,
@@ -166,6 +169,7 @@ impl Status {
                     settled: each.settled,
                 })
                 .collect(),
+            recovery: vehicle.recovery,
             fixes: health.fixes.clone(),
             adrift_since: health.abort_began.or(weight_dropped.map(|dropped| dropped.at)),
             fixes_wanted_from: health.abort_began.or(wanted_from).filter(|_| active),

@@ -1,153 +1,56 @@
 //! The whole fleet: a table with the most urgent first, and a map.
 
-use std::cmp::Reverse;
-
 use maud::{Markup, html};
-use sbdshore_station::format::degrees_and_minutes;
-use sbdshore_station::status::{Level, Status, VehicleStatus};
-use serde::{Deserialize, Serialize};
+use sbdshore_station::status::{Level, Status};
 
-use super::{
-    Data, ago, badge, class_of, concerns, dive_of, encoded, layout, missing_count, or_dash,
+use super::layout::{Data, Kind, Page};
+use super::parts::{
+    State, ago, badges, encoded, last_dive, missing_count, mission_of, name_of, noun_of, or_dash,
     reading, state_of, url_of, with_code,
 };
+use super::places::position;
+use super::station;
 use crate::assets::fingerprint;
-use crate::plots::{Place, place};
+use crate::fleet::{Filter, Listed};
 
 /// Nobody reads more rows than this. The filter finds the others.
 const ROWS: usize = 100;
-const STATION_ITEMS: usize = 10;
-
-#[derive(Deserialize)]
-pub(crate) struct Filter {
-    #[serde(default)]
-    q: String,
-}
-
-impl Filter {
-    /// The vehicles that have each word somewhere in their names or state, the most urgent first.
-    pub(crate) fn apply<'a>(&self, status: &'a Status) -> Vec<&'a VehicleStatus> {
-        let query = self.q.to_lowercase();
-        let matches = |vehicle: &&VehicleStatus| {
-            let VehicleStatus { serial, mission, mission_name, platform, imei, .. } = vehicle;
-            let (imei, [_, state]) = (imei.map(|imei| imei.to_string()), state_of(vehicle));
-            let text =
-                format!("{serial:04} {mission} {mission_name} {platform} {state}").to_lowercase();
-            // Any short number is a part of many IMEIs.
-            let in_imei = |word: &str| {
-                word.len() > 5 && imei.as_ref().is_some_and(|imei| imei.contains(word))
-            };
-            query.split_whitespace().all(|word| text.contains(word) || in_imei(word))
-        };
-        let mut found: Vec<_> = status.vehicles.iter().filter(matches).collect();
-        found.sort_by_key(|each| (Reverse((each.active, each.level)), &each.mission, each.serial));
-        found
-    }
-}
-
-#[derive(Serialize)]
-pub(crate) struct Marker {
-    url: String,
-    name: String,
-    level: &'static str,
-    trail: Vec<Place>,
-}
-
-/// Past missions are on the map only when none of the `vehicles` is out.
-pub(crate) fn markers(vehicles: &[&VehicleStatus]) -> Vec<Marker> {
-    let any_out = vehicles.iter().any(|vehicle| vehicle.active);
-    let marker = |vehicle: &&VehicleStatus| {
-        let (name, trail) = match &vehicle.fixes[..] {
-            [] => (format!("{:04} est.", vehicle.serial), vec![place(&vehicle.last_estimate?)]),
-            fixes => (format!("{:04}", vehicle.serial), fixes.iter().map(place).collect()),
-        };
-        Some(Marker { url: url_of(vehicle), name, level: state_of(vehicle)[0], trail })
-    };
-    vehicles.iter().filter(|vehicle| vehicle.active == any_out).filter_map(marker).collect()
-}
+const REASONS: usize = 3;
 
 pub(crate) fn page(status: &Status, filter: &Filter) -> Markup {
-    let vehicles = filter.apply(status);
-    let states =
-        vehicles.iter().map(|each| (&each.mission, each.serial, each.sessions, state_of(each)));
+    let listed = filter.apply(status);
+    let states = listed.iter().map(|&Listed { vehicle: it, .. }| {
+        let times = [it.last_fix, it.last_estimate].map(|place| place.map(|place| place.time));
+        (&it.mission, it.serial, it.sessions, times, state_of(it))
+    });
     let data = Data {
         url: format!("/api/fleet?q={}", encoded(&filter.q)),
         version: fingerprint(states.collect::<Vec<_>>()),
-    };
-    let content = html! {
-        (station(status))
-        div #map role="region" aria-label="Map of the fleet" {}
-        section {
-            div.bar {
-                h2 { "Vehicles" }
-                form role="search" {
-                    input type="search" name="q" value=(filter.q) aria-label="Filter"
-                        placeholder="serial, mission, state" autocomplete="off";
-                }
-            }
-            div #vehicles data-live { (table(status, &vehicles)) }
-        }
     };
     let title = match status.level {
         Level::Ok => "Fleet".to_owned(),
         level => format!("{} Fleet", level.word()),
     };
-    layout(&title, "fleet", status, &data, content)
-}
-
-fn station(status: &Status) -> Markup {
-    let out = || status.vehicles.iter().filter(|vehicle| vehicle.active);
-    let (total, troubled) = (out().count(), out().filter(|each| each.level > Level::Ok).count());
-    let more = |count: usize, what: &str| {
-        html! {
-            @if count > STATION_ITEMS {
-                p.muted { "and " (count - STATION_ITEMS) " more " (what) (with_code("; `sbdshore status` lists all")) }
-            }
-        }
-    };
-    html! {
-        section #station .wide data-live {
+    let (time, links) = (Some(status.time), html! {});
+    Page { kind: Kind::Fleet, title, time, links, data: Some(data) }.around(html! {
+        (station::panel(status))
+        div #map role="region" aria-label="Map of the fleet" {}
+        section #list {
             div.bar {
-                h1 { "Station" }
-                (badge([class_of(status.level), status.level.word()]))
-                span { (total) " out" @if troubled > 0 { ", " (troubled) " in need of a look" } }
-                @for mailbox in &status.mailboxes {
-                    span.muted {
-                        (mailbox.name) ": "
-                        @match mailbox.last_contact {
-                            Some(time) => { "read " (ago(status, time)) }
-                            None => "never read",
-                        }
-                        @if let Some(trouble) = &mailbox.trouble { "; " (trouble) }
-                    }
-                }
-                @for listener in &status.listeners {
-                    span.muted {
-                        (listener.name) ": "
-                        @match listener.last_message {
-                            Some(time) => { "last message " (ago(status, time)) }
-                            None => "no message yet",
-                        }
-                        @if !listener.listening { "; not open" }
-                    }
+                h2 { "Vehicles" }
+                form role="search" {
+                    input type="search" name="q" value=(filter.q) aria-label="Filter"
+                        placeholder="serial, mission or trouble" autocomplete="off";
                 }
             }
-            (concerns(status.concerns.iter().take(STATION_ITEMS)))
-            (more(status.concerns.len(), "concerns"))
-            @for modem in status.unassigned.iter().take(STATION_ITEMS) {
-                p.muted {
-                    "Unassigned: " (modem.imei) ", " (modem.sessions) " session(s). To claim it: "
-                    code { (modem.claim_with) }
-                }
-            }
-            (more(status.unassigned.len(), "unassigned modems"))
+            div #vehicles data-live { (table(status, &listed)) }
         }
-    }
+    })
 }
 
-fn table(status: &Status, vehicles: &[&VehicleStatus]) -> Markup {
+fn table(status: &Status, listed: &[Listed]) -> Markup {
     html! {
-        @if vehicles.is_empty() {
+        @if listed.is_empty() {
             p.muted {
                 @if status.vehicles.is_empty() {
                     (with_code("No mission has a vehicle yet. `sbdshore mission add` adds one."))
@@ -157,40 +60,68 @@ fn table(status: &Status, vehicles: &[&VehicleStatus]) -> Markup {
         } @else {
             table {
                 thead { tr {
-                    @for name in ["Vehicle", "State", "Heard", "Dive", "Last fix", "Battery"] { th { (name) } }
+                    @for name in ["Vehicle", "State", "Heard", "Dive", "Position", "Battery"] { th { (name) } }
                 } }
-                tbody { @for vehicle in vehicles.iter().take(ROWS) { (row(status, vehicle)) } }
+                tbody { @for each in listed.iter().take(ROWS) { (row(status, each)) } }
             }
         }
-        @if vehicles.len() > ROWS {
-            p.muted { "The " (ROWS) " most urgent of " (vehicles.len()) ". The filter finds the others." }
+        @if listed.len() > ROWS {
+            p.muted { "The " (ROWS) " most urgent of " (listed.len()) ". The filter finds the others." }
         }
     }
 }
 
-fn row(status: &Status, vehicle: &VehicleStatus) -> Markup {
-    let missing = missing_count(vehicle);
+fn row(status: &Status, listed: &Listed) -> Markup {
+    let vehicle = listed.vehicle;
+    let url = url_of(vehicle);
+    let id = format!("row-{}", fingerprint(&url));
+    let noun = noun_of(vehicle).unwrap_or("dive");
     html! {
-        tr {
-            td {
-                a href=(url_of(vehicle)) { (format!("{:04}", vehicle.serial)) }
-                small { (vehicle.mission_name) " · " (vehicle.platform) }
+        tr id=(id) {
+            td.name {
+                a href=(url) { (name_of(vehicle)) }
+                small { (mission_of(vehicle)) " · " (vehicle.platform) }
             }
-            td.state {
-                (badge(state_of(vehicle)))
-                @for flag in &vehicle.flags { small { (flag) } }
-                @for command in status.commands_to(vehicle) { small { "command " (command.id) " " (command.state) } }
-                @if missing > 0 { small { (missing) " missing" } }
-                @if !vehicle.waiting.is_empty() { small { (vehicle.waiting.len()) " incomplete" } }
-            }
-            td data-label="Heard" { (or_dash(vehicle.last_message.map(|time| ago(status, time)))) }
-            td data-label="Dive" { (or_dash(dive_of(vehicle))) }
+            td.state { (badges(vehicle)) }
+            td data-label="heard" { (or_dash(vehicle.last_message.map(|time| ago(status, time)))) }
+            td data-label=(noun) { (or_dash(last_dive(vehicle))) }
             td.fix {
+                @if let Some(estimate) = vehicle.estimate_past_fix() {
+                    div.estimate id={ (id) "-estimate" } {
+                        (position(&estimate)) small { "network's estimate, " (ago(status, estimate.time)) }
+                    }
+                }
                 @if let Some(fix) = &vehicle.last_fix {
-                    (degrees_and_minutes(fix)) small { (ago(status, fix.time)) }
+                    div id={ (id) "-fix" } { (position(fix)) small { "fix, " (ago(status, fix.time)) } }
                 } @else { small { "no fix" } }
             }
-            td data-label="Battery" { (or_dash(reading(vehicle.battery_v, "V"))) }
+            td data-label="battery" { (or_dash(reading(vehicle.battery_v, "V"))) }
+            td.reasons { (reasons(status, listed)) }
         }
+    }
+}
+
+/// Why its state is what it is, and what else is under way.
+fn reasons(status: &Status, listed: &Listed) -> Markup {
+    let Listed { vehicle, concerns } = listed;
+    let is_untold = |flag: &&String| {
+        !concerns.iter().any(|it| it.summary.contains(*flag) || flag.starts_with(it.kind.name()))
+    };
+    let mut marks: Vec<String> = vehicle.flags.iter().filter(is_untold).cloned().collect();
+    marks.extend(status.commands_to(vehicle).map(|it| format!("command {} {}", it.id, it.state)));
+    let counts = [
+        (missing_count(vehicle) as usize, "missing"),
+        (vehicle.waiting.len(), "incomplete"),
+        (concerns.len().saturating_sub(REASONS), "more on its page"),
+    ];
+    let told = counts.iter().filter(|(count, _)| *count > 0);
+    marks.extend(told.map(|(count, what)| format!("{count} {what}")));
+    html! {
+        @for (concern, reason) in listed.reasons().take(REASONS) {
+            p class=(if concern.is_open() { State::from(concern.level).class } else { "idle" }) {
+                (reason) @if concern.acknowledged { " (acknowledged)" }
+            }
+        }
+        @if !marks.is_empty() { small { (marks.join(" · ")) } }
     }
 }

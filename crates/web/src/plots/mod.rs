@@ -1,156 +1,129 @@
-//! What a vehicle's map and plots are drawn from.
+//! What the map and the plots of a vehicle or a dive are drawn from.
+//!
+//! Each part has a bound that does not depend on the archive's size, and is built from one dive
+//! at a time.
 
 mod adcp;
-mod dives;
+mod casts;
+mod dive;
 mod messages;
+mod mission;
 mod profile;
+mod sampling;
+mod sensor;
+mod series;
+mod track;
+mod trends;
+mod ts;
+mod waves;
 
-use sbdshore_archive::Position;
-use sbdshore_observations::variable::SIGMA0;
 use sbdshore_observations::{Dives, Error, Variable};
 use serde::Serialize;
 
-use profile::Profile;
+use self::profile::Profile;
+use self::sensor::Sensor;
+use self::series::Series;
+use self::track::{CurrentVector, Track};
+pub(crate) use self::track::{Place, place};
+use self::trends::Trends;
+use self::ts::TsDiagram;
+use self::waves::Waves;
 
 const LATEST_PROFILES: usize = 6;
-const SECTION_COLUMNS: usize = 400;
 const TREND_POINTS: usize = 4000;
 const PROBLEMS: usize = 5;
 
-/// Latitude and longitude.
-pub(crate) type Place = [f64; 2];
-
-pub(crate) fn place(position: &Position) -> Place {
-    [position.latitude_deg, position.longitude_deg].map(rounded)
-}
-
 #[derive(Serialize)]
 pub(crate) struct Plots {
-    track: Vec<Place>,
-    /// The network's, from after the track ends.
-    #[serde(skip_serializing_if = "Vec::is_empty")]
-    estimates: Vec<Place>,
-    waypoints: Vec<Waypoint>,
+    #[serde(flatten)]
+    track: Track,
     #[serde(flatten)]
     measured: Measured,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    waves: Option<Waves>,
 }
 
-#[derive(Serialize)]
-struct Waypoint {
-    index: usize,
-    place: Place,
-}
-
-#[derive(Serialize)]
+#[derive(Default, Serialize)]
 struct Measured {
     /// What the vehicle calls a dive.
     noun: &'static str,
     level: Quantity,
     section_step: f64,
+    /// The dive whose profiles are drawn in bold.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    latest: Option<Stamp>,
     sensors: Vec<Sensor>,
     /// In metres, at the pressures of the latest profile.
     #[serde(skip_serializing_if = "Option::is_none")]
     depths: Option<Profile>,
-    dives: Vec<i64>,
-    times: Vec<i64>,
-    trends: Vec<Trend>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    ts: Option<TsDiagram>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    currents: Vec<CurrentVector>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    series: Vec<Series>,
+    #[serde(flatten)]
+    trends: Trends,
     notes: Vec<String>,
-    /// Whether the sections leave dives out.
-    #[serde(skip)]
-    sampled: bool,
 }
 
-#[derive(Serialize)]
+/// Which dive, ensemble or record some values are of.
+#[derive(Clone, Copy, Serialize)]
+struct Stamp {
+    dive: i64,
+    /// Unix seconds.
+    time: Option<i64>,
+}
+
+#[derive(Clone, Default, Serialize)]
 struct Quantity {
     name: String,
     label: String,
     unit: String,
-    /// Sections are most of a page's weight, so of the derived values only one has them.
-    #[serde(skip)]
-    has_section: bool,
 }
 
 impl Quantity {
     fn of(variable: &Variable) -> Self {
         let Variable { name, unit, .. } = variable;
-        Self {
-            name: name.to_string(),
-            label: variable.label(),
-            unit: unit.symbol.to_string(),
-            has_section: !variable.is_derived || *name == SIGMA0.name,
-        }
+        Self { name: name.to_string(), label: variable.label(), unit: unit.symbol.to_string() }
     }
 
     fn named(name: &'static str) -> Self {
         Self::of(&Variable::named(name))
     }
-}
 
-#[derive(Serialize)]
-struct Sensor {
-    #[serde(flatten)]
-    quantity: Quantity,
-    profiles: Vec<Profile>,
-    section: Vec<profile::Column>,
-}
-
-impl Sensor {
-    /// `None` if it has measured nothing.
-    fn of(
-        quantity: Quantity,
-        latest: impl Iterator<Item = Profile>,
-        columns: impl Iterator<Item = Profile>,
-        section_step: f64,
-    ) -> Option<Self> {
-        let profiles: Vec<_> = latest.filter(Profile::has_values).collect();
-        let columns = columns.take_while(|_| quantity.has_section);
-        let section: Vec<_> = columns.filter_map(|profile| profile.gridded(section_step)).collect();
-        (profiles.len() + section.len() > 0).then_some(Self { quantity, profiles, section })
+    /// Tells it from the same quantity in another table.
+    fn in_table(self, table: &str) -> Self {
+        let name = format!("{table}.{}", self.name);
+        let label = format!("{}: {}", table.replace('_', " "), self.label);
+        Self { name, label, ..self }
     }
 }
 
-#[derive(Serialize)]
-struct Trend {
-    #[serde(flatten)]
-    quantity: Quantity,
-    values: Vec<Option<f64>>,
-}
-
 impl Plots {
-    pub(crate) fn of(dives: &mut Dives) -> Result<Self, Error> {
+    pub(crate) fn of_mission(dives: &mut Dives) -> Result<Self, Error> {
         let mut measured = match dives.contents().ensembles.last() {
             Some(&latest_system) => adcp::measured(dives, latest_system)?,
             None if !dives.contents().messages.is_empty() => messages::measured(dives)?,
-            None => dives::measured(dives)?,
+            None => mission::measured(dives)?,
         };
-        let problems = dives.problems();
         let notes = &mut measured.notes;
-        if measured.sampled {
-            let noun = measured.noun;
-            notes.push(format!("The sections show an even sample of {noun}s. Downloads have all."));
-        }
+        let waves = Waves::of(dives, notes)?;
+        let track = Track::of_mission(dives.contents(), notes);
+        let problems = dives.problems();
         notes.extend(problems.iter().take(PROBLEMS).map(ToString::to_string));
         if problems.len() > PROBLEMS {
             notes.push(format!("and {} more such problems", problems.len() - PROBLEMS));
         }
-        let waypoints = dives.contents().waypoints.iter().map(|waypoint| Waypoint {
-            index: waypoint.index,
-            place: [waypoint.latitude_deg, waypoint.longitude_deg],
-        });
-        let track = dives.contents().track.iter().map(place).collect();
-        let estimates = dives.contents().estimated_track.iter().map(place).collect();
-        Ok(Self { track, estimates, waypoints: waypoints.collect(), measured })
+        Ok(Self { track, measured, waves })
     }
-}
 
-fn last<T>(count: usize, items: &[T]) -> &[T] {
-    &items[items.len().saturating_sub(count)..]
-}
-
-/// As many as a section has columns, evenly picked, with the last among them.
-fn columns<T: Copy>(items: &[T]) -> Vec<T> {
-    let stride = items.len().div_ceil(SECTION_COLUMNS).max(1);
-    items.iter().skip(items.len().saturating_sub(1) % stride).step_by(stride).copied().collect()
+    /// Of the dive at this place in the archive's contents.
+    pub(crate) fn of_dive(dives: &mut Dives, place: usize) -> Result<Self, Error> {
+        let dive = dives.get(place)?;
+        let track = Track::of_dive(&dive, dives.contents());
+        Ok(Self { track, measured: dive::measured(dives, place, dive)?, waves: None })
+    }
 }
 
 /// Finer than a plot or a map can show, and short in JSON.

@@ -2,14 +2,14 @@
 
 use serde::Serialize;
 
-use super::rounded;
+use super::{Stamp, rounded};
 
 const SECTION_CELLS: u16 = 125;
 
 #[derive(Serialize)]
 pub(super) struct Profile {
-    pub(super) dive: i64,
-    pub(super) time: Option<i64>,
+    #[serde(flatten)]
+    pub(super) stamp: Stamp,
     /// Rising.
     pub(super) levels: Vec<f64>,
     pub(super) values: Vec<Option<f64>>,
@@ -18,8 +18,9 @@ pub(super) struct Profile {
 #[derive(Serialize)]
 pub(super) struct Column {
     dive: i64,
-    time: i64,
-    values: Vec<Option<f64>>,
+    pub(super) time: i64,
+    /// NaN for no value, which JSON has as `null`. It takes a quarter of an `Option<f64>`'s memory.
+    values: Vec<f32>,
 }
 
 /// The height of a section's cells, from how deep each profile goes. One with a wild pressure must
@@ -45,8 +46,9 @@ impl Profile {
             let (upper, lower) = (self.values[above]?, self.values[below]?);
             Some(rounded(upper + (lower - upper) * (level - top) / (bottom - top)))
         };
-        let values: Vec<_> = (0..SECTION_CELLS).map(value).collect();
-        let time = self.time.filter(|_| values.iter().any(Option::is_some))?;
-        Some(Column { dive: self.dive, time, values })
+        let cells = (0..SECTION_CELLS).map(value);
+        let values: Vec<f32> = cells.map(|cell| cell.map_or(f32::NAN, |it| it as f32)).collect();
+        let time = self.stamp.time.filter(|_| values.iter().any(|value| !value.is_nan()))?;
+        Some(Column { dive: self.stamp.dive, time, values })
     }
 }

@@ -7,7 +7,9 @@ use std::fs::File;
 
 use anyhow::{Context, Result, bail};
 use sbdshore_archive::Position;
-use sbdshore_observations::{Column, Dive, Dives, PROFILES, Reading, Table, position_of, variable};
+use sbdshore_observations::{
+    Column, Dive, Dives, PROFILES, Table, phase_of, position_of, variable,
+};
 use sbdshore_station::config::Config;
 use sbdshore_station::format::degrees_and_minutes;
 
@@ -81,15 +83,13 @@ fn show_dive(dive: &Dive) -> Result<()> {
     for command in &dive.commands {
         say!("Command echoed: {}", sbdshore_gateway::printable(command));
     }
-    // The flags say in words what these bits do, and some of them are no exception.
-    let readings: Vec<_> =
-        dive.engineering.iter().filter(|it| it.variable.name != "exception_bits").collect();
+    let readings: Vec<_> = dive.engineering_for_people().collect();
     if !readings.is_empty() {
         say!("");
     }
     for pair in readings.chunks(2) {
         let cells =
-            pair.iter().map(|it| format!("{:>27} {:<14}", it.variable.label(), with_unit(it)));
+            pair.iter().map(|it| format!("{:>27} {:<14}", it.variable.label(), it.with_unit()));
         say!("{}", cells.collect::<String>().trim_end());
     }
     for table in dive.profiles.iter().filter(|table| table.name != PROFILES).chain(&dive.series) {
@@ -105,30 +105,14 @@ fn show_dive(dive: &Dive) -> Result<()> {
     dive.profile(PROFILES).map_or(Ok(()), show_profile)
 }
 
-fn with_unit(Reading { variable, value }: &Reading) -> String {
-    match &*variable.unit.symbol {
-        "bits" => format!("{:#06x}", *value as u32),
-        symbol => format!("{value} {symbol}"),
-    }
-}
-
 fn show_places(dive: &Dive) -> Result<()> {
     let place = |place: &Position| {
         format!("{}  {}", place.time.format("%Y-%m-%d %H:%MZ"), degrees_and_minutes(place))
     };
     for fix in &dive.fixes {
-        let phase = [
-            "start of mission",
-            "start of dive",
-            "end of dive",
-            "ABORT",
-            "end of operation",
-            "self-test",
-        ]
-        .get(usize::from(fix.phase));
         let position =
             position_of(fix).map_or_else(|| "no valid fix".to_owned(), |position| place(&position));
-        say!("  {:<17} {position}", phase.unwrap_or(&"fix"));
+        say!("  {:<17} {position}", phase_of(fix));
     }
     if let Some(position) = dive.at.position().filter(|_| dive.fixes.is_empty()) {
         say!("  {}", place(&position));

@@ -152,6 +152,19 @@ impl Inspector<'_> {
 }
 
 impl Whereabouts {
+    /// What its expected place rests on, as sentences.
+    pub fn grounds(&self, expected: &Expected) -> String {
+        let (basis, old) = (expected.basis.words(), age(self.time - expected.basis_time));
+        let how = match (expected.extrapolated, self.activity) {
+            (false, _) => "as its motion is not known",
+            (true, Activity::Surface) => "carried on by its surface drift",
+            (true, Activity::Diving) => "carried on as over its last dives",
+        };
+        let warning =
+            if self.activity == Activity::Diving { " It may be under water." } else { "" };
+        format!("That is the {basis} of {old} ago, {how}.{warning}")
+    }
+
     /// The latest place that was measured, and by what.
     pub fn last_known(&self) -> Option<(Basis, Position)> {
         let estimate = self.estimates.first().map(|&place| (Basis::Estimate, place));

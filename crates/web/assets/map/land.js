@@ -1,6 +1,6 @@
 // The coastline, from world-atlas's TopoJSON.
 
-import { get } from "./dom.js";
+import { get } from "../request.js";
 
 /**
  * @typedef {object} Topology
