@@ -45,6 +45,7 @@ const FILES: &[(&str, &[u8])] = embedded![
     "styles/map.css",
     "styles/plots.css",
     "styles/recovery.css",
+    "styles/report.css",
     "styles/vehicle.css",
     "vehicle.js",
     "vendor/idiomorph/LICENSE",

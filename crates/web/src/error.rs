@@ -7,6 +7,7 @@ use axum::http::header::ACCEPT;
 use axum::middleware::Next;
 use axum::response::{Html, IntoResponse, Response};
 use sbdshore_station::FileKey;
+use sbdshore_station::piloting::SinceError;
 
 use crate::pages;
 
@@ -19,6 +20,8 @@ pub(crate) enum Failure {
     NoVehicle { mission: String, serial: u32 },
     #[error("{0}")]
     NoDive(String),
+    #[error("`since` names no period: {0}")]
+    Period(#[from] SinceError),
     #[error("this page answers only as localhost or 127.0.0.1")]
     ForeignHost,
     #[error("there is nothing to download: {0}")]
@@ -68,6 +71,7 @@ impl IntoResponse for Failure {
             Self::Archive(error) if error.kind() == io::ErrorKind::NotFound => {
                 StatusCode::NOT_FOUND
             }
+            Self::Period(_) => StatusCode::BAD_REQUEST,
             Self::ForeignHost => StatusCode::FORBIDDEN,
             Self::Archive(_) | Self::Dives(_) | Self::Scratch(_) | Self::Store(_) => {
                 StatusCode::SERVICE_UNAVAILABLE

@@ -1,9 +1,9 @@
 //! Which vehicles the fleet's page lists and maps, and in which order.
 
-use std::cmp::Reverse;
 use std::collections::HashMap;
 
-use sbdshore_station::status::{Concern, Status, VehicleStatus};
+use sbdshore_station::piloting::Overview;
+use sbdshore_station::status::{Concern, Level, Status, VehicleStatus};
 use serde::{Deserialize, Serialize};
 
 use crate::pages::{missing_count, state_of, url_of};
@@ -33,15 +33,16 @@ impl Filter {
                 concerns.entry(owner).or_default().push(concern);
             }
         }
-        let listed = status.vehicles.iter().map(|vehicle| Listed {
+        let listed = Overview::whole(status).vehicles.into_iter().map(|vehicle| Listed {
             vehicle,
             concerns: concerns.remove(&(&vehicle.mission, vehicle.serial)).unwrap_or_default(),
         });
         let query = self.q.to_lowercase();
         let fits = |it: &Listed| query.split_whitespace().all(|word| it.fits(word));
         let mut found: Vec<_> = listed.filter(fits).collect();
+        // Those in trouble keep the order of `status`, which has today's trouble first.
         found.sort_by_key(|&Listed { vehicle: it, .. }| {
-            (Reverse((it.active, it.level, it.recovery)), &it.mission, it.serial)
+            (!it.active, (it.level == Level::Ok).then_some((!it.recovery, &it.mission, it.serial)))
         });
         found
     }

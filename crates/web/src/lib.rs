@@ -19,5 +19,6 @@ mod reader;
 mod routes;
 mod server;
 mod site;
+mod snapshot;
 
 pub use server::serve;

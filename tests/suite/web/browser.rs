@@ -85,6 +85,12 @@ fn the_recovery_view_steers_a_boat_with_and_without_scripts() {
 
 #[test]
 #[ignore = "needs chromium, and .ci/web to have run"]
+fn the_report_follows_new_mail_over_the_chosen_period() {
+    play_with_troubles("report");
+}
+
+#[test]
+#[ignore = "needs chromium, and .ci/web to have run"]
 fn four_thousand_vehicles_and_two_thousand_dives_stay_usable() {
     let (mut mission, mut sessions) = (String::new(), Vec::new());
     let (now, mut random) = (sbdshore_station::now(), fastrand::Rng::with_seed(1));

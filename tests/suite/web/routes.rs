@@ -248,3 +248,16 @@ fn the_demo_prints_where_its_page_is() {
     wait_until("a profile shows", || plots().contains("temperature_degc"));
     demo.stop();
 }
+
+#[test]
+fn the_report_is_that_of_the_command() {
+    let site = Site::start(&glider_table(), &glider_dives(5));
+    let printed = site.station.run(&["report", "--since", "2025-01-01", "--json"]).out;
+    let served = site.json("/api/report?since=2025-01-01");
+    assert_eq!(served["vehicles"], printed.parse::<Value>().unwrap()["vehicles"]);
+    assert!(site.text("/report?since=2025-01-01").contains("5 dives: 1 to 5"));
+    assert!(site.text("/report").contains("No message in this period"));
+    for since in ["soon", "0h", "2999-01-01", "99999999d", ""] {
+        assert_eq!(site.get(&format!("/report?since={since}")).code, 400, "{since}");
+    }
+}

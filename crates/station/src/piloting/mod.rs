@@ -9,7 +9,7 @@ mod whereabouts;
 pub use gaps::{AffectedDives, GapCause, MailGap, MailGaps};
 pub use overview::{CountedConcerns, CountedVehicles, Overview, is_old};
 pub use place::{Place, PlaceError};
-pub use report::{Depths, Exception, Progress, Reading, Report, VehicleReport};
+pub use report::{Depths, Exception, Progress, Reading, Report, Since, SinceError, VehicleReport};
 pub use whereabouts::{
     Activity, Basis, Expected, Leg, Movement, RangeAndBearing, TrackedFix, Whereabouts,
 };

@@ -1,6 +1,7 @@
 //! What `status` finds wrong, as lists.
 
 use maud::{Markup, html};
+use sbdshore_station::piloting::Overview;
 use sbdshore_station::status::{Concern, Level, Status, VehicleStatus};
 
 use super::parts::{State, vehicle_url, with_code};
@@ -18,8 +19,23 @@ pub(super) fn of<'a>(
     })
 }
 
+/// Those on the first screen of `status`. The others are counted, with a link to their vehicles.
+pub(super) fn first_screen(status: &Status) -> Markup {
+    let Overview { concerns, counted_concerns, .. } = Overview::first_screen(status);
+    html! {
+        (linked(concerns.into_iter()))
+        @for counted in counted_concerns {
+            p.muted {
+                @if counted.concerns.iter().any(|concern| concern.serial.is_some()) {
+                    a href={ "/?q=" (counted.kind.name()) } { (counted) }
+                } @else { (counted) (with_code("; `sbdshore status --all` lists them")) }
+            }
+        }
+    }
+}
+
 /// Each with its advice. That of a vehicle is a link to its page.
-pub(super) fn linked<'a>(concerns: impl Iterator<Item = &'a Concern>) -> Markup {
+fn linked<'a>(concerns: impl Iterator<Item = &'a Concern>) -> Markup {
     list(concerns, |concern| match concern.mission.as_deref().zip(concern.serial) {
         Some((mission, serial)) => html! {
             a href=(vehicle_url(mission, serial)) { (summary(concern)) } " " (advice(concern))

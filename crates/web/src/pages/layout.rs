@@ -13,6 +13,7 @@ pub(super) enum Kind {
     Fleet,
     Vehicle,
     Recovery,
+    Report,
     Failure,
 }
 
@@ -23,6 +24,7 @@ impl Kind {
             Self::Fleet => "fleet",
             Self::Vehicle => "vehicle",
             Self::Recovery => "recovery",
+            Self::Report => "report",
             Self::Failure => "failure",
         }
     }
@@ -60,7 +62,7 @@ impl Page {
                 (self.head())
                 body {
                     header {
-                        nav { a href="/" { "Fleet" } (self.links) }
+                        nav { a href="/" { "Fleet" } a href="/report" { "Report" } (self.links) }
                         @if let Some(time) = self.time {
                             span #clock data-live data-time=(stamp(time)) { "as of " (time.format("%Y-%m-%d %H:%M:%S")) " UTC" }
                         }

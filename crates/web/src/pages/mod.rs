@@ -13,6 +13,7 @@ mod panels;
 mod parts;
 mod places;
 pub(crate) mod recovery;
+pub(crate) mod report;
 mod sketch;
 mod station;
 pub(crate) mod vehicle;

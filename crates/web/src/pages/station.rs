@@ -6,19 +6,12 @@ use sbdshore_station::status::{Level, Status};
 use super::concerns;
 use super::parts::{State, ago, with_code};
 
-const STATION_ITEMS: usize = 10;
-/// A vehicle's row gives its reasons too, so only the gravest stand here.
-const VEHICLE_ITEMS: usize = 4;
+const UNASSIGNED_MODEMS: usize = 10;
 
 pub(super) fn panel(status: &Status) -> Markup {
     let out = || status.vehicles.iter().filter(|vehicle| vehicle.active);
     let (total, troubled) = (out().count(), out().filter(|each| each.level > Level::Ok).count());
-    let (of_vehicles, own): (Vec<_>, Vec<_>) =
-        status.concerns.iter().partition(|concern| concern.serial.is_some());
-    let shown = own.iter().take(STATION_ITEMS).chain(of_vehicles.iter().take(VEHICLE_ITEMS));
-    let more = |count: usize, most: usize, rest: &str| {
-        html! { @if count > most { p.muted { "and " (count - most) " more " (with_code(rest)) } } }
-    };
+    let unlisted = status.unassigned.len().saturating_sub(UNASSIGNED_MODEMS);
     html! {
         section #station .wide data-live {
             div.bar {
@@ -27,16 +20,16 @@ pub(super) fn panel(status: &Status) -> Markup {
                 span { (total) " out" @if troubled > 0 { ", " (troubled) " in need of a look" } }
                 (sources(status))
             }
-            (concerns::linked(shown.copied()))
-            (more(of_vehicles.len(), VEHICLE_ITEMS, "about vehicles, in their rows below"))
-            (more(own.len(), STATION_ITEMS, "about the station; `sbdshore status` lists all"))
-            @for modem in status.unassigned.iter().take(STATION_ITEMS) {
+            (concerns::first_screen(status))
+            @for modem in status.unassigned.iter().take(UNASSIGNED_MODEMS) {
                 p.muted id={ "unassigned-" (modem.imei) } {
                     "Unassigned: " (modem.imei) ", " (modem.sessions) " session(s). To claim it: "
                     code { (modem.claim_with) }
                 }
             }
-            (more(status.unassigned.len(), STATION_ITEMS, "unassigned modems; `sbdshore status` lists all"))
+            @if unlisted > 0 {
+                p.muted { "and " (unlisted) (with_code(" more unassigned modems; `sbdshore status --all` lists them")) }
+            }
         }
     }
 }

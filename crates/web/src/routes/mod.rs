@@ -12,6 +12,7 @@ use axum::routing::get;
 use axum::{Json, Router, middleware};
 use maud::Markup;
 use sbdshore_station::status::Level;
+use serde::Deserialize;
 
 use crate::error::Failure;
 use crate::fleet::{Filter, markers};
@@ -24,12 +25,14 @@ type Answer = Result<Response, Failure>;
 pub(crate) fn all(site: Arc<Site>, on_loopback: bool) -> Router {
     Router::new()
         .route("/", get(fleet_page))
+        .route("/report", get(report_page))
         .route("/vehicle/{mission}/{serial}", get(vehicle::page))
         .route("/vehicle/{mission}/{serial}/recovery", get(vehicle::recovery_page))
         .route("/vehicle/{mission}/{serial}/dive", get(vehicle::find_dive))
         .route("/vehicle/{mission}/{serial}/dive/{*address}", get(vehicle::dive_page))
         .route("/vehicle/{mission}/{serial}/{format}", get(download::serve))
         .route("/api/status", get(status))
+        .route("/api/report", get(report))
         .route("/api/fleet", get(map))
         .route("/api/vehicle/{mission}/{serial}", get(vehicle::plots))
         .route("/api/vehicle/{mission}/{serial}/dive/{*address}", get(vehicle::dive_plots))
@@ -53,6 +56,26 @@ async fn fleet_page(State(site): Shared, Query(filter): Query<Filter>) -> Answer
 async fn map(State(site): Shared, Query(filter): Query<Filter>) -> Answer {
     let status = site.status().await?;
     Ok(Json(markers(&filter.apply(&status))).into_response())
+}
+
+#[derive(Deserialize)]
+struct Period {
+    since: Option<String>,
+}
+
+impl Period {
+    fn since(&self) -> &str {
+        self.since.as_deref().unwrap_or("24h")
+    }
+}
+
+async fn report_page(State(site): Shared, Query(period): Query<Period>) -> Answer {
+    let report = site.report(period.since().parse()?).await?;
+    html(pages::report::page(&*site.status().await?, &report, period.since()))
+}
+
+async fn report(State(site): Shared, Query(period): Query<Period>) -> Answer {
+    Ok(Json(&*site.report(period.since().parse()?).await?).into_response())
 }
 
 async fn status(State(site): Shared) -> Answer {

@@ -1,6 +1,7 @@
 //! What each vehicle has done in a period, with the urgent first.
 
 mod progress;
+mod since;
 mod text;
 
 use std::collections::HashMap;
@@ -10,6 +11,7 @@ use sbdshore_archive::Position;
 use serde::Serialize;
 
 pub use progress::{Depths, Exception, Progress, Reading};
+pub use since::{Since, SinceError};
 
 use super::{MailGap, MailGaps, Overview, is_old};
 use crate::config::Vehicle;

@@ -100,7 +100,8 @@ impl VehicleReport {
         lines
     }
 
-    fn trouble(&self) -> Vec<String> {
+    /// The first of its `lines`.
+    pub fn trouble(&self) -> Vec<String> {
         let has_own_line = |concern: &Concern| match concern.kind {
             Kind::Exception => {
                 self.progress.exceptions.iter().any(|it| concern.summary.contains(&it.name))
