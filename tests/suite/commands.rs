@@ -1,4 +1,4 @@
-//! `init`, `check`, `decode` and `demo`, and what is said when something is wrong.
+//! `init`, `check` and `decode`, and what is said when something is wrong.
 
 use std::net::TcpListener;
 
@@ -74,27 +74,6 @@ fn decode_joins_parcels_and_fails_on_what_it_cannot_decode() {
     assert_eq!(lines(&decode(&["--framing", "parcel", "2", "1"]).succeeded().out, "D").len(), 1);
     decode(&["--framing", "parcel", "2"]).failed_saying(&["missing parcel 1 of 2"]);
     decode(&["1"]).failed_saying(&["frame start at byte 0 is 0x00, not 0x58"]);
-}
-
-#[test]
-fn the_demo_ends_by_itself_and_says_that_it_is_simulated() {
-    let station = Station::empty();
-    let ran = station.ok(&["demo", "--dives", "3", "--dir", "demo"]);
-    assert!(
-        ran.out.contains("simulated")
-            && ran.out.contains("tail -F")
-            && !ran.log.contains("warning"),
-        "{ran:?}"
-    );
-    assert!(lines(&ran.out, "G").len() >= 12);
-    assert_eq!(column(&ran.out, "REC", 1), ["svpb"; 3]);
-    for file in ["0012", "0013"] {
-        assert_eq!(
-            column(&station.read(&format!("demo/archive/demo/{file}.txt")), "D", 1),
-            ["1", "2", "3"]
-        );
-    }
-    station.ok(&["verify", "--config", "demo/station.toml"]);
 }
 
 #[test]

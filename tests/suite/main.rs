@@ -6,6 +6,7 @@ mod archiving;
 mod arvor;
 mod bgc_solo;
 mod commands;
+mod demo;
 mod export;
 mod fleet;
 mod imap_faults;

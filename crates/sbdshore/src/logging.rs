@@ -12,8 +12,9 @@ use tracing_subscriber::fmt::{FmtContext, FormatEvent, FormatFields};
 use tracing_subscriber::prelude::*;
 use tracing_subscriber::registry::LookupSpan;
 
-/// A daemon's lines are `dated`; a short command's need not be.
-pub(crate) fn init(verbose: bool, dated: bool) {
+/// A daemon's lines are `dated`; a short command's need not be. The level is the `usual` one, unless
+/// another is asked for.
+pub(crate) fn init(verbose: bool, dated: bool, usual: LevelFilter) {
     let asked = std::env::var("RUST_LOG").ok().and_then(|filter| filter.parse::<Targets>().ok());
     let asked = asked.and_then(|filter| {
         filter
@@ -24,11 +25,8 @@ pub(crate) fn init(verbose: bool, dated: bool) {
             .or(filter.default_level())
     });
     // A command's failure is told as an error, so that level is always on.
-    let level = if verbose {
-        LevelFilter::DEBUG
-    } else {
-        asked.unwrap_or(LevelFilter::INFO).max(LevelFilter::ERROR)
-    };
+    let level =
+        if verbose { LevelFilter::DEBUG } else { asked.unwrap_or(usual).max(LevelFilter::ERROR) };
     let lines = tracing_subscriber::fmt::layer()
         .event_format(Lines { journal: stderr_is_journal(), dated })
         .with_writer(std::io::stderr);

@@ -9,10 +9,14 @@ mod publish;
 use std::process::ExitCode;
 
 use clap::Parser;
+use tracing_subscriber::filter::LevelFilter;
 
 fn main() -> ExitCode {
     let cli = cli::Cli::parse();
-    logging::init(cli.verbose, matches!(cli.command, cli::Command::Run { .. }));
+    // The demo tells its own story, which the daemon's log would repeat.
+    let is_demo = matches!(cli.command, cli::Command::Demo(_));
+    let level = if is_demo { LevelFilter::ERROR } else { LevelFilter::INFO };
+    logging::init(cli.verbose, matches!(cli.command, cli::Command::Run { .. }), level);
     sbdshore_gateway::install_crypto();
     cli.run().unwrap_or_else(|error| {
         // Whoever reads our output, such as `head`, has seen enough.

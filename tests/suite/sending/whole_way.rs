@@ -24,10 +24,7 @@ fn the_demos_glider_takes_a_waypoint_echoes_it_and_turns() {
     let is_westward: Vec<bool> = fixes.chunks(2).map(|dive| dive[1] < dive[0]).collect();
     assert_eq!(is_westward, [true, true, true, true, false, false, false]);
 
-    let settings = station.read("demo/station.toml");
-    let hosts = Vec::from_iter(settings.lines().filter(|line| line.starts_with("host")));
-    assert_eq!(hosts, ["host = \"127.0.0.1\""; 2]);
-    assert!(settings.contains("to = \"data@gateway.example\""));
+    assert!(!station.read("demo/station.toml").contains("[commands]"));
 }
 
 #[test]

@@ -1,5 +1,6 @@
 //! Each dive's vitals, and the trends that follow from them.
 
+mod status;
 mod vitals;
 
 use chrono::{DateTime, TimeDelta};

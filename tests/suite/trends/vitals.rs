@@ -3,6 +3,8 @@
 use std::process::Command;
 
 use sbdshore_sim::fleet::Fleet;
+use sbdshore_sim::frame::frame;
+use sbdshore_sim::spray::Engineering;
 
 use super::*;
 
@@ -109,4 +111,27 @@ fn a_store_of_the_first_release_has_its_past_dives() {
     assert!(upgraded.iter().all(|dives| numbers(dives) == [1, 2]));
     station.ok(&["rebuild"]);
     assert_eq!([12, 13, 8123].map(|serial| all_dives(&station, serial)), upgraded);
+}
+
+#[test]
+fn a_dive_that_lacks_its_engineering_has_the_depth_of_its_profile() {
+    let mut mission = mission(1);
+    (mission.dives[0].has_engineering, mission.dives[0].depth_dbar) = (false, 300.0);
+    let station = Station::new(&mission.table("spray"));
+    import(&station, &mission.as_spray());
+    let depth_dbar = all_dives(&station, 12)[0].vitals.depth_dbar.unwrap();
+    assert!((depth_dbar - 300.0).abs() <= 1.0, "{depth_dbar}");
+}
+
+#[test]
+fn a_rebuild_of_more_dives_than_it_can_hold_loses_none() {
+    let mut modem = sbdshore_sim::gateway::Modem::new(sbdshore_sim::fleet::imei_of(12));
+    let message = |first: i16| {
+        let blocks: Vec<_> = (first..first + 30).map(|it| Engineering::new(it).block()).collect();
+        modem.send(hour(first.into()), frame(12, first, 0, &blocks))
+    };
+    let station = Station::new(&mission(0).table("spray"));
+    import(&station, &[(1..10_200).step_by(30).map(message).collect()]);
+    station.ok(&["rebuild"]);
+    assert_eq!(station.count("SELECT count(*) FROM vitals"), 10_200);
 }

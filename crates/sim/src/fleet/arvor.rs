@@ -2,7 +2,7 @@
 
 use chrono::{DateTime, DurationRound, TimeDelta, Utc};
 
-use super::{ROUND, Vehicle, imei_of};
+use super::{NEVER_LATE, ROUND, Vehicle, imei_of};
 use crate::arvor::{Cycle, Float, Sample};
 use crate::gateway::{Modem, Session};
 use crate::ocean::{Column, moved};
@@ -41,7 +41,10 @@ impl Profiler {
 impl Vehicle for Profiler {
     fn table(&self) -> String {
         let Self { serial, modem, .. } = self;
-        format!("[[vehicle]]\nserial = {serial}\nplatform = \"arvor\"\nimei = \"{}\"\n", modem.imei)
+        format!(
+            "[[vehicle]]\nserial = {serial}\nplatform = \"arvor\"\nimei = \"{}\"\n{NEVER_LATE}",
+            modem.imei
+        )
     }
 
     fn dive(&mut self, time: DateTime<Utc>) -> Vec<Session> {

@@ -2,7 +2,7 @@
 
 use chrono::{DateTime, TimeDelta, Utc};
 
-use super::{ROUND, Vehicle, imei_of};
+use super::{NEVER_LATE, ROUND, Vehicle, imei_of};
 use crate::gateway::{Modem, Session};
 use crate::ocean::{Column, moved};
 use crate::solo2::{self, Engineering, Packing, USUAL_GAINS};
@@ -51,7 +51,10 @@ fn passage(from_dbar: f64, to_dbar: f64, readings: i32) -> Vec<[i32; 2]> {
 impl Vehicle for Float {
     fn table(&self) -> String {
         let Self { serial, modem, .. } = self;
-        format!("[[vehicle]]\nserial = {serial}\nplatform = \"solo2\"\nimei = \"{}\"\n", modem.imei)
+        format!(
+            "[[vehicle]]\nserial = {serial}\nplatform = \"solo2\"\nimei = \"{}\"\n{NEVER_LATE}",
+            modem.imei
+        )
     }
 
     fn dive(&mut self, time: DateTime<Utc>) -> Vec<Session> {

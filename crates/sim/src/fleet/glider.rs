@@ -2,7 +2,7 @@
 
 use chrono::{DateTime, TimeDelta, Utc};
 
-use super::{ROUND, Vehicle, imei_of};
+use super::{LEAK_DIVES, ROUND, Vehicle, imei_of};
 use crate::frame::{block, frame, parcels};
 use crate::gateway::{Modem, Session};
 use crate::ocean::{Column, bearing_rad, moved};
@@ -10,6 +10,7 @@ use crate::spray::{self, Engineering, Fix};
 use crate::uplink::Queued;
 
 const DIVE_DISTANCE_M: f64 = 2550.0;
+const LEAK_CINHG_PER_DIVE: i16 = 45;
 
 pub struct Glider {
     serial: u16,
@@ -20,6 +21,7 @@ pub struct Glider {
     in_parcels: bool,
     is_steered: bool,
     waypoint_deg: Option<[f64; 2]>,
+    first_leaking_dive: Option<u16>,
     random: fastrand::Rng,
 }
 
@@ -34,6 +36,7 @@ impl Glider {
             in_parcels: false,
             is_steered: false,
             waypoint_deg: None,
+            first_leaking_dive: None,
             random: fastrand::Rng::with_seed(seed),
         }
     }
@@ -46,6 +49,16 @@ impl Glider {
     /// Makes it take text commands.
     pub fn steered(self) -> Self {
         Self { is_steered: true, ..self }
+    }
+
+    /// Makes its vacuum fall for some dives, if a first one is given.
+    pub fn leaking_from(self, first_leaking_dive: Option<u16>) -> Self {
+        Self { first_leaking_dive, ..self }
+    }
+
+    fn lost_vacuum_cinhg(&self) -> i16 {
+        let dives = self.first_leaking_dive.map_or(0, |first| self.dive + 1 - first.cast_signed());
+        LEAK_CINHG_PER_DIVE * dives.clamp(0, LEAK_DIVES.cast_signed())
     }
 
     /// How far east and north it means to fly in one dive.
@@ -114,7 +127,7 @@ impl Vehicle for Glider {
         );
         let mut engineering = Engineering {
             battery_cv: 1480 - self.dive / 8 + self.noise(3.0) as i16,
-            vacuum_cinhg: -1030 + self.noise(6.0) as i16,
+            vacuum_cinhg: -1030 + self.lost_vacuum_cinhg() + self.noise(6.0) as i16,
             dead_reckoning_m: reckoned_m.map(|metres| metres as i16),
             ..Engineering::new(self.dive)
         };

@@ -20,6 +20,13 @@ pub const ROUND: TimeDelta = TimeDelta::hours(3);
 /// The glider that is set up for commands.
 pub const STEERED_GLIDER: u16 = 12;
 
+/// The glider that can spring a leak, and the number of dives over which its vacuum then falls.
+pub const LEAKING_GLIDER: u16 = 13;
+pub const LEAK_DIVES: u16 = 6;
+
+/// A simulated float's dives lie in the past, which must not look like lateness.
+const NEVER_LATE: &str = "ignore_trends = \"late\"\n";
+
 pub trait Vehicle {
     /// Its `[[vehicle]]` table for a mission file.
     fn table(&self) -> String;
@@ -37,10 +44,16 @@ pub struct Fleet {
 
 impl Fleet {
     pub fn new(seed: u64) -> Self {
+        Self::with_leak(seed, None)
+    }
+
+    /// The same fleet, with a leak that begins on `first_dive`.
+    pub fn with_leak(seed: u64, first_dive: Option<u16>) -> Self {
+        let leaking = Glider::new(LEAKING_GLIDER, [32.65, -119.35], seed + 1);
         Self {
             vehicles: vec![
                 Box::new(Glider::new(STEERED_GLIDER, [33.35, -117.85], seed).steered()),
-                Box::new(Glider::new(13, [32.65, -119.35], seed + 1).in_parcels()),
+                Box::new(leaking.in_parcels().leaking_from(first_dive)),
                 Box::new(float::Float::new(8123, [32.2, -120.4], seed + 2)),
                 Box::new(ship::Ship::new(201, [33.45, -118.0], seed + 3)),
                 Box::new(mooring::Mooring::new(301, [33.53, -119.0], seed + 4)),

@@ -53,6 +53,18 @@ struct Told {
     lapses: Option<DateTime<Utc>>,
 }
 
+impl Told {
+    fn clearing(&self, key: &str) -> Addressed {
+        let subject = format!("CLEARED: {}", self.summary);
+        let body = format!("This no longer holds: {}.", self.summary);
+        let key = key.to_owned();
+        (
+            self.mission.clone(),
+            Message { event: Event::Clear, level: Level::Ok, key, subject, body },
+        )
+    }
+}
+
 /// How much of the vehicles' mail the station has.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Mail {
@@ -97,6 +109,14 @@ impl AlertState {
             let repeat_every = config.repeat_every(concern.mission.as_deref());
             let repeats = concern.level == Level::Critical && !concern.acknowledged;
             let (event, at) = match self.told.get(&concern.key) {
+                // An exception is over with a clean dive, though it stays in view under its key.
+                Some(told)
+                    if told.kind != concern.kind && concern.kind == Kind::RecentException =>
+                {
+                    messages.push(told.clearing(&concern.key));
+                    (None, told.at)
+                }
+                Some(told) if told.kind != concern.kind => (Some(Event::Start), now),
                 Some(told) if repeats && told.at + repeat_every <= now => {
                     (Some(Event::Repeat), now)
                 }
@@ -121,15 +141,9 @@ impl AlertState {
             .map(|(key, _)| key.clone())
             .collect();
         for (key, told) in gone.iter().filter_map(|key| self.told.remove_entry(key)) {
-            if told.lapses.is_none_or(|lapses| now < lapses) {
-                let (subject, body) = (
-                    format!("CLEARED: {}", told.summary),
-                    format!("This no longer holds: {}.", told.summary),
-                );
-                messages.push((
-                    told.mission,
-                    Message { event: Event::Clear, level: Level::Ok, key, subject, body },
-                ));
+            let has_lapsed = told.lapses.is_some_and(|lapses| lapses <= now);
+            if !has_lapsed && told.kind != Kind::RecentException {
+                messages.push(told.clearing(&key));
             }
         }
         if mail != Mail::Backlog {

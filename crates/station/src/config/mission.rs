@@ -20,6 +20,7 @@ use super::metadata::{self, MetadataTable};
 use super::publish::{self, Publication, PublishTable};
 use super::quality::{BadSensorTable, Positive, QartodTable, QualityKeys};
 use super::source::Source;
+use super::trends::{self, Trend};
 use super::values::{Given, Moment, OneOrMore, Plain};
 use crate::error::ConfigError;
 use crate::file_key::FileKey;
@@ -64,6 +65,7 @@ pub struct Vehicle {
     pub(crate) thresholds: Thresholds,
     /// Whether every fix goes out as an alert.
     pub(crate) recovery: bool,
+    pub(crate) ignored_trends: Vec<Trend>,
     pub(crate) uplink: Uplink,
     pub(super) quality: Arc<QualitySettings>,
     pub(super) metadata: Arc<Metadata>,
@@ -86,6 +88,7 @@ impl Vehicle {
             written: WrittenHeader::default(),
             thresholds: Thresholds::default(),
             recovery: false,
+            ignored_trends: Vec::new(),
             uplink: Uplink::default(),
             quality: Arc::default(),
             metadata: Arc::default(),
@@ -173,6 +176,7 @@ pub(super) struct VehicleTable {
     join_within: Option<Plain<TimeDelta>>,
     settle: Option<Plain<TimeDelta>>,
     recovery: Option<Plain<bool>>,
+    ignore_trends: Option<OneOrMore>,
     max_command_bytes: Option<Plain<u16>>,
     unconfirmed_command_frame: Option<Plain<bool>>,
     silent_after: Option<Plain<TimeDelta>>,
@@ -294,6 +298,7 @@ impl VehicleTable {
             thresholds: Thresholds { silent_after, min_battery_v, min_vacuum_inhg }
                 .or(defaults.thresholds, Codec::new(platform, &settings).usual_limits()),
             recovery: self.recovery.or_use(false),
+            ignored_trends: trends::ignored(self.ignore_trends)?,
             uplink: Uplink::new(
                 self.max_command_bytes.get(),
                 self.unconfirmed_command_frame.or_use(false),

@@ -19,7 +19,10 @@ mod redeployments;
 mod smtp_table;
 mod source;
 mod systemd;
+mod trends;
 mod values;
+
+pub(crate) use trends::Trend;
 
 use std::collections::BTreeSet;
 use std::net::SocketAddr;

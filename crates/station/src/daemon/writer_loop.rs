@@ -303,6 +303,7 @@ impl WriterLoop {
         let at_rest = self.is_at_rest();
         if at_rest {
             self.writer.settle(now(), QUIET_BEFORE_SETTLING)?;
+            self.writer.judge_if_due()?;
             let shared = &self.channels.shared;
             let has_changed = self.commands.tend(&self.writer, shared, self.pending.review)?;
             if has_changed {

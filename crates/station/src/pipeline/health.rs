@@ -9,6 +9,10 @@ use super::Readings;
 /// Enough to show a drift, and to send each fix of a recovery.
 const FIXES_KEPT: usize = 8;
 
+/// With no threshold given, these shares of the mission's best reading are the least.
+pub(crate) const BATTERY_SHARE: f64 = 0.8;
+pub(crate) const VACUUM_SHARE: f64 = 0.7;
+
 /// A value, and the session that told it.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Dated<T> {

@@ -15,12 +15,13 @@ mod packets;
 mod readings;
 pub(crate) mod routing;
 mod summary;
+pub(crate) mod trends;
 pub(crate) mod vitals;
 mod waiting;
 
 pub(crate) use assembler::{Assembled, Assembler, estimate};
 use assembler::{Taken, guarded};
-pub(crate) use health::{Dated, Health};
+pub(crate) use health::{BATTERY_SHARE, Dated, Health, VACUUM_SHARE};
 pub(crate) use history::{History, Printed, SessionId, Stored};
 pub(crate) use joiners::piece_of;
 pub(crate) use readings::Readings;

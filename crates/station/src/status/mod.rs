@@ -10,6 +10,7 @@ mod listeners;
 mod publishing;
 mod station_concerns;
 mod strays;
+mod trends;
 mod unassigned;
 mod vehicle;
 mod vehicle_concerns;
@@ -162,10 +163,16 @@ impl Status {
             .collect::<Result<_>>()?;
         let strays = Strays::find(store, config, &rows, &summaries, now)?;
         let (gaps, no_mail) = (store.gaps()?, Summary::default());
+        let trends = trends::read(store, config, &rows)?;
         for vehicle in config.vehicles() {
             let Some(key) = vehicle.file() else { continue };
             let summary = summaries.get(&key).unwrap_or(&no_mail);
             status.add_vehicle(config, vehicle, &key, summary, &strays, &gaps);
+            if let Some(trends) = trends.get(&key).filter(|_| vehicle::is_out(config, vehicle, now))
+            {
+                let latest = strays.newer.get(&key).unwrap_or(summary);
+                trends::add(&mut status, vehicle, &key, latest, trends);
+            }
         }
         status.add_commands(store, config)?;
         status.add_unassigned(store, config, &rows, &summaries, &strays)?;

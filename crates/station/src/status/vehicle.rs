@@ -99,8 +99,7 @@ impl Status {
         gaps: &HashMap<Imei, Vec<Gap>>,
     ) {
         let summary = strays.newer.get(key).unwrap_or(own);
-        // `vehicle end` gives the present second, and should show at once.
-        let is_out = config.claims.is_out(vehicle, self.time) && vehicle.end != Some(self.time);
+        let is_out = is_out(config, vehicle, self.time);
         let is_latest = std::ptr::eq(config.claims.nearest_deployment(vehicle, self.time), vehicle);
         let heard_outside = strays.heard_outside.get(key).copied();
         let talks_until = heard_outside.map(|heard| heard + talks_for(vehicle));
@@ -175,6 +174,11 @@ impl Status {
             fixes_wanted_from: health.abort_began.or(wanted_from).filter(|_| active),
         });
     }
+}
+
+pub(super) fn is_out(config: &Config, vehicle: &Vehicle, now: DateTime<Utc>) -> bool {
+    // `vehicle end` gives the present second, and should show at once.
+    config.claims.is_out(vehicle, now) && vehicle.end != Some(now)
 }
 
 fn latest_values(readings: &crate::pipeline::Readings) -> BTreeMap<String, f64> {

@@ -7,11 +7,7 @@ use crate::config::Vehicle;
 use crate::file_key::FileKey;
 use crate::format::{momsn_range, stamp};
 use crate::pipeline::momsn::Gap;
-use crate::pipeline::{Dated, Health};
-
-/// With no threshold given, these shares of the mission's best reading are the least.
-const BATTERY_SHARE: f64 = 0.8;
-const VACUUM_SHARE: f64 = 0.7;
+use crate::pipeline::{BATTERY_SHARE, Dated, Health, VACUUM_SHARE};
 
 /// What the vehicle itself reports. For one that is not out, it `lapses` once the vehicle is quiet.
 pub(super) fn add_health(

@@ -198,11 +198,12 @@ impl Store {
         file: FileId,
         summary: &Summary,
         settle_at: Option<DateTime<Utc>>,
+        has_new_vitals: bool,
     ) -> Result<()> {
         self.execute(
             "INSERT INTO summary (file_id, settle_at, state, lacks_vitals) VALUES (?1, ?2, ?3, 0)
-             ON CONFLICT DO UPDATE SET settle_at = ?2, state = ?3, is_judged = 0",
-            params![file, settle_at.map(Seconds), Json(summary)],
+             ON CONFLICT DO UPDATE SET settle_at = ?2, state = ?3, is_judged = is_judged AND NOT ?4",
+            params![file, settle_at.map(Seconds), Json(summary), has_new_vitals],
         )
         .map(drop)
     }

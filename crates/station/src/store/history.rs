@@ -42,7 +42,17 @@ impl Store {
     /// Makes `file` go on from where an assembler has left it.
     pub(crate) fn save_assembled(&self, file: FileId, assembled: &Assembled) -> Result<()> {
         self.add_printed(file, &assembled.printed)?;
-        self.save_summary(file, &assembled.summary, assembled.settle_at)?;
-        self.add_new_reports(file, &assembled.reports)
+        let new = &assembled.reports;
+        let has_news = new.overflowed || !new.reports.is_empty();
+        self.save_summary(file, &assembled.summary, assembled.settle_at, has_news)?;
+        self.add_new_reports(file, new)
+    }
+
+    /// The same for an assembler that began afresh, and has taken all of the file's sessions.
+    pub(crate) fn save_reassembled(&self, file: FileId, assembled: &Assembled) -> Result<()> {
+        self.clear_printed(file)?;
+        self.add_printed(file, &assembled.printed)?;
+        self.save_summary(file, &assembled.summary, assembled.settle_at, false)?;
+        self.replace_reports(file, &assembled.reports)
     }
 }

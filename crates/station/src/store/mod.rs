@@ -22,6 +22,7 @@ mod requests;
 mod sessions;
 mod sources;
 mod sql;
+mod trends;
 mod unnumbered;
 mod vitals;
 

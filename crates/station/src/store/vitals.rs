@@ -1,5 +1,7 @@
 //! What each message tells of each dive.
 
+use std::collections::BTreeSet;
+
 use chrono::{DateTime, Utc};
 use rusqlite::params;
 
@@ -8,6 +10,21 @@ use super::{FileId, Store};
 use crate::config::Vehicle;
 use crate::error::Result;
 use crate::pipeline::vitals::{NewReports, Report};
+
+/// A report as the store has it.
+struct Row {
+    /// When it was sent, and its checksum.
+    key: (i64, u32),
+    text: String,
+}
+
+impl Row {
+    fn of(Report { sent, vitals }: &Report) -> Result<Self> {
+        let text = serde_json::to_string(vitals)
+            .map_err(|error| rusqlite::Error::ToSqlConversionFailure(error.into()))?;
+        Ok(Self { key: (sent.timestamp(), crc32fast::hash(text.as_bytes())), text })
+    }
+}
 
 impl Store {
     /// The file's summary is saved first.
@@ -19,18 +36,29 @@ impl Store {
         Ok(())
     }
 
-    fn add_report(&self, file: FileId, Report { sent, vitals }: &Report) -> Result<()> {
-        let text = serde_json::to_string(vitals)
-            .map_err(|error| rusqlite::Error::ToSqlConversionFailure(error.into()))?;
+    /// Makes `new` all of the file's reports. Most rebuilds change none, and then nothing is written.
+    pub(super) fn replace_reports(&self, file: FileId, new: &NewReports) -> Result<()> {
+        let keys = new.reports.iter().map(|report| Ok(Row::of(report)?.key));
+        let keys: BTreeSet<_> = keys.collect::<Result<_>>()?;
+        let sql = "SELECT sent, checksum FROM vitals WHERE file_id = ? ORDER BY sent, checksum";
+        let stored = self.all(sql, [file], |row| Ok((row.get(0)?, row.get(1)?)))?;
+        if !new.overflowed && !self.lacks_vitals(file)? && keys.into_iter().eq(stored) {
+            return Ok(());
+        }
+        self.clear_reports(file)?;
+        self.add_new_reports(file, new)
+    }
+
+    fn add_report(&self, file: FileId, report: &Report) -> Result<()> {
+        let Row { key: (sent, checksum), text } = Row::of(report)?;
         self.execute(
             "INSERT OR IGNORE INTO vitals (file_id, sent, checksum, report) VALUES (?, ?, ?, ?)",
-            params![file, Seconds(*sent), crc32fast::hash(text.as_bytes()), text],
+            params![file, sent, checksum, text],
         )
         .map(drop)
     }
 
-    /// For a file whose reports are about to be made afresh.
-    pub(crate) fn clear_reports(&self, file: FileId) -> Result<()> {
+    pub(super) fn clear_reports(&self, file: FileId) -> Result<()> {
         self.execute("DELETE FROM vitals WHERE file_id = ?", [file])?;
         self.set_lacks_vitals(file, false)
     }
@@ -42,6 +70,25 @@ impl Store {
 
     fn lacks_vitals(&self, file: FileId) -> Result<bool> {
         self.one("SELECT EXISTS (SELECT * FROM summary WHERE file_id = ? AND lacks_vitals)", [file])
+    }
+
+    /// Reads the reports that the store lacks of a file from its mail. Returns how many it read.
+    pub(crate) fn complete_reports(&self, vehicle: &Vehicle, file: FileId) -> Result<usize> {
+        let mut count = 0;
+        if self.lacks_vitals(file)? {
+            self.clear_reports(file)?;
+            self.each_report_in_mail(
+                vehicle,
+                file,
+                DateTime::<Utc>::MIN_UTC,
+                u32::MAX,
+                |report| {
+                    count += 1;
+                    self.add_report(file, &report)
+                },
+            )?;
+        }
+        Ok(count)
     }
 
     /// The latest reports that were sent `from` that time on, oldest first, and no more than `most`.

@@ -8,6 +8,7 @@ mod appender;
 mod batch;
 mod current;
 pub(crate) mod journal;
+mod judging;
 mod rebuild;
 mod reconfigure;
 mod recovery;
@@ -90,6 +91,8 @@ pub(crate) struct Writer {
     grown: HashMap<FileId, FileKey>,
     last_growth: HashMap<FileId, Instant>,
     rebuilt_up_to: FileId,
+    /// Set while some file's trends may be out of date.
+    unjudged_since: Option<Instant>,
     _lock: Option<Lock>,
 }
 
@@ -128,6 +131,7 @@ impl Writer {
             grown: due.into_iter().map(|row| (row.id, row.key)).collect(),
             last_growth: HashMap::new(),
             rebuilt_up_to: FileId::default(),
+            unjudged_since: None,
             _lock: lock,
         })
     }
@@ -170,6 +174,7 @@ impl Writer {
         now: DateTime<Utc>,
         work: impl for<'a> FnOnce(&'a Parts, &mut Batch<'a>) -> Result<T>,
     ) -> Result<T> {
+        self.note_unjudged();
         let parts = &self.parts;
         let (value, additions) = parts.store.write(|| {
             let mut batch = Batch::new(parts, now);
@@ -241,6 +246,7 @@ impl Writer {
         } else if !self.parts.notes_to_write()?.is_empty() {
             self.write_notes()?;
         } else if store.has_request(Stage::Begun)? {
+            self.note_unjudged();
             self.rebuild_next()?;
         } else if store.has_request(Stage::Asked)? {
             return Ok(Step::RebuildAsked);
@@ -324,6 +330,7 @@ impl Writer {
         self.retry_blocked()?;
         let report = self.sync_job().run(|| true);
         self.finish_sync(report)?;
+        self.judge_all()?;
         match self.troubles().len() {
             0 => Ok(()),
             _ => Err(Error::Refused(

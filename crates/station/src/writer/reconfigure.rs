@@ -43,6 +43,7 @@ impl Writer {
             })?;
         }
         self.follow_written_keys()?;
+        self.follow_trend_settings()?;
         let serials: BTreeSet<u32> =
             self.parts.config.vehicles().iter().map(|vehicle| vehicle.serial()).collect();
         serials.into_iter().try_for_each(|serial| super::current::link(&self.parts, serial))

@@ -13,6 +13,8 @@ const DEEPEST: [&str; 4] = [
     "deep_park_max_pressure_dbar",
 ];
 const END_OF_DIVE: u8 = 2;
+/// It sinks at about 25 mm/s, and rises at 90.
+const DOWN_AND_UP_DBAR_PER_HOUR: f64 = 70.0;
 
 pub(super) fn of_report(report: &wire::Report, facts: &[Fact]) -> Vitals {
     let mut vitals = Vitals::of_dive(report.cycle.into(), facts);
@@ -78,9 +80,13 @@ pub(super) fn of_settings(settings: &wire::Settings) -> Option<Vitals> {
     let periods =
         [first("period_1_h"), second("period_2_h"), value("period_days").map(|days| days * 24.0)];
     let mut vitals = Vitals::of_dive(settings.cycle.into(), &[]);
-    let depth = depths.into_iter().flatten().reduce(f64::min);
     let period = periods.into_iter().flatten().reduce(f64::max);
-    vitals.orders.extend(depth.map(|dbar| Order::DepthDbar(Some(dbar))));
+    if let Some(dbar) = depths.into_iter().flatten().reduce(f64::min) {
+        // In a cycle that is too short for its depth, it turns wherever its time runs out.
+        let shortest = periods.into_iter().flatten().reduce(f64::min);
+        let has_time = shortest.is_none_or(|hours| hours * DOWN_AND_UP_DBAR_PER_HOUR >= dbar);
+        vitals.orders.push(Order::DepthDbar(has_time.then_some(dbar)));
+    }
     vitals.orders.extend(period.map(|hours| Order::PeriodHours(Some(hours))));
     Some(vitals)
 }

@@ -22,10 +22,15 @@ pub(super) fn of(dive: &Dive, packet: u8, facts: &[Fact], settings: &Settings) -
     }
     for profile in &dive.profiles {
         let mut add = |sensor, counts: &[i32]| vitals.add_samples(sensor, counts.iter().copied());
-        add(Sensor::Pressure, &profile.pressure_counts);
+        let deepest = add(Sensor::Pressure, &profile.pressure_counts);
         add(Sensor::Salinity, &profile.salinity_counts);
         add(Sensor::Optical, &profile.optical_counts);
         let warmest = add(Sensor::Temperature, &profile.temperature_counts);
+        let scale = settings.pressure;
+        // The engineering block, if it has come, knows better.
+        let depth_dbar =
+            deepest.map(|counts| (scale.offset + scale.gain * f64::from(counts)).round());
+        vitals.depth_dbar = depth_dbar.or(vitals.depth_dbar);
         let scale = settings.temperature;
         vitals.add_temperature(warmest.map(|counts| scale.offset + scale.gain * f64::from(counts)));
     }

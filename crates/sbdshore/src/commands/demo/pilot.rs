@@ -11,7 +11,7 @@ use sbdshore_station::commands::{Content, Order};
 use sbdshore_station::config::Config;
 use sbdshore_station::{Client, now};
 
-const WAYPOINT: &str = "3 1 28.0000 -117.5000;";
+pub(super) const WAYPOINT: &str = "3 1 28.0000 -117.5000;";
 const LOOK_EVERY: Duration = Duration::from_millis(200);
 
 pub(super) struct Pilot {
@@ -30,8 +30,6 @@ impl Pilot {
     }
 
     pub(super) async fn send_waypoint(&self) -> Result<()> {
-        say!("The pilot sends a waypoint, through a practice gateway on this machine:\n");
-        say!("    sbdshore send {STEERED_GLIDER} --text '{WAYPOINT}'\n");
         let config = self.config.clone();
         // The daemon's mailbox watcher shares this thread.
         let sending = tokio::task::spawn_blocking(move || {
@@ -43,18 +41,20 @@ impl Pilot {
         Ok(())
     }
 
-    /// Answers each command that comes before the fleet surfaces at `time`.
+    /// Answers the commands that have come, with a notice that is dated no later than `time`.
+    pub(super) fn relay(&mut self, time: DateTime<Utc>) {
+        let new = self.gateway.received().split_off(self.answered);
+        self.answered += new.len();
+        if !new.is_empty() {
+            self.mailbox.deliver(new.iter().map(|message| message.notice(time.min(now()))));
+            self.queue.extend(new);
+        }
+    }
+
+    /// Answers each command as it comes, until `time`.
     pub(super) async fn relay_until(&mut self, time: DateTime<Utc>) {
-        loop {
-            let new = self.gateway.received().split_off(self.answered);
-            self.answered += new.len();
-            if !new.is_empty() {
-                self.mailbox.deliver(new.iter().map(|message| message.notice(time.min(now()))));
-                self.queue.extend(new);
-            }
-            if time <= now() {
-                return;
-            }
+        while now() < time {
+            self.relay(time);
             tokio::time::sleep(LOOK_EVERY).await;
         }
     }

@@ -63,11 +63,11 @@ impl Runs {
     fn add(&mut self, new: DiveVitals) {
         let Some(number) = new.vitals.dive else { return self.dives.push(new) };
         let own_fix = new.fixes().next_back().map(|fix| fix.time);
-        let goes_back = Some(number) < self.highest && own_fix > self.newest_fix;
+        let is_news = own_fix > self.newest_fix;
         self.newest_fix = self.newest_fix.max(own_fix);
 
         let run_start = self.restarts.last().copied().unwrap_or(0);
-        let mut restarts = goes_back;
+        let mut restarts = is_news && Some(number) < self.highest;
         if let Some(&place) = self.latest.get(&number) {
             let namesake = &mut self.dives[place];
             let is_ours = if place >= run_start {
@@ -76,7 +76,7 @@ impl Runs {
             } else {
                 // A float may finish a dive from before its restart.
                 let skips = self.highest.is_some_and(|highest| number > highest + 1);
-                skips && new.vitals.fixes.is_empty() && !namesake.vitals.is_whole()
+                skips && !is_news && !end_apart(namesake, &new)
             };
             if is_ours || share_a_fix(namesake, &new) {
                 return absorb(namesake, new);

@@ -13,6 +13,7 @@ use sbdshore_decode::join::Whole;
 
 pub(crate) use gather::gather;
 
+pub(crate) use slope::median;
 pub use slope::slope_per_day;
 
 use super::{Assembler, SessionId, Stored};
@@ -94,7 +95,9 @@ impl Assembler<'_> {
                 Some(last) if continues && last.vitals.dive == vitals.dive => {
                     last.vitals.absorb(vitals);
                 }
-                _ => new.reports.push(Report { sent, vitals }),
+                Some(_) => new.reports.push(Report { sent, vitals }),
+                // Most files of a large batch get only one, and need no room for more.
+                None => new.reports = vec![Report { sent, vitals }],
             }
             new.last_session = Some(stored.id);
         }

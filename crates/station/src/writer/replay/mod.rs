@@ -67,9 +67,7 @@ impl Replayed<'_> {
     /// Makes the store go on from the replay.
     pub(crate) fn save(self, store: &Store, file: FileId) -> Result<()> {
         store.replace_causes(file, &self.causes)?;
-        store.clear_printed(file)?;
-        store.clear_reports(file)?;
-        store.save_assembled(file, &self.assembler.finish())
+        store.save_reassembled(file, &self.assembler.finish())
     }
 }
 
