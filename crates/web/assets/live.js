@@ -2,7 +2,7 @@
 
 import { tell } from "./banner.js";
 import { byId, setText } from "./dom.js";
-import { get, reasonOf } from "./request.js";
+import { get, NO_ANSWER, reasonOf } from "./request.js";
 import { steadily } from "./steady.js";
 
 /** With no answer for this long the banner shows, though the answer is still awaited. */
@@ -15,18 +15,23 @@ export const updates = new EventTarget();
 /** When the text on show came, by this device's clock. */
 let answeredAt = Date.now();
 let requests = 0;
+/** The request whose answer is on show. Answers may overtake each other. */
+let shownRequest = 0;
 
 /** Fetches this page again, and changes only what has changed. */
 export async function refresh() {
   requests += 1;
   const request = requests;
-  const slow = setTimeout(() => goStale("The station does not answer."), PATIENCE_MS);
+  /** @param {string} reason */
+  const fail = (reason) => request > shownRequest && goStale(reason);
+  const slow = setTimeout(() => fail(NO_ANSWER), PATIENCE_MS);
   try {
     const text = await (await get(location.href, REQUEST_LIMIT_MS)).text();
-    // The filter may have changed while the answer was on its way.
-    if (request === requests) show(new DOMParser().parseFromString(text, "text/html"));
+    if (request < shownRequest) return;
+    show(new DOMParser().parseFromString(text, "text/html"));
+    shownRequest = request;
   } catch (error) {
-    if (request === requests) goStale(reasonOf(error));
+    fail(reasonOf(error));
   } finally {
     clearTimeout(slow);
   }
@@ -52,7 +57,10 @@ function show(fresh) {
 /** @param {string} reason */
 function goStale(reason) {
   const asOf = byId("clock").dataset.time ?? "";
-  tell("text", `${reason} This page shows how things were at ${asOf.slice(11, 19)} UTC.`);
+  tell(
+    "text",
+    `${reason} This page shows how things were at ${asOf.slice(0, 19).replace("T", " ")} UTC.`,
+  );
   // An old fix must not go on calling itself a new one.
   const now = Date.parse(asOf) + Date.now() - answeredAt;
   for (const time of document.querySelectorAll("time")) {

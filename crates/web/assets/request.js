@@ -1,6 +1,6 @@
 // Requests to the station, which fail with words that a person can read.
 
-const NO_ANSWER = "The station does not answer.";
+export const NO_ANSWER = "The station does not answer.";
 
 /** @param {string} url */
 export async function get(url, limitMs = 120_000) {

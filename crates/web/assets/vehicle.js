@@ -4,7 +4,7 @@ import { followData } from "./data.js";
 import { byId, element } from "./dom.js";
 import { TrackMap } from "./map/track.js";
 import { Panel } from "./plots/panel.js";
-import { profiles } from "./plots/profiles.js";
+import { isInMainTable, profiles } from "./plots/profiles.js";
 import { section } from "./plots/section.js";
 import { series, trend } from "./plots/trend.js";
 import { tsDiagram } from "./plots/ts.js";
@@ -43,7 +43,8 @@ function showProfiles(plots) {
   const drawings = plots.sensors
     .filter((sensor) => !isDoppler(sensor))
     .map((sensor) => profiles(sensor, plots));
-  if (plots.ts) drawings.push(tsDiagram(plots.ts, plots));
+  const afterMainTable = plots.sensors.filter(isInMainTable).length;
+  if (plots.ts) drawings.splice(afterMainTable, 0, tsDiagram(plots.ts, plots));
   panels.profiles?.show(drawings, profilesCaption(plots));
   const doppler = plots.sensors.filter(isDoppler).map((sensor) => profiles(sensor, plots));
   panels.doppler?.show(doppler, DOPPLER_CAVEAT);

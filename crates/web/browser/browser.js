@@ -7,7 +7,9 @@ import { delimiter, join } from "node:path";
 import { createInterface } from "node:readline";
 import { chromium } from "playwright-core";
 
-export const WIDE = { width: 1400, height: 900 };
+const WIDE = { width: 1400, height: 900 };
+/** This only keeps a broken test from hanging. */
+export const DEADLINE_MS = 90_000;
 export const url = process.argv[3];
 /**
  * Errors of the scripts, and requests to other hosts.
@@ -25,8 +27,7 @@ let mayRequestsFail = false;
 /** @param {import("playwright-core").BrowserContextOptions} options */
 export async function newPage(options = {}) {
   const page = await browser.newPage({ viewport: WIDE, ...options });
-  // This only keeps a broken test from hanging.
-  page.setDefaultTimeout(90_000);
+  page.setDefaultTimeout(DEADLINE_MS);
   page.on("pageerror", (error) => faults.push(String(error.stack)));
   page.on("console", (message) => {
     const isExpected = mayRequestsFail && message.text().startsWith("Failed to load resource");

@@ -2,10 +2,38 @@
 
 import assert from "node:assert/strict";
 import { join } from "node:path";
+import { setTimeout } from "node:timers/promises";
+import { DEADLINE_MS } from "./browser.js";
 
 /** @typedef {import("playwright-core").Page} Page */
 
 const WIDTHS = [390, 1024, 1400];
+
+/**
+ * How many of a canvas's pixels are opaque, in how many colours, and how many have the named one.
+ * @param {Page} page
+ * @param {string} selector
+ * @param {string} name A colour of the style sheet.
+ */
+export function pixelsOf(page, selector, name = "accent") {
+  return page.evaluate(
+    ({ selector, name }) => {
+      const canvas = document.querySelector(selector);
+      const none = { solid: 0, colours: 0, named: 0 };
+      if (!(canvas instanceof HTMLCanvasElement) || canvas.width === 0) return none;
+      // A copy, as Chromium warns of a canvas that is read often.
+      const copy = new OffscreenCanvas(canvas.width, canvas.height).getContext("2d");
+      copy?.drawImage(canvas, 0, 0);
+      const bytes = copy?.getImageData(0, 0, canvas.width, canvas.height).data;
+      const solid = new Uint32Array(bytes?.buffer ?? []).filter((pixel) => pixel >>> 24 === 255);
+      const hex = getComputedStyle(document.body).getPropertyValue(`--${name}`).slice(1);
+      const pixel = Number.parseInt(`ff${hex.slice(4)}${hex.slice(2, 4)}${hex.slice(0, 2)}`, 16);
+      const named = solid.filter((each) => each === pixel).length;
+      return { solid: solid.length, colours: new Set(solid).size, named };
+    },
+    { selector, name },
+  );
+}
 
 /**
  * Waits until a canvas has a colour, or with `isThere` false until it has axes and lacks it.
@@ -14,24 +42,14 @@ const WIDTHS = [390, 1024, 1400];
  * @param {string} wanted A colour of the style sheet, or "many" for more than any axes have.
  */
 export async function painted(page, selector, wanted, isThere = true) {
-  await page.waitForFunction(
-    ({ selector, wanted, isThere }) => {
-      const canvas = document.querySelector(selector);
-      if (!(canvas instanceof HTMLCanvasElement) || canvas.width === 0) return false;
-      // A copy, as Chromium warns of a canvas that is read often.
-      const copy = new OffscreenCanvas(canvas.width, canvas.height).getContext("2d");
-      copy?.drawImage(canvas, 0, 0);
-      const bytes = copy?.getImageData(0, 0, canvas.width, canvas.height).data;
-      const solid = new Uint32Array(bytes?.buffer ?? []).filter((pixel) => pixel >>> 24 === 255);
-      if (wanted === "many") return new Set(solid).size > 60;
-      const hex = getComputedStyle(document.body).getPropertyValue(`--${wanted}`).slice(1);
-      const pixel = Number.parseInt(`ff${hex.slice(4)}${hex.slice(2, 4)}${hex.slice(0, 2)}`, 16);
-      const count = solid.filter((each) => each === pixel).length;
-      return isThere ? count > 20 : count === 0 && solid.length > 0;
-    },
-    { selector, wanted, isThere },
-    { polling: 100 },
-  );
+  const deadline = Date.now() + DEADLINE_MS;
+  for (;;) {
+    const { solid, colours, named } = await pixelsOf(page, selector, wanted);
+    const isColourRight = isThere ? named > 20 : named === 0 && solid > 0;
+    if (wanted === "many" ? colours > 60 : isColourRight) return;
+    assert(Date.now() < deadline, `${selector} has ${named} of ${wanted}, in ${colours} colours`);
+    await setTimeout(100);
+  }
 }
 
 /**

@@ -78,7 +78,7 @@ fn busy_station() -> Station {
     station.with(&format!("{mailbox}\n{listener}\n[alerts]\ncommand = ['true']\n"))
 }
 
-fn keys_in(value: &Value) -> BTreeSet<String> {
+pub(crate) fn keys_in(value: &Value) -> BTreeSet<String> {
     match value {
         Value::Array(items) => items.iter().flat_map(keys_in).collect(),
         Value::Object(entries) => {
@@ -89,12 +89,12 @@ fn keys_in(value: &Value) -> BTreeSet<String> {
     }
 }
 
-fn names(text: &str, key: &str) -> bool {
+pub(crate) fn names(text: &str, key: &str) -> bool {
     text.contains(&format!("`{key}`")) || text.contains(&format!("`{key}[]`"))
 }
 
 /// A section, with those of the same page that it links to.
-fn text_at(place: &str) -> String {
+pub(crate) fn text_at(place: &str) -> String {
     let (file, anchor) = place.split_once('#').unwrap();
     let page = Page::read(&own("../docs").join(file));
     let section = page.section(anchor).unwrap_or_else(|| panic!("there is no {place}"));

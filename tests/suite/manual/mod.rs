@@ -1,7 +1,7 @@
 //! Holds the manual to the code.
 
 mod guides;
-mod json_keys;
+pub(crate) mod json_keys;
 mod links;
 mod page;
 mod transcript;

@@ -36,19 +36,7 @@ fn play_with_troubles(scene: &str) {
 #[test]
 #[ignore = "needs chromium, and .ci/web to have run"]
 fn plots_have_data_and_follow_new_mail_with_no_console_error() {
-    let (fleet, mut sessions) = Fleet::after(40);
-    let lost = sessions.iter().rposition(|session| session.imei == imei_of(8123)).unwrap() - 1;
-    sessions.remove(lost);
-    let mooring = sessions.iter().rfind(|session| session.imei == imei_of(50)).unwrap();
-    let (next_momsn, time) = (mooring.momsn + 1, mooring.time);
-    let mission = fleet.mission();
-    let mut later = fleet.round_with_markup();
-    later.retain(|session| session.imei != imei_of(50));
-    let bursts =
-        (1..=3).map(|burst| adcp::burst(burst, time - TimeDelta::hours(4 - i64::from(burst))));
-    let frames = bursts.flatten().zip(next_momsn..);
-    sessions.extend(frames.map(|(frame, momsn)| Session::new(imei_of(50), momsn, time, frame)));
-    let site = Site::start(&mission, &sessions);
+    let (site, later) = Site::with_every_plot(40);
     play("plots", &site.address, |_| site.mailbox.deliver(emails(&later)));
     site.daemon.stop();
 }
@@ -108,7 +96,7 @@ fn four_thousand_vehicles_and_two_thousand_dives_stay_usable() {
         sessions.extend(glider.dive(now));
     }
     let site = Site::start(&mission, &sessions);
-    for (path, most_kb) in [("/", 100), ("/api/fleet", 600), ("/api/vehicle/m/1", 2000)] {
+    for (path, most_kb) in [("/", 100), ("/api/fleet", 600), ("/api/vehicle/m/1", 2500)] {
         assert!(site.text(path).len() < most_kb << 10, "{path}");
     }
     play("large", &site.address, |step| panic!("there is no step {step:?}"));

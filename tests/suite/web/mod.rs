@@ -50,6 +50,23 @@ impl Site {
         Self { address: address_in(&daemon, 0), station, mailbox, daemon }
     }
 
+    /// The float's last dive lacks a packet, and the mooring has three Waves bursts. The sessions
+    /// are those of one more round.
+    fn with_every_plot(dives: i32) -> (Self, Vec<Session>) {
+        let (fleet, mut sessions) = Fleet::after(dives);
+        let lost = sessions.iter().rposition(|session| session.imei == imei_of(8123)).unwrap() - 1;
+        sessions.remove(lost);
+        let last = sessions.iter().rfind(|session| session.imei == imei_of(50)).unwrap();
+        let (imei, momsn, time) = (last.imei, last.momsn, last.time);
+        let burst = |number| adcp::burst(number, time - TimeDelta::hours(4 - i64::from(number)));
+        let messages = (1..=3).flat_map(burst).zip(momsn + 1..);
+        sessions.extend(messages.map(|(message, momsn)| Session::new(imei, momsn, time, message)));
+        let site = Self::start(&fleet.mission(), &sessions);
+        let mut later = fleet.round_with_markup();
+        later.retain(|session| session.imei != imei);
+        (site, later)
+    }
+
     fn get(&self, path: &str) -> Answer {
         request(&self.address, &format!("GET {path}"), &self.address)
     }

@@ -261,3 +261,17 @@ fn the_report_is_that_of_the_command() {
         assert_eq!(site.get(&format!("/report?since={since}")).code, 400, "{since}");
     }
 }
+
+#[test]
+fn the_manual_names_each_key_of_the_pages_json() {
+    use crate::manual::json_keys::{keys_in, names, text_at};
+    let (site, _) = Site::with_every_plot(3);
+    let vehicles = ["12", "13", "40", "50", "8123", "8123/dive/2"];
+    let plots = vehicles.map(|it| (format!("/api/vehicle/m/{it}"), "a-vehicle-or-a-dive"));
+    for (path, section) in plots.into_iter().chain([("/api/fleet".to_owned(), "the-fleet")]) {
+        let text = text_at(&format!("fleet-page.md#json-of-{section}"));
+        let mut keys = keys_in(&site.json(&path));
+        keys.retain(|key| !names(&text, key));
+        assert!(keys.is_empty(), "{path} has {keys:?}");
+    }
+}

@@ -6,6 +6,9 @@ import { amount, stamped } from "./words.js";
 
 export const PROFILE_HEIGHT = 330;
 
+/** @param {Sensor} sensor */
+export const isInMainTable = (sensor) => !sensor.name.includes(".");
+
 /**
  * The index of the number that is nearest `target`.
  * @param {number[]} numbers
@@ -45,7 +48,8 @@ export function profiles(sensor, plots) {
   const axes = [leftAxis(36), bottomAxis(drawn.flatMap(({ values }) => values))];
   /** @type {Drawing["describe"]} */
   const describe = (_, index) => {
-    if (!latest) return `none in ${plots.latest ? `${noun} ${plots.latest.dive}` : "the latest"}`;
+    if (!latest)
+      return `no good value in ${plots.latest ? `${noun} ${plots.latest.dive}` : "the latest"}`;
     if (index === null) {
       const against = `${sensor.unit} against ${level.unit}`;
       return plots.latest ? against : `${against}, ${stamped(noun, latest)}`;
@@ -57,6 +61,7 @@ export function profiles(sensor, plots) {
     return `${amount(latest.values[row], sensor)} at ${amount(at, level)}${depth}`;
   };
   const options = { height: PROFILE_HEIGHT, scales, axes, series: [{}, ...series] };
-  const isMinor = sensor.is_minor;
+  // Some tables come only now and then, as a float's descent does.
+  const isMinor = sensor.is_minor || (sensor.profiles.length === 0 && !isInMainTable(sensor));
   return { quantity: sensor, options, data, describe, isMinor, isLacking: !latest };
 }

@@ -33,27 +33,50 @@ function shade(ramp, fraction) {
   return `rgb(${low.map((value, i) => Math.round(value + (high[i] - value) * (at % 1)))})`;
 }
 
-/** @param {Sensor} sensor */
+/**
+ * @param {number[]} numbers
+ * @param {number} share
+ */
+function quantile(numbers, share) {
+  return Float64Array.from(numbers).sort()[Math.floor(share * numbers.length)];
+}
+
+/**
+ * Neither a few wild values, nor dives in quite other water such as a test tank's, may take the
+ * whole scale.
+ * @param {Sensor} sensor
+ */
 function colourScale({ section, unit }) {
-  const values = section.flatMap(({ values }) => values.filter((value) => value !== null));
-  const sorted = Float64Array.from(values).sort();
-  // A few wild values must not take the whole scale.
-  const [low, high] = [0.005, 0.995].map((share) => sorted[Math.floor(share * sorted.length)]);
+  const columns = section.map(({ values }) => values.filter((value) => value !== null));
+  const lows = columns.map((values) => Math.min(...values));
+  const highs = columns.map((values) => Math.max(...values));
+  const [usualLow, usualHigh] = [quantile(lows, 0.25), quantile(highs, 0.75)];
+  const far = 3 * (usualHigh - usualLow);
+  /** @type {(_: number[], i: number) => boolean} */
+  const counts = (_, i) =>
+    i === columns.length - 1 || (highs[i] >= usualLow - far && lows[i] <= usualHigh + far);
+  const values = columns.filter(counts).flat();
+  const [low, high] = [0.005, 0.995].map((share) => quantile(values, share));
   if (unit !== "m/s") return { ramp: RISING, low, high };
   const fastest = Math.max(-low, high, 0.001);
   return { ramp: SIGNED, low: -fastest, high: fastest };
 }
 
 /**
- * The times between which each column is drawn. A long silence stays blank.
- * @param {number[]} times
+ * The times between which each dive is drawn, in every section. A dive in which one sensor has no
+ * value is thus blank in its section. So is a silence that is long beside the gaps around it.
+ * @param {Sensor[]} sensors
  */
-function spans(times) {
+function spans(sensors) {
+  const times = [...new Set(sensors.flatMap(({ section }) => section.map(({ time }) => time)))];
+  times.sort((a, b) => a - b);
   const gaps = times.slice(1).map((time, i) => time - times[i]);
-  const usual = gaps.toSorted((a, b) => a - b)[gaps.length >> 1] || 3600;
-  /** @param {number | undefined} gap */
-  const reach = (gap) => (gap === undefined || gap > 4 * usual ? usual : gap) / 2;
-  return times.map((time, i) => [time - reach(gaps[i - 1]), time + reach(gaps[i])]);
+  /** @param {number} i Of the gap, which may lie before the first dive or after the last. */
+  const reach = (i) => {
+    const usual = quantile(gaps.slice(Math.max(i - 3, 0), i + 4), 0.49) ?? 3600;
+    return (gaps[i] <= 4 * usual ? gaps[i] : usual) / 2;
+  };
+  return new Map(times.map((time, i) => [time, [time - reach(i - 1), time + reach(i)]]));
 }
 
 /**
@@ -62,10 +85,11 @@ function spans(times) {
  * @param {DiveLink} [diveLink]
  * @returns {Drawing}
  */
-export function section(sensor, { noun, level, latest, section_step: step }, diveLink) {
+export function section(sensor, { noun, level, sensors, section_step: step }, diveLink) {
   const columns = sensor.section;
   const times = columns.map(({ time }) => time);
-  const edges = spans(times);
+  const edges = spans(sensors);
+  const allEdges = [...edges.values()].flat();
   const { ramp, low, high } = colourScale(sensor);
   const bottom = step * Math.max(...columns.map(({ values }) => values.length));
   /** @param {import("uplot")} plot */
@@ -73,23 +97,20 @@ export function section(sensor, { noun, level, latest, section_step: step }, div
     /** @type {(value: number, scale: string) => number} */
     const pixel = (value, scale) => Math.round(plot.valToPos(value, scale, true));
     plot.ctx.save();
-    columns.forEach(({ values }, i) => {
-      const [left, right] = edges[i].map((time) => pixel(time, "x"));
+    for (const { time, values } of columns) {
+      const [left, right] = (edges.get(time) ?? []).map((edge) => pixel(edge, "x"));
       values.forEach((value, cell) => {
         if (value === null) return;
         const [top, end] = [pixel(cell * step, "y"), pixel((cell + 1) * step, "y")];
         plot.ctx.fillStyle = shade(ramp, (value - low) / (high - low || 1));
         plot.ctx.fillRect(left, top, Math.max(right - left, 1), end - top);
       });
-    });
+    }
     plot.ctx.restore();
   };
-  // The section of a sensor that has stopped ends in a blank.
-  const [lastStart, lastEnd] = edges[edges.length - 1];
-  const end = Math.max(lastEnd, (latest?.time ?? 0) + (lastEnd - lastStart) / 2);
   /** @type {import("uplot").Scales} */
   const scales = {
-    x: { range: () => [edges[0][0], end] },
+    x: { range: () => [allEdges[0], allEdges[allEdges.length - 1]] },
     y: { dir: -1, range: () => [0, bottom] },
   };
   const series = [{}, { paths: () => null, points: { show: false } }];

@@ -105,7 +105,7 @@ export function tsDiagram(diagram, { noun, latest: stamp }) {
     isLacking: !latest,
     describe(plot, index) {
       if (index === null) {
-        return latest ? "conservative °C against PSU" : `none in ${noun} ${stamp?.dive}`;
+        return latest ? "conservative °C against PSU" : `no good value in ${noun} ${stamp?.dive}`;
       }
       const { dive, point } = underPointer(plot, latest ? [...earlier, latest] : earlier);
       const [psu, degc, dbar] = point;

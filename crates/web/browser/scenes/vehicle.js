@@ -2,7 +2,7 @@
 
 import assert from "node:assert/strict";
 import { ask, newPage, url } from "../browser.js";
-import { canvasOf, look, MAP_MARKS, painted, watchLabels } from "../looks.js";
+import { canvasOf, look, MAP_MARKS, painted, pixelsOf, watchLabels } from "../looks.js";
 
 const page = await newPage({ viewport: { width: 1024, height: 600 } });
 const labels = await watchLabels(page);
@@ -51,7 +51,7 @@ assert.match(await page.evaluate(() => String(getSelection())), /^D +8 /);
 assert.equal(await page.evaluate(() => document.activeElement?.id), "all-trends");
 
 await staysInPlace("#trends figure:nth-child(15)", "12 dives with no salinity");
-await page.waitForSelector("#profiles [data-name=salinity_psu] >> text=none in dive 10");
+await page.waitForSelector("#profiles [data-name=salinity_psu] >> text=no good value in dive 10");
 await painted(page, canvasOf("profiles", "salinity_psu"), "accent", false);
 await painted(page, canvasOf("profiles", "ts"), "accent", false);
 await painted(page, canvasOf("profiles", "temperature_degc"), "accent");
@@ -61,6 +61,11 @@ await page.setViewportSize({ width: 390, height: 740 });
 await staysInPlace("#trends figure:nth-child(3)", "12 dives with no valid fix");
 await page.waitForSelector("#estimate >> text=network's estimate");
 await page.waitForSelector("#map >> text=network's estimate");
+// The dive with no salinity stays blank in that section, between the dives on either side.
+const [withGap, whole] = await Promise.all(
+  ["salinity_psu", "temperature_degc"].map((name) => pixelsOf(page, canvasOf("sections", name))),
+);
+assert(withGap.solid < whole.solid * 0.95, `${withGap.solid} and ${whole.solid}`);
 await look(page, "no-fix");
 
 // A vehicle with no position has no track to download, and its address says why.

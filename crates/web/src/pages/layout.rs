@@ -62,7 +62,8 @@ impl Page {
                 (self.head())
                 body {
                     header {
-                        nav { a href="/" { "Fleet" } a href="/report" { "Report" } (self.links) }
+                        nav { a href="/" { "Fleet" } a href="/report" { "Report" } }
+                        (self.links)
                         @if let Some(time) = self.time {
                             span #clock data-live data-time=(stamp(time)) { "as of " (time.format("%Y-%m-%d %H:%M:%S")) " UTC" }
                         }

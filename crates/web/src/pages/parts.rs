@@ -51,7 +51,7 @@ pub(super) fn badges(vehicle: &VehicleStatus) -> Markup {
 pub(super) fn vehicle_links(vehicle: &VehicleStatus) -> Markup {
     let url = url_of(vehicle);
     html! {
-        span.vehicle-links {
+        nav.vehicle-links aria-label="This vehicle" {
             a href=(url) { (name_of(vehicle)) }
             @if let Some(noun) = noun_of(vehicle) { a href={ (url) "/dive" } { "Latest " (noun) } }
             a href={ (url) "/recovery" } { "Recovery" }

@@ -54,7 +54,8 @@ impl Curve {
 }
 
 impl TsDiagram {
-    pub(super) fn of(earlier: Vec<Curve>, latest: Option<Curve>) -> Option<Self> {
+    pub(super) fn of(mut earlier: Vec<Curve>, latest: Option<Curve>) -> Option<Self> {
+        keep_usual_water(&mut earlier);
         let points = || earlier.iter().chain(&latest).flat_map(|curve| &curve.points);
         let salinity_range = range(points().map(|point| point[0]), 0.02)?;
         let salinity_range = salinity_range.map(|psu| psu.max(0.0));
@@ -62,6 +63,20 @@ impl TsDiagram {
         let isopycnals = isopycnals(salinity_range, temperature_range).unwrap_or_default();
         Some(Self { salinity_range, temperature_range, earlier, latest, isopycnals })
     }
+}
+
+/// Dives in quite other water, such as a test tank's, would squeeze all the others into a line.
+fn keep_usual_water(curves: &mut Vec<Curve>) {
+    let extent = |curve: &Curve| range(curve.points.iter().map(|point| point[0]), 0.1);
+    let (mut lows, mut highs): (Vec<f64>, Vec<f64>) =
+        curves.iter().filter_map(extent).map(|[low, high]| (low, high)).unzip();
+    lows.sort_by(f64::total_cmp);
+    highs.sort_by(f64::total_cmp);
+    let quartiles = lows.get(lows.len() / 4).zip(highs.get(highs.len() * 3 / 4));
+    let Some((fresh, salt)) = quartiles else { return };
+    let far = 3.0 * (salt - fresh);
+    let is_near = |[low, high]: [f64; 2]| fresh - far <= high && low <= salt + far;
+    curves.retain(|curve| extent(curve).is_some_and(is_near));
 }
 
 /// From the least to the greatest, with a margin.
@@ -113,6 +128,18 @@ fn salinity_psu(wanted_kg_m3: f64, degc: f64) -> Option<f64> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn dives_in_a_test_tank_are_left_out_but_the_latest_dive_never_is() {
+        let curve = |psu: f64| Curve {
+            stamp: Stamp { dive: 1, time: None },
+            points: vec![[psu, 20.0, 5.0], [psu + 1.0, 5.0, 500.0]],
+        };
+        let earlier = || [2.0, 34.0, 34.1, 34.2, 31.0].map(curve).into();
+        let freshest =
+            |latest| TsDiagram::of(earlier(), Some(curve(latest))).unwrap().salinity_range[0];
+        assert!((30.0..31.0).contains(&freshest(34.0)) && freshest(10.0) < 10.0);
+    }
 
     #[test]
     fn a_line_of_density_passes_through_water_of_that_density() {
