@@ -116,3 +116,14 @@ fn with_no_journal_a_message_is_confirmed_only_once_the_store_is_synced() {
     daemon.stop();
     station.ok(&["verify"]);
 }
+
+#[test]
+fn a_running_station_judges_the_trends_of_what_came_to_a_listener_and_empties_the_journal() {
+    let (station, ports, daemon) = listening("");
+    for dive in glider_dives(2) {
+        send_directip(ports, &dive, 0);
+        wait_until("it is judged", || station.count("SELECT is_judged FROM summary") == 1);
+        wait_until("the journal is empty", || station.read(JOURNAL).is_empty());
+    }
+    daemon.stop();
+}

@@ -6,6 +6,7 @@
 mod admission;
 mod appender;
 mod batch;
+mod commit;
 mod current;
 pub(crate) mod journal;
 mod judging;
@@ -20,12 +21,10 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use chrono::{DateTime, Utc};
-use sbdshore_gateway::Delivery;
 
 pub(crate) use admission::store_delivery;
 use appender::Appender;
 pub(crate) use appender::{SyncJob, SyncReport};
-use batch::{Addition, Batch};
 pub(crate) use rebuild::free_backup;
 pub(crate) use reconfigure::has_followed;
 pub use report::{RebuildOutcome, RebuildReport, RebuiltFile};
@@ -166,76 +165,6 @@ impl Writer {
 
     pub(crate) fn config(&self) -> &Arc<Config> {
         &self.parts.config
-    }
-
-    /// Runs `work` in a transaction, and then appends the lines that it gave.
-    fn commit<T>(
-        &mut self,
-        now: DateTime<Utc>,
-        work: impl for<'a> FnOnce(&'a Parts, &mut Batch<'a>) -> Result<T>,
-    ) -> Result<T> {
-        self.note_unjudged();
-        let parts = &self.parts;
-        let (value, additions) = parts.store.write(|| {
-            let mut batch = Batch::new(parts, now);
-            Ok((work(parts, &mut batch)?, batch.save()?))
-        })?;
-        self.append(&additions);
-        Ok(value)
-    }
-
-    fn append(&mut self, additions: &[Addition]) {
-        let parts = &self.parts;
-        for addition in additions.iter().filter(|addition| !addition.text.is_empty()) {
-            self.appender.append(parts, addition);
-            self.grown.insert(addition.row.id, addition.row.key.clone());
-            self.last_growth.insert(addition.row.id, Instant::now());
-        }
-        for addition in additions.iter().filter(|addition| addition.is_new_file) {
-            if let FileKey::Vehicle { serial, .. } = addition.row.key {
-                // The transaction stands, so the caller must not take this for its failure.
-                let _ = current::link(parts, serial);
-            }
-        }
-    }
-
-    /// Stores emails and archives them. After an error nothing is stored, and `tally` is as it was.
-    pub(crate) fn ingest(&mut self, deliveries: &[Delivery], tally: &mut Tally) -> Result<()> {
-        let (now, mut counted) = (now(), *tally);
-        self.commit(now, |_, batch| batch.take_deliveries(deliveries, &mut counted))?;
-        *tally = counted;
-        Ok(())
-    }
-
-    /// Like [`Self::ingest`], for messages that are being written to the [journal]. `is_journaled`
-    /// waits for that, and says whether they are durable there.
-    pub(crate) fn ingest_journaled(
-        &mut self,
-        deliveries: &[Delivery],
-        tally: &mut Tally,
-        is_journaled: impl FnOnce() -> bool,
-    ) -> Result<()> {
-        let (parts, mut counted) = (&self.parts, *tally);
-        let additions = parts.store.write_unsynced(|| {
-            let mut batch = Batch::new(parts, now());
-            batch.take_deliveries(deliveries, &mut counted)?;
-            batch.save()
-        })?;
-        *tally = counted;
-        // A file that the store had forgotten would pass for another program's.
-        let begins_a_file = additions.iter().any(|addition| addition.is_new_file);
-        let durable = if begins_a_file || !is_journaled() { parts.store.sync() } else { Ok(()) };
-        match &durable {
-            Ok(()) => self.append(&additions),
-            Err(error) => {
-                additions.iter().for_each(|it| self.appender.block(it.row.id, error.to_string()));
-            }
-        }
-        durable
-    }
-
-    pub(crate) fn empty_journal(&self) -> Result<()> {
-        journal::empty(&self.parts)
     }
 
     /// Does one step of what waits in the store.
