@@ -88,10 +88,7 @@ fn unprocessed(file: &FileKey) -> Concern {
 
 fn unassigned(imei: Imei, file: PathBuf, summary: &Summary) -> Unassigned {
     let claim = value(&summary.claims_to_be);
-    let vehicle = claim.map_or_else(
-        || "N --platform raw".to_owned(),
-        |claim| format!("{} --platform PLATFORM", claim.serial),
-    );
+    let serial = claim.map_or_else(|| "N".to_owned(), |claim| claim.serial.to_string());
     Unassigned {
         imei,
         file,
@@ -99,6 +96,8 @@ fn unassigned(imei: Imei, file: PathBuf, summary: &Summary) -> Unassigned {
         last_message: summary.last_session.as_ref().map(|last| last.at),
         serial: claim.map(|claim| claim.serial),
         dive: claim.map(|claim| claim.dive),
-        claim_with: format!("sbdshore mission add NAME --serial {vehicle} --imei {imei}"),
+        claim_with: format!(
+            "sbdshore mission add NAME --serial {serial} --platform PLATFORM --imei {imei}"
+        ),
     }
 }
