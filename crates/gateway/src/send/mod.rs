@@ -16,7 +16,7 @@ pub const MAX_PAYLOAD_BYTES: usize = 1890;
 pub const SHORT_PAYLOAD_BYTES: usize = 270;
 
 #[derive(Debug, Clone, PartialEq)]
-pub enum Route {
+pub enum CommandRoute {
     Email(Box<Email>),
     DirectIp(directip::Server),
     RockBlock(Box<RockBlock>),
@@ -45,7 +45,7 @@ pub enum Outcome {
     Doubtful(String),
 }
 
-impl Route {
+impl CommandRoute {
     pub fn send(&self, message: &Outgoing<'_>) -> Outcome {
         match self {
             Self::Email(route) => route.send(message),
@@ -93,7 +93,7 @@ pub enum RouteKind {
     RockBlock,
 }
 
-impl std::fmt::Display for Route {
+impl std::fmt::Display for CommandRoute {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         match self {
             Self::Email(route) => write!(f, "email to {}", route.to),

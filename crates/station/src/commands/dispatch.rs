@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use sbdshore_gateway::Imei;
-use sbdshore_gateway::send::{Outcome, Outgoing, Route, RouteKind};
+use sbdshore_gateway::send::{CommandRoute, Outcome, Outgoing, RouteKind};
 
 use super::follow::end_lapsed;
 use super::outbox::find;
@@ -67,7 +67,7 @@ fn doubt_interrupted(store: &Store, config: &Config) -> Result<()> {
 fn begin_next(
     store: &Store,
     config: &Config,
-    route: &Route,
+    route: &CommandRoute,
     wanted: &impl Fn(&CommandRow) -> bool,
 ) -> Result<Option<CommandRow>> {
     end_lapsed(store, config, None)?;
@@ -107,7 +107,7 @@ fn fresh_mtmsn(store: &Store, imei: Imei) -> Result<u16> {
 }
 
 /// The gateway's notice may have overtaken the outcome, so the command is read afresh.
-fn conclude(store: &Store, id: i64, route: &Route, outcome: Outcome) -> Result<()> {
+fn conclude(store: &Store, id: i64, route: &CommandRoute, outcome: Outcome) -> Result<()> {
     steps::change(store, &mut find(store, id)?, |command| match outcome {
         Outcome::Posted(detail) => command.reach(Sent, now(), detail),
         Outcome::Queued(detail) => {

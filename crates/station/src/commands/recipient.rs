@@ -4,7 +4,7 @@ use chrono::{DateTime, TimeDelta, Utc};
 use sbdshore_archive::{Command, CommandError, Confirmation, Identity};
 use sbdshore_decode::join::{Joined, Joiner};
 use sbdshore_gateway::Imei;
-use sbdshore_gateway::send::Route;
+use sbdshore_gateway::send::CommandRoute;
 
 use crate::config::{Config, Vehicle};
 use crate::error::{Error, Result};
@@ -115,7 +115,7 @@ fn command_of(vehicle: &Vehicle, content: Content<'_>) -> Result<Command> {
     Ok(command)
 }
 
-fn require_size(vehicle: &Vehicle, route: &Route, size: usize) -> Result<()> {
+fn require_size(vehicle: &Vehicle, route: &CommandRoute, size: usize) -> Result<()> {
     let (of_modem, of_route) = (vehicle.uplink.max_bytes, route.max_payload_bytes());
     match size {
         0 => refuse("the command is empty".to_owned()),
@@ -140,7 +140,7 @@ impl Recipient {
     pub(super) fn confirm(
         store: &Store,
         config: &Config,
-        route: &Route,
+        route: &CommandRoute,
         command: &CommandRow,
     ) -> Result<()> {
         let Some(vehicle) = config.vehicle_of(&command.file()) else {

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use sbdshore_gateway::send::{
-    Email, MAX_PAYLOAD_BYTES, RockBlock, Route, RouteKind, SHORT_PAYLOAD_BYTES, directip,
+    CommandRoute, Email, MAX_PAYLOAD_BYTES, RockBlock, RouteKind, SHORT_PAYLOAD_BYTES, directip,
 };
 use sbdshore_gateway::{Credential, smtp};
 use serde::Deserialize;
@@ -64,7 +64,7 @@ impl CommandsTable {
         self,
         source: &Source,
         smtp: Option<&smtp::Server>,
-    ) -> Result<Route, String> {
+    ) -> Result<CommandRoute, String> {
         let password =
             password(source, self.password_file, self.password_env, self.password_command)?;
         let (kind, to, user) = (self.route.0, self.to.get(), self.user.get());
@@ -81,12 +81,12 @@ impl CommandsTable {
                     server.from = address("from", from)?;
                 }
                 let to = address("to", to.as_deref().unwrap_or(Email::GATEWAY))?;
-                Ok(Route::Email(Box::new(Email { server, to })))
+                Ok(CommandRoute::Email(Box::new(Email { server, to })))
             }
             RouteKind::DirectIp => {
                 let server = to.as_deref().and_then(directip_server);
                 let fault = "route = \"directip\" needs the address that your provider gave, as to = \"HOST:PORT\"";
-                Ok(Route::DirectIp(server.ok_or(fault)?))
+                Ok(CommandRoute::DirectIp(server.ok_or(fault)?))
             }
             RouteKind::RockBlock => {
                 let url = to.filter(|url| RockBlock::is_private(url));
@@ -96,7 +96,7 @@ impl CommandsTable {
                     .zip(password)
                     .ok_or("route = \"rockblock\" needs a `user` and a password")?;
                 let login = smtp::Login { user, credential: Credential::Password(password) };
-                Ok(Route::RockBlock(Box::new(RockBlock { url, login })))
+                Ok(CommandRoute::RockBlock(Box::new(RockBlock { url, login })))
             }
         }
     }
@@ -108,8 +108,8 @@ fn directip_server(address: &str) -> Option<directip::Server> {
 }
 
 /// Gives the route the login of `[smtp]`, once that is linked with the other secrets.
-pub(super) fn share_smtp_login(route: Option<&mut Route>, smtp: Option<&smtp::Server>) {
-    if let (Some(Route::Email(email)), Some(smtp)) = (route, smtp) {
+pub(super) fn share_smtp_login(route: Option<&mut CommandRoute>, smtp: Option<&smtp::Server>) {
+    if let (Some(CommandRoute::Email(email)), Some(smtp)) = (route, smtp) {
         email.server.login.clone_from(&smtp.login);
     }
 }

@@ -1,6 +1,7 @@
 use std::fs;
 
 use super::*;
+use crate::error::ConfigError;
 
 pub(crate) fn load(station: &str, missions: &[(&str, &str)]) -> Result<Config, ConfigError> {
     let files: Vec<_> = missions
