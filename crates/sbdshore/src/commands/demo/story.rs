@@ -61,9 +61,8 @@ impl Story {
         let first_told = count.saturating_sub(DIVES_TOLD) + 1;
         let after_waypoint = ((first_told + count) / 2).max(2);
         self.time -= ROUND * count.into();
-        say!(
-            "\nSeven vehicles report every three hours. Here are their latest reports, sped up:\n"
-        );
+        say!("\nSeven vehicles report every three hours. Here are their latest reports, sped up.");
+        say!("Watch the vacuum in one glider's hull, which falls if the hull leaks:\n");
         for dive in 1..=count {
             if dive == after_waypoint {
                 self.pilot.send_waypoint().await?;

@@ -15,7 +15,11 @@ use crate::pipeline::vitals::{DiveVitals, median};
 
 /// The lengths of a stretch that are tried.
 const STRETCHES: [usize; 8] = [2, 3, 5, 9, 15, 27, 49, 89];
-const LEAST_FALL_V: f64 = 0.25;
+const LEAST_FALL_V: f64 = 0.3;
+/// A voltage that has risen, as in warmer water, may fall by as much and some more.
+const SWING_TIMES: f64 = 1.5;
+const MOST_SWING_V: f64 = 0.8;
+const SWING_LEVEL_DIVES: usize = 7;
 const LEAST_NOISE_V: f64 = 0.02;
 /// A fresh battery's voltage drops for some dives, ever more slowly. It has settled after these.
 const SETTLED_AFTER: usize = 48;
@@ -150,7 +154,8 @@ fn forecast(vehicle: &Vehicle, readings: &[Reading<'_>], best_v: f64) -> Option<
             && first_v.min(second_v)
                 >= (4.0 * noise_v / (stretch as f64).sqrt()).max(second_v / 5.0);
         let goes_on = latest.value <= fall.volts_at(latest.dive.time) + 3.0 * noise_v;
-        if !is_plain || !goes_on || is_settling(readings, stretch, &fall, best_v) {
+        let is_swing = || first_v + second_v < swing_v(readings);
+        if !is_plain || !goes_on || is_swing() || is_settling(readings, stretch, &fall, best_v) {
             return None;
         }
         let days_left = ((fall.volts_at(latest.dive.time) - least_v) / fall.v_per_day()).max(0.0);
@@ -163,6 +168,16 @@ fn forecast(vehicle: &Vehicle, readings: &[Reading<'_>], best_v: f64) -> Option<
     };
     let forecasts = STRETCHES.into_iter().filter_map(of_stretch);
     forecasts.max_by(|one, other| one.score.total_cmp(&other.score))
+}
+
+/// How far the voltage may swing, by its greatest rise.
+fn swing_v(readings: &[Reading<'_>]) -> f64 {
+    let (mut lowest_v, mut greatest_v) = (f64::INFINITY, 0.0_f64);
+    for volts in readings.chunks_exact(SWING_LEVEL_DIVES).map(level) {
+        lowest_v = lowest_v.min(volts);
+        greatest_v = greatest_v.max(volts - lowest_v);
+    }
+    (SWING_TIMES * greatest_v).min(MOST_SWING_V)
 }
 
 /// Whether `fall` may be a fresh battery's drop. That neither speeds up nor keeps its pace.

@@ -14,7 +14,9 @@ const NOISE_TIMES: f64 = 5.0;
 /// The air in a hull is at about 20 inHg and 290 K.
 const INHG_PER_DEGC: f64 = 0.07;
 const MOST_WARMING_DEGC: f64 = 15.0;
+/// It also wanders slowly, with time and from one water mass to the next.
 const DRIFT_INHG_PER_DAY: f64 = 0.01;
+const DRIFT_INHG_PER_LEVEL: f64 = 0.04;
 const MOST_DRIFT_INHG: f64 = 0.3;
 /// A leak never mends, so a vacuum that has risen by some amount may fall by as much.
 const SWING_TIMES: f64 = 1.25;
@@ -85,13 +87,13 @@ fn fall_at(readings: &[Reading<'_>], all_levels: &[Level]) -> Option<Fall> {
     };
     let water = Level::of(&readings[readings.len().saturating_sub(3)..]);
     let least_inhg = LEAST_FALL_INHG.max(NOISE_TIMES * noise(readings)).max(swing_inhg(levels));
-    let fall = |level: &Level| {
-        let drift_inhg = days(latest.dive.time - level.time) * DRIFT_INHG_PER_DAY;
+    let fall = |(level, levels_since): (&Level, u32)| {
+        let drift_inhg = days(latest.dive.time - level.time) * DRIFT_INHG_PER_DAY + f64::from(levels_since) * DRIFT_INHG_PER_LEVEL;
         let unexplained_inhg = level.inhg - latest.value - level.warming_inhg(&water);
         let score = unexplained_inhg / (least_inhg + drift_inhg.min(MOST_DRIFT_INHG));
         Fall { from_inhg: level.inhg, score }
     };
-    levels.iter().map(fall).max_by(|one, other| one.score.total_cmp(&other.score))
+    levels.iter().rev().zip(0..).map(fall).max_by(|one, other| one.score.total_cmp(&other.score))
 }
 
 /// How far the vacuum may swing, by its greatest rise that cooler water does not explain.
