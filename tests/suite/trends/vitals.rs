@@ -135,3 +135,19 @@ fn a_rebuild_of_more_dives_than_it_can_hold_loses_none() {
     station.ok(&["rebuild"]);
     assert_eq!(station.count("SELECT count(*) FROM vitals"), 10_200);
 }
+
+#[test]
+#[ignore = "needs SBDSHORE_SAMPLES"]
+fn a_real_bgc_solos_cycle_has_its_depth_and_each_of_its_sensors() {
+    use crate::bgc_solo::real::{SURFACED_H, packets};
+    let imei = sbdshore_sim::fleet::imei_of(4007);
+    let station =
+        Station::new(&format!("[[vehicle]]\nserial = 4007\nplatform = 'bgc-solo'\nimei = {imei}"));
+    let mut modem = sbdshore_sim::gateway::Modem::new(imei);
+    import(&station, &[modem.send_all(hour(SURFACED_H), [0.0; 2], packets())]);
+    let [dive] = &all_dives(&station, 4007)[..] else { panic!("it is one dive") };
+    let it = &dive.vitals;
+    assert_eq!((it.is_whole(), it.sensors.len()), (true, 8), "{it:?}");
+    let share = it.depth_dbar.unwrap() / it.commanded_depth_dbar.unwrap();
+    assert!((0.95..1.05).contains(&share), "{it:?}");
+}

@@ -88,7 +88,8 @@ fn fall_at(readings: &[Reading<'_>], all_levels: &[Level]) -> Option<Fall> {
     let water = Level::of(&readings[readings.len().saturating_sub(3)..]);
     let least_inhg = LEAST_FALL_INHG.max(NOISE_TIMES * noise(readings)).max(swing_inhg(levels));
     let fall = |(level, levels_since): (&Level, u32)| {
-        let drift_inhg = days(latest.dive.time - level.time) * DRIFT_INHG_PER_DAY + f64::from(levels_since) * DRIFT_INHG_PER_LEVEL;
+        let drift_inhg = days(latest.dive.time - level.time) * DRIFT_INHG_PER_DAY
+            + f64::from(levels_since) * DRIFT_INHG_PER_LEVEL;
         let unexplained_inhg = level.inhg - latest.value - level.warming_inhg(&water);
         let score = unexplained_inhg / (least_inhg + drift_inhg.min(MOST_DRIFT_INHG));
         Fall { from_inhg: level.inhg, score }
