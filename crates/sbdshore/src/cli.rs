@@ -9,8 +9,8 @@ use crate::commands::*;
 
 /// A shore station for ocean instruments that report by Iridium SBD.
 ///
-/// It reads their emails from an IMAP mailbox, and appends each vehicle's decoded lines to its own
-/// XXXX.txt. `sbdshore demo` shows it at work, with no account.
+/// It takes their messages from a mailbox, by DirectIP or from a webhook, and appends the decoded
+/// lines to one text file for each vehicle. `sbdshore demo` shows it at work, with no account.
 #[derive(Debug, Parser)]
 #[command(name = "sbdshore", version)]
 pub(crate) struct Cli {
@@ -28,9 +28,9 @@ pub(crate) struct Cli {
 pub(crate) enum Command {
     /// Run a station against a practice mailbox and a simulated fleet
     Demo(demo::Args),
-    /// Write a commented station and mission to edit
+    /// Start a station in a folder, with example files to edit
     Init {
-        /// Where to put them
+        /// The station's folder
         dir: PathBuf,
     },
     /// Check the configuration
@@ -41,11 +41,11 @@ pub(crate) enum Command {
         #[command(flatten)]
         json: Json,
     },
-    /// Get the first OAuth2 token for Microsoft 365 or Gmail, also on a machine with no browser
+    /// Log in to Microsoft 365 or Gmail, even on a machine with no browser
     Login(login::Args),
-    /// Watch the mailboxes and the listeners, and write the archives
+    /// Run the daemon, which waits for messages, writes the archives and sends alerts
     Run {
-        /// Drain the mailboxes, publish and exit, with 1 if either failed
+        /// Read the waiting mail, publish, and exit. The exit code is 1 if either step failed
         #[arg(long)]
         once: bool,
     },
@@ -73,41 +73,41 @@ pub(crate) enum Command {
     Send(send::Args),
     /// List the commands to vehicles with their steps, or stop one
     Commands(outbox::Args),
-    /// Work with mission files
+    /// Add a mission, or list the missions
     #[command(subcommand)]
     Mission(mission::Command),
-    /// Add vehicles to a mission, or end one's part in it
+    /// Add vehicles to a mission, or end a vehicle's mission
     #[command(subcommand)]
     Vehicle(vehicle::Command),
-    /// Move a vehicle to its next mission from now or --start, keeping its modem and calibration
+    /// Move a vehicle to its next mission, with its modem and calibration
     Redeploy(redeploy::Args),
     /// Check the configuration and put it in force, whether or not a daemon runs
     Reload(Json),
     /// Acknowledge what is wrong now, so that its alerts do not repeat
     Ack {
-        /// Only this vehicle's
+        /// Acknowledge only this vehicle's alerts
         serial: Option<u32>,
         #[command(flatten)]
         json: Json,
     },
-    /// Work with alerts
+    /// Send a test alert
     #[command(subcommand)]
     Alert(Alert),
     /// Write the man pages and shell completions, for a package
     #[command(hide = true)]
     Manual { dir: PathBuf },
-    /// Take in emails, mbox files, Maildirs, bare IMEI_MOMSN.sbd files and saved DirectIP or webhook messages, oldest session first
+    /// Take in saved mail and messages from files
     Import(import::Args),
     /// Print the data lines of messages or emails, with no station
     Decode(decode::Args),
     /// List and print the built-in layouts
     #[command(subcommand)]
     Layout(layout::Command),
-    /// Write a vehicle, a mission or a file as CSV, netCDF, a track or an XBT format
+    /// Write data as CSV, netCDF, a track, an XBT format or a data centre's files
     Export(export::Args),
-    /// Write an older archive as a new file in today's line forms
+    /// Copy an older archive to a new file, in today's form of lines
     Upgrade(upgrade::Args),
-    /// Add a # line to a vehicle's file, which a rebuild keeps
+    /// Add a note to a vehicle's archive. A rebuild keeps the note
     Note {
         #[command(flatten)]
         vehicle: Which,
@@ -127,9 +127,9 @@ pub(crate) enum Command {
         #[command(flatten)]
         json: Json,
     },
-    /// Copy the store, also while the daemon runs
+    /// Copy the store, which holds every email. The daemon may keep running
     Backup {
-        /// A new file, or a folder to put a dated one in
+        /// A new file, or a folder in which to put a dated file
         path: PathBuf,
         #[command(flatten)]
         json: Json,
@@ -152,7 +152,7 @@ pub(crate) enum Command {
 
 #[derive(Debug, Subcommand)]
 pub(crate) enum Alert {
-    /// Send a test over each channel
+    /// Send a test alert to each address and command
     Test(Json),
 }
 

@@ -21,16 +21,16 @@ pub(crate) struct EditArgs {
 /// The keys of a `[[vehicle]]` table that every platform has.
 #[derive(Debug, clap::Args)]
 pub(crate) struct KeyArgs {
-    /// The modem's 15 digits
+    /// The modem's number, of 15 digits
     #[arg(long)]
     imei: Option<Imei>,
-    /// How messages are cut into attachments; for a new vehicle, single unless given
+    /// How its messages are cut into pieces [default for a new vehicle: single]
     #[arg(long, value_parser = ["single", "parcel", "momsn"], ignore_case = true)]
     framing: Option<String>,
-    /// The UTC date or time from which the mission has the vehicle
+    /// The UTC date or time at which the vehicle starts this mission
     #[arg(long, value_name = "WHEN", value_parser = Moment::from_text)]
     start: Option<Moment>,
-    /// Any other key of a vehicle, such as calibration.salinity.lab_offset=-0.2; it may be repeated
+    /// Any other key of a vehicle, such as calibration.salinity.lab_offset=-0.2. Give it again for more
     #[arg(long, value_name = "KEY=VALUE", value_parser = key_and_value)]
     set: Vec<(String, String)>,
 }

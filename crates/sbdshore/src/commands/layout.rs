@@ -8,7 +8,7 @@ use sbdshore_decode::layout::BuiltIn;
 
 #[derive(Debug, clap::Subcommand)]
 pub(crate) enum Command {
-    /// List the built-in layouts, and which have met real bytes
+    /// List the built-in layouts, and say which were checked on real messages
     List,
     /// Print a built-in layout, to start your own from
     Show {

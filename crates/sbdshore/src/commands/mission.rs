@@ -8,7 +8,7 @@ use crate::platform_args::PlatformArgs;
 
 #[derive(Debug, clap::Subcommand)]
 pub(crate) enum Command {
-    /// Write a mission file for one vehicle, and decode the stored mail that it claims
+    /// Write a mission file for one vehicle, and decode that vehicle's stored mail
     Add(Box<AddArgs>),
     /// List the missions, and which of their vehicles are out
     List(Json),
@@ -16,7 +16,7 @@ pub(crate) enum Command {
 
 #[derive(Debug, clap::Args)]
 pub(crate) struct AddArgs {
-    /// The name of its file, and of its folder in the archive
+    /// The mission's name, for its file and for its folder of archives
     name: String,
     /// The vehicle's serial number
     #[arg(long)]

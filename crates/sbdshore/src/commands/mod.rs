@@ -103,7 +103,7 @@ impl Json {
 pub(crate) struct Which {
     /// The vehicle's serial number
     serial: u32,
-    /// The mission, by its name or its file's [default: the vehicle's latest that has begun]
+    /// The mission's name, or its file's name [default: the vehicle's latest mission that has begun]
     #[arg(long)]
     mission: Option<String>,
 }

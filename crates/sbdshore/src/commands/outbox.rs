@@ -13,7 +13,7 @@ use super::Json;
 pub(crate) struct Args {
     #[command(subcommand)]
     action: Option<Action>,
-    /// Only this vehicle's
+    /// List only this vehicle's commands
     serial: Option<u32>,
     /// List the deliveries and echoes of commands that this station did not send
     #[arg(long)]
@@ -25,9 +25,15 @@ pub(crate) struct Args {
 #[derive(Debug, clap::Subcommand)]
 enum Action {
     /// Stop a command that is still held
-    Cancel { id: i64 },
-    /// Wait no longer for a command in flight, so that its modem's next one goes
-    Abandon { id: i64 },
+    Cancel {
+        /// The command's number, as `commands` lists it
+        id: i64,
+    },
+    /// Stop waiting for a command that has left, so that the next one can go
+    Abandon {
+        /// The command's number, as `commands` lists it
+        id: i64,
+    },
 }
 
 /// Who runs the program, also under sudo.

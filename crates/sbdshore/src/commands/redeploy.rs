@@ -9,7 +9,7 @@ pub(crate) struct Args {
     serial: u32,
     /// Its next mission, which is made if there is none of that name
     mission: String,
-    /// One of its missions so far, if vehicles of several platforms have that serial number
+    /// One of its past missions. Needed only if vehicles of several platforms share the serial number
     #[arg(long = "mission", value_name = "MISSION")]
     from: Option<String>,
     #[command(flatten)]

@@ -9,9 +9,9 @@ use crate::platform_args::PlatformArgs;
 
 #[derive(Debug, clap::Subcommand)]
 pub(crate) enum Command {
-    /// Add a vehicle to a mission, or a list of them, and decode the stored mail that they claim
+    /// Add one vehicle or a list of vehicles to a mission, and decode their stored mail
     Add(AddArgs),
-    /// End one vehicle's mission, as when it is recovered; the others stay out
+    /// End one vehicle's mission, as after its recovery. The other vehicles stay out
     End(EndArgs),
 }
 
@@ -24,7 +24,7 @@ pub(crate) struct AddArgs {
     /// The vehicle's serial number
     #[arg(long, required_unless_present = "csv")]
     serial: Option<u32>,
-    /// A list with a row for each vehicle and a column for each key; flags fill its empty cells
+    /// A list with a row for each vehicle and a column for each key. The other flags fill its empty cells
     #[arg(long, value_name = "FILE", conflicts_with_all = ["serial", "imei"])]
     csv: Option<PathBuf>,
     #[command(flatten)]
@@ -39,7 +39,7 @@ pub(crate) struct AddArgs {
 pub(crate) struct EndArgs {
     #[command(flatten)]
     vehicle: Which,
-    /// Its last UTC day, or its last second [default: now]
+    /// Its last day or its last moment, in UTC [default: now]
     #[arg(long, alias = "end", value_name = "WHEN", value_parser = Moment::from_text)]
     at: Option<Moment>,
     #[command(flatten)]

@@ -24,7 +24,7 @@ use crate::platform_args::PlatformArgs;
 pub(crate) struct Args {
     #[command(flatten)]
     sender: PlatformArgs,
-    /// How they are cut up: single, parcel, momsn, or argos for an XBT's 32-byte packets
+    /// How the messages are cut into pieces: single, parcel, momsn, or argos for an XBT's 32-byte packets
     #[arg(long, value_parser = Cut::from_text, default_value = "single")]
     framing: Cut,
     /// The lines' dialect: 2007 or scripps-2019
@@ -39,7 +39,7 @@ pub(crate) struct Args {
     /// A payload as hex digits, sent now or at --time. Give it again for more
     #[arg(long, value_parser = layout::Hex::parse)]
     hex: Vec<layout::Hex>,
-    /// The UTC session time of bare payloads, which dates in them need [default: each file's own]
+    /// When bare payloads were sent, in UTC, to complete their dates [default: each file's time of last change]
     #[arg(long, value_parser = Moment::from_text)]
     time: Option<Moment>,
     /// Bare payloads, emails or mbox files; for pd0 also an instrument's files, of any size

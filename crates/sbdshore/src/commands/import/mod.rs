@@ -18,10 +18,11 @@ const BATCH_BYTES: usize = 4 << 20;
 
 #[derive(Debug, clap::Args)]
 pub(crate) struct Args {
-    /// Files, and folders to search at any depth. Files may be .gz, .bz2, .xz, .zst, .tar or .zip
+    /// Emails, mbox files, Maildirs, bare IMEI_MOMSN.sbd files, saved DirectIP or webhook messages, or
+    /// folders of any of these. A file may be packed as .gz, .bz2, .xz, .zst, .tar or .zip
     #[arg(required = true, value_name = "PATH")]
     paths: Vec<PathBuf>,
-    /// The UTC session time of bare .sbd files [default: each file's own]
+    /// The UTC session time of bare .sbd files [default: each file's time of last change]
     #[arg(long, value_parser = Moment::from_text)]
     time: Option<Moment>,
     /// The modem of bare .sbd files whose names give only the MOMSN, such as 9303-005809-0440.sbd, or of
