@@ -103,6 +103,21 @@ fn the_buoy_engineers_page_is_true() {
 }
 
 #[test]
+fn the_float_managers_page_is_true() {
+    follow("guides/float-manager.md");
+}
+
+#[test]
+fn the_administrators_page_is_true() {
+    follow("guides/administrator.md");
+}
+
+#[test]
+fn the_pilots_page_is_true() {
+    follow("guides/pilot.md");
+}
+
+#[test]
 fn the_examples_of_json_are_true() {
     follow("records.md");
     let station = Station::new("").with(&plain_mailbox(free_port()));

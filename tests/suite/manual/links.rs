@@ -1,4 +1,4 @@
-//! Every link leads somewhere.
+//! Every link leads somewhere, and every page can be reached.
 
 use std::path::{Path, PathBuf};
 
@@ -34,4 +34,13 @@ fn each_link_leads_to_a_page_and_a_heading() {
         broken.extend(dead.map(|link| format!("{}: {link}", path.display())));
     }
     assert_eq!(broken, [""; 0]);
+}
+
+#[test]
+fn the_readme_links_to_each_page() {
+    let readme = Page::read(&own("../README.md")).text();
+    let linked: Vec<&str> = links_in(&readme).filter_map(|link| link.split('#').next()).collect();
+    let mut pages = pages_in(&own("../docs"));
+    pages.retain(|page| !linked.iter().any(|link| page.ends_with(link)));
+    assert_eq!(pages, [Path::new(""); 0]);
 }

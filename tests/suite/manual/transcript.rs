@@ -1,13 +1,13 @@
 //! Compares the output that a page shows with today's.
 //!
 //! The demo's missions end at the present, so these may differ: a date near today, the time of day
-//! that goes with it, an age in seconds or minutes, and a port on this machine. So may the padding
-//! between words. All else must be equal, and that includes older dates.
+//! that goes with it, an age in seconds or minutes, and the digits of where a vehicle is expected
+//! now. So may the padding between words. All else must be equal, and that includes older dates.
 
 use chrono::NaiveDate;
 
-/// The demo's history and forecasts lie within this of today.
-const NEAR_DAYS: i64 = 60;
+/// The demo's dives lie within this of today.
+const NEAR_DAYS: i64 = 3;
 const DATE_LENGTH: usize = "2025-01-15".len();
 
 pub(super) fn agrees(shown: &str, printed: &str, today: NaiveDate) -> bool {
@@ -19,12 +19,14 @@ pub(super) fn agrees(shown: &str, printed: &str, today: NaiveDate) -> bool {
 }
 
 fn line_agrees(shown: &str, printed: &str, today: NaiveDate) -> bool {
+    let is_forecast =
+        printed.starts_with("Expected now:") || printed.ends_with("to the expected position");
     let (shown, printed) = (words_of(shown), words_of(printed));
     let is_recent = |word: &str| has_date_near(word, today);
     let may_differ = |place: usize| {
         let word = printed[place];
         let is_recent_clock = word.contains(':') && place > 0 && is_recent(printed[place - 1]);
-        is_recent(word) || is_recent_clock || word.contains("127.0.0.1:")
+        is_recent(word) || is_recent_clock || is_forecast
     };
     shown.len() == printed.len()
         && (0..shown.len()).all(|place| {
@@ -61,7 +63,10 @@ fn only_the_present_may_differ() {
     let agree = |shown, printed| agrees(shown, printed, "2030-06-01".parse().unwrap());
     assert!(agree("2026-12-25 10:08Z  9 s ago  14.78 V", "2030-05-31 03:00Z 1 min ago  14.78 V"));
     assert!(agree("6,2026-12-25T10:05:40Z,31.9", "6,2030-06-01T00:00:00Z,31.9"));
+    assert!(agree("Expected now: 32 33.38N", "Expected now: 32 33.39N"));
     for (shown, printed) in [
+        ("Fix 32 33.38N", "Fix 32 33.39N"),
+        ("Expected now: 32 33.38N", "Expected now: 32 33.38S"),
         ("6,2026-12-25T10:05:40Z,31.9", "6,2030-06-01T00:00:00Z,31.8"),
         ("2026-12-25 10:08Z 14.78 V", "2030-06-01 10:08Z 14.77 V"),
         ("2026-12-25 14.78 V", "2030-06-01 14.77 V"),
