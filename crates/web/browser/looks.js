@@ -105,7 +105,7 @@ export async function watchLabels(page) {
   await page.addInitScript(() => {
     const seen = { labels: 0, overprints: /** @type {string[]} */ ([]) };
     Object.assign(window, { seen });
-    /** @type {WeakMap<object, { text: string, left: number, right: number, y: number }[]>} */
+    /** @type {WeakMap<object, { text: string, left: number, right: number, middle: number }[]>} */
     const printed = new WeakMap();
     const canvas = CanvasRenderingContext2D.prototype;
     const { fillText, clearRect } = canvas;
@@ -116,10 +116,12 @@ export async function watchLabels(page) {
     canvas.fillText = function (text, x, y) {
       const { width } = this.measureText(text);
       const left = x - width * (this.textAlign === "right" ? 1 : 0.5);
-      const label = { text, left, right: left + width, y };
+      const middle = this.textBaseline === "top" ? y + 5 : y;
+      const label = { text, left, right: left + width, middle };
       const others = printed.get(this) ?? [];
       for (const other of others) {
-        const isOver = other.left < label.right && left < other.right && Math.abs(other.y - y) < 9;
+        const isOver =
+          other.left < label.right && left < other.right && Math.abs(other.middle - middle) < 9;
         if (isOver && other.text && text) seen.overprints.push(`${other.text} and ${text}`);
       }
       printed.set(this, [...others, label]);

@@ -59,5 +59,5 @@ export function timeAxis() {
     [60, "{HH}:{mm}", date, date, date, null, null, null, 1],
     [0.001, "{HH}:{mm}:{ss}", date, date, date, null, null, null, 1],
   ];
-  return axis({ size: 38, space: 64, lineGap: 1.2, values });
+  return axis({ size: 40, gap: 7, space: 64, lineGap: 1.2, values });
 }

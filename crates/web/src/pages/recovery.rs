@@ -54,7 +54,7 @@ pub(crate) fn page(
             }
             form #boat action={ (url_of(vehicle)) "/recovery" } {
                 input name="from" value=(from) aria-label="The boat's position" autocomplete="off"
-                    autocapitalize="characters" spellcheck="false" placeholder="32 48.0N 117 24.0W";
+                    autocapitalize="characters" spellcheck="false" placeholder="latitude, longitude";
                 button { "Update" }
             }
             button #locate hidden { "Follow this phone's position" }

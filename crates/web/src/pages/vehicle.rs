@@ -71,8 +71,8 @@ pub(crate) fn page(
         }
         (map())
         (panel("profiles", lists))
-        (panel("doppler", "Doppler profiles"))
         (panel("sections", "Sections"))
+        (panel("doppler", "Doppler profiles"))
         (panel("waves", "Waves"))
         (panel("trends", trends))
         section.wide #downloads data-live hidden[tail.is_err()] {
