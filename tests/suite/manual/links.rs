@@ -42,5 +42,5 @@ fn the_readme_links_to_each_page() {
     let linked: Vec<&str> = links_in(&readme).filter_map(|link| link.split('#').next()).collect();
     let mut pages = pages_in(&own("../docs"));
     pages.retain(|page| !linked.iter().any(|link| page.ends_with(link)));
-    assert_eq!(pages, [Path::new(""); 0]);
+    assert!(pages.is_empty(), "the README has no link to {pages:?}");
 }
