@@ -59,8 +59,54 @@ impl<'a> Fields<'a> {
         fields
     }
 
+    /// For a row, whose tag is known already.
+    pub(crate) fn of_row(line: &'a [u8]) -> Self {
+        let tag_bytes = line.iter().position(u8::is_ascii_whitespace).unwrap_or(line.len());
+        Self { tag: "", rows: &[], rest: &line[tag_bytes..] }
+    }
+
     pub(crate) fn is_done(&self) -> bool {
-        self.rest.trim_ascii().is_empty()
+        self.rest.trim_ascii_start().is_empty()
+    }
+
+    /// Takes whole words with `read`, which returns their value and what follows them. If it gives
+    /// nothing, nothing is taken.
+    #[inline]
+    pub(crate) fn take_with<T>(
+        &mut self,
+        read: impl FnOnce(&'a [u8]) -> Option<(T, &'a [u8])>,
+    ) -> Option<T> {
+        let (value, rest) = read(self.rest)?;
+        if rest.first().is_some_and(|next| !next.is_ascii_whitespace()) {
+            return None;
+        }
+        self.rest = rest;
+        Some(value)
+    }
+
+    /// Takes the next word if it is a short number that fits. Nearly all of an archive's words
+    /// are, and this reads them in one pass.
+    #[inline]
+    pub(crate) fn plain_integer<T: TryFrom<i64>>(&mut self) -> Option<T> {
+        const MOST_DIGITS: usize = 18;
+        self.take_with(|mut text| {
+            while let [b' ', rest @ ..] = text {
+                text = rest;
+            }
+            let (sign, digits) = match text {
+                [b'-', b'1'..=b'9', ..] => (-1, &text[1..]),
+                _ => (1, text),
+            };
+            let (mut size, mut rest) = (0_i64, digits);
+            while let [digit @ b'0'..=b'9', after @ ..] = rest {
+                size = size.wrapping_mul(10).wrapping_add(i64::from(digit - b'0'));
+                rest = after;
+            }
+            if !(1..=MOST_DIGITS).contains(&(digits.len() - rest.len())) {
+                return None;
+            }
+            Some((T::try_from(sign * size).ok()?, rest))
+        })
     }
 
     pub(crate) fn word(&mut self, name: &'static str) -> Result<&'a str, Misread> {
@@ -89,6 +135,7 @@ impl<'a> Fields<'a> {
 
     /// Reads a whole line. Words left over mean that two lines ran together, or that it is not
     /// the line that its tag suggests.
+    #[inline]
     pub(crate) fn read_all<L: Line>(mut self) -> Result<L, Misread> {
         let line = L::read(&mut self)?;
         if self.is_done() {
@@ -131,6 +178,7 @@ macro_rules! line {
                 $($crate::line::Column::write_rows(&$column, &self.$field, out);)*
             }
 
+            #[inline]
             fn read(fields: &mut $crate::line::Fields<'_>) -> Result<Self, $crate::line::Misread> {
                 Ok(Self { $($field: $crate::line::Column::read(&$column, stringify!($field), fields)?,)* })
             }

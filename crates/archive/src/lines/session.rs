@@ -9,12 +9,23 @@ use crate::columns::{
 };
 use crate::line::{Fields, LINE_END, Line, Misread};
 
-/// A comment for people. Its wording is no part of the format.
+/// A comment for people. Its wording is no part of the format, but for the few words below.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
 pub struct Note {
     /// All that follows the `#`.
     pub text: Text,
+}
+
+impl Note {
+    /// Starts the note before the lines of a dive that lacks packets, and is followed by `dive N`.
+    pub const INCOMPLETE: &str = "incomplete: ";
+    /// Starts the note before what was saved of a message that lacks pieces.
+    pub const INCOMPLETE_MESSAGE: &str = "incomplete message: ";
+    /// Starts the note before a `RAW` line that should have been decoded.
+    pub const NOT_DECODED: &str = "not decoded: ";
+    /// Follows `drop N` in the note about an XBT drop that lacks pieces.
+    pub const NOT_PRINTED: &str = "is not printed: ";
 }
 
 impl Line for Note {

@@ -155,11 +155,13 @@ impl<const KIND: char> Line for Series<KIND> {
         let (dive, count) = (Int(0).read("dive", fields)?, Int(0).read("count", fields)?);
         let _values_per_row: usize = Int(0).read("values a row", fields)?;
         let packet = Int(0).read("packet", fields)?;
-        let values = |mut row: Fields<'_>| {
-            std::iter::from_fn(|| (!row.is_done()).then(|| Int(0).read("value", &mut row)))
-                .collect::<Result<Vec<i32>, _>>()
-        };
-        let counts = read_rows(fields, values)?.concat();
+        let mut counts = Vec::with_capacity(fields.rows.len() * Self::VALUES_PER_ROW);
+        read_rows(fields, |mut row| {
+            while !row.is_done() {
+                counts.push(Int(0).read("value", &mut row)?);
+            }
+            Ok(())
+        })?;
         require_count(count, counts.len())?;
         Ok(Self { sensor, dive, packet, counts })
     }

@@ -6,6 +6,7 @@ use sbdshore_decode::layout::Reading;
 
 use super::raw::Raw;
 use super::{Context, Decoded, Decoder, Identity, Registration};
+use crate::lines::Note;
 use crate::lines::layout::{LayoutDigest, LayoutRecord, Unit};
 use crate::{Fact, Position, Record, Settings};
 
@@ -56,7 +57,8 @@ impl Decoder for Described {
                 Err(misfit) => misfit.to_string(),
             },
         };
-        let records = vec![Record::note(format!("not decoded: {cause}")), Record::raw(message)];
+        let records =
+            vec![Record::note(format!("{}{cause}", Note::NOT_DECODED)), Record::raw(message)];
         Ok(Decoded { records, refusal: Some(cause), ..Decoded::default() })
     }
 }

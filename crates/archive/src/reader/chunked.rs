@@ -6,20 +6,21 @@ use std::collections::VecDeque;
 use std::io::{self, Read, Seek, SeekFrom};
 use std::ops::Range;
 
-use super::{Place, ReadError, Reader, from_utf16, tag_of, trimmed, utf16_unit};
+use super::utf16::{Converted, unit_reader};
+use super::{Place, ReadError, Reader, tag_of, trimmed};
 use crate::Record;
 
 const CHUNK_BYTES: u64 = 64 << 10;
 
 /// Reads what a [`Reader`] does from a file, tells where each record is, and can go back to it.
 ///
-/// It reads the input up to the length that it had at first, so a file may grow meanwhile. A file
-/// in UTF-16 is held in memory as UTF-8, and its offsets count in that text.
+/// It reads the input up to the length that it had at first, so a file may grow meanwhile. The
+/// offsets of a file in UTF-16 count in its text as UTF-8.
 #[derive(Debug)]
 pub struct ChunkedReader<R> {
     input: R,
-    /// In place of an input in UTF-16.
-    converted: Option<Vec<u8>>,
+    /// Set if the input is in UTF-16.
+    converted: Option<Converted>,
     length: u64,
 }
 
@@ -37,26 +38,34 @@ impl<R: Read + Seek> ChunkedReader<R> {
     /// Takes all of `input`, wherever it stands now. It fails only if the input does.
     pub fn new(mut input: R) -> io::Result<Self> {
         let length = input.seek(SeekFrom::End(0))?;
-        let mut reader = Self { input, converted: None, length };
-        if utf16_unit(&reader.read(0..length.min(4))?).is_some() {
-            let text = from_utf16(&reader.read(0..length)?).unwrap_or_default();
-            reader.length = text.len() as u64;
-            reader.converted = Some(text.into_bytes());
-        }
-        Ok(reader)
+        let converted = unit_reader(&fetch(&mut input, 0..length.min(4))?)
+            .map(|unit| Converted::new(unit, length, |bytes| fetch(&mut input, bytes)))
+            .transpose()?;
+        let length = converted.as_ref().map_or(length, Converted::text_bytes);
+        Ok(Self { input, converted, length })
     }
 
     /// Starts at the head of the archive.
     pub fn entries(&mut self) -> Entries<'_, R> {
         Entries {
-            archive: self,
+            parts: Parts::of(self),
             ready: VecDeque::new(),
-            unread: Vec::new(),
-            offset: 0,
-            lines_read: 0,
             unknown_lines: 0,
             unfinished_line: None,
         }
+    }
+
+    /// Hands `read` a [`Reader`] for each part in turn, which it must read to its end. Lines are
+    /// numbered as in the whole archive. It stops at the first error, of the input or of `read`.
+    pub fn for_each_part<E: From<io::Error>>(
+        &mut self,
+        mut read: impl FnMut(&mut Reader<'_>) -> Result<(), E>,
+    ) -> Result<(), E> {
+        let mut parts = Parts::of(self);
+        while parts.has_more() {
+            parts.read_next(&mut read)??;
+        }
+        Ok(())
     }
 
     /// The sound records from the start of one [`Entry`] to the end of the same or a later one.
@@ -64,32 +73,75 @@ impl<R: Read + Seek> ChunkedReader<R> {
     /// It fails if the input does, or no longer has those bytes.
     pub fn records_in(&mut self, bytes: Range<u64>) -> io::Result<Vec<Record>> {
         let text = self.read(bytes)?;
-        Ok(Reader::of_text(text.into()).flatten().collect())
+        // A record is large, so growing from none would copy much.
+        let mut records = Vec::with_capacity(8);
+        records.extend(Reader::of_text(text.into()).flatten());
+        Ok(records)
     }
 
     fn read(&mut self, bytes: Range<u64>) -> io::Result<Vec<u8>> {
         if bytes.start > bytes.end || bytes.end > self.length {
             return Err(io::ErrorKind::UnexpectedEof.into());
         }
-        if let Some(text) = &self.converted {
-            return Ok(text[bytes.start as usize..bytes.end as usize].to_vec());
+        match &mut self.converted {
+            Some(converted) => converted.read(bytes, |bytes| fetch(&mut self.input, bytes)),
+            None => fetch(&mut self.input, bytes),
         }
-        let mut text = vec![0; usize::try_from(bytes.end - bytes.start).map_err(io::Error::other)?];
-        self.input.seek(SeekFrom::Start(bytes.start))?;
-        self.input.read_exact(&mut text)?;
-        Ok(text)
+    }
+}
+
+fn fetch(input: &mut (impl Read + Seek), bytes: Range<u64>) -> io::Result<Vec<u8>> {
+    let mut text = vec![0; usize::try_from(bytes.end - bytes.start).map_err(io::Error::other)?];
+    input.seek(SeekFrom::Start(bytes.start))?;
+    input.read_exact(&mut text)?;
+    Ok(text)
+}
+
+#[derive(Debug)]
+struct Parts<'a, R> {
+    archive: &'a mut ChunkedReader<R>,
+    /// The text from `offset` on that has been fetched.
+    unread: Vec<u8>,
+    offset: u64,
+    lines_read: usize,
+}
+
+impl<'a, R: Read + Seek> Parts<'a, R> {
+    fn of(archive: &'a mut ChunkedReader<R>) -> Self {
+        Self { archive, unread: Vec::new(), offset: 0, lines_read: 0 }
+    }
+
+    fn has_more(&self) -> bool {
+        self.offset < self.archive.length
+    }
+
+    fn read_next<T>(&mut self, read: impl FnOnce(&mut Reader<'_>) -> T) -> io::Result<T> {
+        let fetched = self.unread.len() as u64;
+        let start = self.offset + fetched;
+        // Doubling keeps the search for a record's end linear, however long the record is.
+        let end = self.archive.length.min(start + CHUNK_BYTES.max(fetched));
+        let more = self.archive.read(start..end);
+        self.unread.extend(more.inspect_err(|_| self.offset = self.archive.length)?);
+        let more_follows = end < self.archive.length;
+        let length = if more_follows { last_record_start(&self.unread) } else { self.unread.len() };
+        let mut reader = Reader {
+            place: Place { offset: 0, lines_read: self.lines_read },
+            more_follows,
+            ..Reader::of_text(self.unread[..length].into())
+        };
+        let outcome = read(&mut reader);
+        self.lines_read = reader.place.lines_read;
+        self.unread.drain(..length);
+        self.offset += length as u64;
+        Ok(outcome)
     }
 }
 
 /// The entries of an archive, in order. It ends after an error of the input.
 #[derive(Debug)]
 pub struct Entries<'a, R> {
-    archive: &'a mut ChunkedReader<R>,
+    parts: Parts<'a, R>,
     ready: VecDeque<Entry>,
-    /// The text from `offset` on that has been fetched.
-    unread: Vec<u8>,
-    offset: u64,
-    lines_read: usize,
     unknown_lines: usize,
     unfinished_line: Option<usize>,
 }
@@ -105,32 +157,18 @@ impl<R: Read + Seek> Entries<'_, R> {
         self.unfinished_line
     }
 
-    fn read_chunk(&mut self) -> io::Result<()> {
-        let fetched = self.unread.len() as u64;
-        let start = self.offset + fetched;
-        // Doubling keeps the search for a record's end linear, however long the record is.
-        let end = self.archive.length.min(start + CHUNK_BYTES.max(fetched));
-        self.unread.extend(self.archive.read(start..end)?);
-        let more_follows = end < self.archive.length;
-        let length = if more_follows { last_record_start(&self.unread) } else { self.unread.len() };
-
-        let mut reader = Reader {
-            place: Place { offset: 0, lines_read: self.lines_read },
-            more_follows,
-            ..Reader::of_text(self.unread[..length].into())
-        };
-        let mut start = self.offset;
-        while let Some(record) = reader.next() {
-            let end = self.offset + reader.place.offset as u64;
-            self.ready.push_back(Entry { record, bytes: start..end });
-            start = end;
-        }
-        self.lines_read = reader.place.lines_read;
-        self.unknown_lines += reader.unknown_lines;
-        self.unfinished_line = reader.unfinished_line;
-        self.unread.drain(..length);
-        self.offset += length as u64;
-        Ok(())
+    fn read_part(&mut self) -> io::Result<()> {
+        let offset = self.parts.offset;
+        self.parts.read_next(|reader| {
+            let mut start = offset;
+            while let Some(record) = reader.next() {
+                let end = offset + reader.place.offset as u64;
+                self.ready.push_back(Entry { record, bytes: start..end });
+                start = end;
+            }
+            self.unknown_lines += reader.unknown_lines;
+            self.unfinished_line = reader.unfinished_line;
+        })
     }
 }
 
@@ -138,9 +176,8 @@ impl<R: Read + Seek> Iterator for Entries<'_, R> {
     type Item = io::Result<Entry>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        while self.ready.is_empty() && self.offset < self.archive.length {
-            if let Err(error) = self.read_chunk() {
-                self.offset = self.archive.length;
+        while self.ready.is_empty() && self.parts.has_more() {
+            if let Err(error) = self.read_part() {
                 return Some(Err(error));
             }
         }
@@ -200,6 +237,12 @@ mod tests {
         let archive = format!("{LINES}D 3 20000 npts\n{}{LINES}", "p 3 0 1 2 3 4\n".repeat(20_000));
         assert_reads_as_a_whole(archive.as_bytes());
         assert_reads_as_a_whole(&Vec::from_iter(archive.encode_utf16().flat_map(u16::to_be_bytes)));
+    }
+
+    #[test]
+    fn no_part_of_utf16_ends_within_a_character() {
+        let archive = "S 1 \u{1f30a}\n".repeat(20_000);
+        assert_reads_as_a_whole(&Vec::from_iter(archive.encode_utf16().flat_map(u16::to_le_bytes)));
     }
 
     #[test]

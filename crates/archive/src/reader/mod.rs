@@ -1,11 +1,13 @@
 mod chunked;
+mod utf16;
 
 use std::borrow::Cow;
 use std::ops::Range;
 
 pub use self::chunked::{ChunkedReader, Entries, Entry};
+use self::utf16::from_utf16;
 use crate::columns::ROW_COUNT;
-use crate::line::{Fields, Line, Misread};
+use crate::line::{Fields, Kind, Line, Misread};
 use crate::lines::{self, Note};
 use crate::{Record, Text};
 
@@ -92,22 +94,23 @@ impl<'a> Reader<'a> {
     }
 
     /// Reads the record that starts with `line`, or gives `None` if it is unfinished.
-    fn record(&mut self, line: Span) -> Option<Result<Record, ReadError>> {
+    fn record(&mut self, line: Span, kind: Option<Kind>) -> Option<Result<Record, ReadError>> {
         let text = &*self.text;
         let tag = tag_of(&text[line.bytes.clone()]);
-        let kind = Record::kind_of(tag);
         let row_tag = kind.as_ref().map_or(Some(tag), |kind| kind.row_tag);
         let following = row_tag.map(|tag| self.place.rows(text, tag)).unwrap_or_default();
-        let (comments, rows): (Vec<&Span>, Vec<&Span>) =
-            following.iter().partition(|row| text[row.bytes.start] == b'#');
-        let row_texts: Vec<&[u8]> = rows.iter().map(|row| &text[row.bytes.clone()]).collect();
+        let is_comment = |line: &&Span| text[line.bytes.start] == b'#';
+        let rows = || following.iter().filter(|line| !is_comment(line));
+        let mut row_texts = Vec::with_capacity(following.len());
+        row_texts.extend(rows().map(|row| &text[row.bytes.clone()]));
         let read = match kind {
             Some(kind) => (kind.read)(Fields::new(&text[line.bytes.clone()], &row_texts)),
             None => Err(Misread::new("header", "")),
         };
         let Misread { row, field, found } = match read {
             Ok(record) => {
-                self.skipped.extend(comments.iter().map(|comment| comment.bytes.clone()));
+                let comments = following.iter().filter(is_comment);
+                self.skipped.extend(comments.map(|comment| comment.bytes.clone()));
                 return Some(Ok(record));
             }
             Err(misread) => misread,
@@ -117,7 +120,7 @@ impl<'a> Reader<'a> {
             self.unfinished_line = Some(line.number);
             return None;
         }
-        let culprit = row.checked_sub(1).and_then(|row| rows.get(row).copied()).unwrap_or(&line);
+        let culprit = row.checked_sub(1).and_then(|row| rows().nth(row)).unwrap_or(&line);
         Some(Err(ReadError {
             line: culprit.number,
             tag: tag_of(&text[culprit.bytes.clone()]).to_owned(),
@@ -137,10 +140,12 @@ impl Iterator for Reader<'_> {
             if let Some(text) = text.strip_prefix(b"#") {
                 return Some(Ok(Record::Note(Note { text: Text::unescape(text) })));
             }
-            if Record::kind_of(tag_of(text)).is_none() && !Record::is_row_tag(tag_of(text)) {
+            let tag = tag_of(text);
+            let kind = Record::kind_of(tag);
+            if kind.is_none() && !Record::is_row_tag(tag) {
                 self.unknown_lines += 1;
                 self.skipped.push(line.bytes);
-            } else if let Some(item) = self.record(line) {
+            } else if let Some(item) = self.record(line, kind) {
                 return Some(item);
             }
         }
@@ -155,10 +160,11 @@ impl Iterator for Reader<'_> {
 
 impl Place {
     /// The next line that is whole and not blank.
+    #[inline]
     fn line(&mut self, text: &[u8]) -> Option<Span> {
         loop {
             let rest = &text[self.offset..];
-            let length = match rest.iter().position(|byte| matches!(byte, b'\r' | b'\n')) {
+            let length = match memchr::memchr2(b'\r', b'\n', rest) {
                 Some(length) => length,
                 None if is_plainly_whole(rest) => rest.len(),
                 None => return None,
@@ -181,9 +187,10 @@ impl Place {
 
     /// The rows that follow, with any comments between them.
     fn rows(&mut self, text: &[u8], tag: &str) -> Vec<Span> {
-        let (mut lines, mut taken, mut ahead) = (Vec::new(), 0, *self);
+        const USUAL_ROWS: usize = 40;
+        let (mut lines, mut taken, mut ahead) = (Vec::with_capacity(USUAL_ROWS), 0, *self);
         while let Some(line) = ahead.line(text) {
-            if tag_of(&text[line.bytes.clone()]) == tag {
+            if has_tag(&text[line.bytes.clone()], tag) {
                 (*self, taken) = (ahead, lines.len() + 1);
             } else if text[line.bytes.start] != b'#' {
                 break;
@@ -199,7 +206,14 @@ fn tag_of(line: &[u8]) -> &str {
     Fields::new(line, &[]).tag
 }
 
+fn has_tag(line: &[u8], tag: &str) -> bool {
+    // A row's tag is a letter or two, too few to be worth a call of `memcmp`.
+    let starts_so = line.len() >= tag.len() && tag.bytes().zip(line).all(|(own, &it)| own == it);
+    starts_so && line.get(tag.len()).is_none_or(u8::is_ascii_whitespace)
+}
+
 /// Any line may have a byte-order mark, since files get joined.
+#[inline]
 fn trimmed(text: &[u8], bytes: Range<usize>) -> Range<usize> {
     let line = &text[bytes.clone()];
     let line = line.strip_prefix(BYTE_ORDER_MARK).unwrap_or(line).trim_ascii_start();
@@ -222,20 +236,4 @@ fn is_plainly_whole(line: &[u8]) -> bool {
         || as_written::<lines::Pump>(line)
         || as_written::<lines::Waypoint>(line)
         || as_written::<lines::xbt::Point>(line)
-}
-
-/// How to read UTF-16, if a text is in it: by its byte-order mark, or by the zeros beside its first
-/// characters.
-fn utf16_unit(bytes: &[u8]) -> Option<fn([u8; 2]) -> u16> {
-    match bytes {
-        [0xff, 0xfe, ..] | [1..0x80, 0, 1..0x80, 0, ..] => Some(u16::from_le_bytes),
-        [0xfe, 0xff, ..] | [0, 1..0x80, 0, 1..0x80, ..] => Some(u16::from_be_bytes),
-        _ => None,
-    }
-}
-
-fn from_utf16(bytes: &[u8]) -> Option<String> {
-    let unit = utf16_unit(bytes)?;
-    let characters = char::decode_utf16(bytes.as_chunks().0.iter().copied().map(unit));
-    Some(characters.map(|read| read.unwrap_or(char::REPLACEMENT_CHARACTER)).collect())
 }

@@ -4,7 +4,7 @@ use std::fmt;
 
 use super::block::Frame;
 use super::encoding::Encoding;
-use super::scanner::{Scanner, WAVES_ID};
+use super::scanner::{Header, Scanner, WAVES_ID};
 use super::{Ensemble, Reading, waves};
 use crate::Error;
 
@@ -76,31 +76,41 @@ impl Reader {
     #[must_use]
     pub fn push(&mut self, bytes: &[u8]) -> Vec<Reading> {
         let mut readings = Vec::new();
-        for step in bytes.chunks(STEP_BYTES) {
-            self.advance(Some(step), &mut readings);
-        }
+        self.push_each(bytes, |reading, _| readings.push(reading));
         readings
+    }
+
+    /// The same, but hands `take` each reading with its frame, in binary and without the checksum.
+    pub fn push_each(&mut self, bytes: &[u8], mut take: impl FnMut(Reading, &[u8])) {
+        for step in bytes.chunks(STEP_BYTES) {
+            self.advance(Some(step), &mut take);
+        }
     }
 
     /// Ends the stream.
     #[must_use]
-    pub fn finish(mut self) -> Ending {
+    pub fn finish(self) -> Ending {
         let mut readings = Vec::new();
-        self.advance(None, &mut readings);
+        let tally = self.finish_each(|reading, _| readings.push(reading));
+        Ending { readings, tally }
+    }
+
+    /// Ends the stream, and hands over the last readings as [`Reader::push_each`] does.
+    pub fn finish_each(mut self, mut take: impl FnMut(Reading, &[u8])) -> Tally {
+        self.advance(None, &mut take);
         // With no sound frame, a damaged one is the best sign of the encoding.
         let likeliest = self.scanners.into_iter().min_by_key(|it| it.skipped.first_cause.is_none());
         let skipped = likeliest.map(|scanner| scanner.skipped).unwrap_or_default();
-        let tally = Tally {
+        Tally {
             skipped_bytes: skipped.bytes,
             skipped_stretches: skipped.stretches,
             first_damage: skipped.first_cause,
             ..self.tally
-        };
-        Ending { readings, tally }
+        }
     }
 
     /// `None` is the end of the input.
-    fn advance(&mut self, input: Option<&[u8]>, readings: &mut Vec<Reading>) {
+    fn advance(&mut self, input: Option<&[u8]>, take: &mut impl FnMut(Reading, &[u8])) {
         let tally = &mut self.tally;
         let fitting = self.scanners.iter_mut().position(|scanner| {
             match input {
@@ -108,7 +118,7 @@ impl Reader {
                 None => scanner.flush(),
             }
             scanner.scan(input.is_none(), |bytes, offset| {
-                match decode(Frame { bytes, offset }, readings) {
+                match decode(Frame { bytes, offset }, take) {
                     Ok(()) => tally.decoded_frames += 1,
                     Err(cause) => {
                         tally.refused_frames += 1;
@@ -125,12 +135,24 @@ impl Reader {
     }
 }
 
-fn decode(frame: Frame<'_>, readings: &mut Vec<Reading>) -> Result<(), Error> {
+fn decode(frame: Frame<'_>, take: &mut impl FnMut(Reading, &[u8])) -> Result<(), Error> {
     if frame.bytes[1] == WAVES_ID {
-        let before = readings.len();
-        waves::decode(frame, readings).inspect_err(|_| readings.truncate(before))
+        let mut readings = Vec::new();
+        waves::decode(frame, &mut readings)?;
+        readings.into_iter().for_each(|reading| take(reading, frame.bytes));
     } else {
-        Ensemble::decode(frame).map(|ensemble| readings.push(Reading::Ensemble(ensemble)))
+        take(Reading::Ensemble(Ensemble::decode(frame)?), frame.bytes);
+    }
+    Ok(())
+}
+
+impl Ensemble {
+    /// Decodes again a frame that [`Reader::push_each`] gave with an ensemble, at the offset 0.
+    /// `None` for other bytes.
+    pub fn of_frame(bytes: &[u8]) -> Option<Box<Self>> {
+        let is_whole = Header::of(Encoding::Binary, bytes) == Header::Claims(bytes.len());
+        let frame = (is_whole && bytes[1] != WAVES_ID).then_some(Frame { bytes, offset: 0 })?;
+        Self::decode(frame).ok()
     }
 }
 

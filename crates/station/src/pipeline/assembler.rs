@@ -7,6 +7,7 @@ use std::collections::BTreeSet;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use chrono::{DateTime, Utc};
+use sbdshore_archive::lines::Note;
 use sbdshore_archive::{Fact, Identity, Platform, Position, Record};
 use sbdshore_decode::join::Joined;
 
@@ -35,7 +36,8 @@ impl Taken {
     }
 
     pub(super) fn refuse(&mut self, cause: String, message: &[u8]) {
-        self.records.extend([Record::note(format!("not decoded: {cause}")), Record::raw(message)]);
+        self.records
+            .extend([Record::note(format!("{}{cause}", Note::NOT_DECODED)), Record::raw(message)]);
         self.cause = Some(cause);
     }
 }

@@ -1,6 +1,7 @@
 //! One group of messages. Only the IDs of their sessions are kept, and the bytes stay in the store.
 
 use chrono::{DateTime, TimeDelta, Utc};
+use sbdshore_archive::lines::Note;
 use sbdshore_archive::{Codec, Membership, Platform, Progress, Record, Role, Settings};
 use sbdshore_decode::join::Whole;
 use serde::{Deserialize, Serialize};
@@ -197,7 +198,8 @@ impl Group {
         }
         let lines = guarded(|| Ok(self.codec(settings).assemble(&bytes(messages), self.printed)));
         self.printed = messages.len();
-        let missing = self.lacks.iter().map(|what| Record::note(format!("incomplete: {what}")));
+        let missing =
+            self.lacks.iter().map(|what| Record::note(format!("{}{what}", Note::INCOMPLETE)));
         missing.chain(lines.unwrap_or_else(|cause| vec![Record::note(cause)])).collect()
     }
 

@@ -2,6 +2,7 @@
 
 use chrono::{DateTime, Utc};
 use sbdshore_archive::Record;
+use sbdshore_archive::lines::Note;
 use sbdshore_decode::join::{Framing, Incomplete, MAX_WAITING_PIECES};
 
 use super::group::Reading;
@@ -42,7 +43,11 @@ impl Assembler<'_> {
                 _ => pieces.stretches.first().unwrap_or(&newest.session.payload),
             };
             let advice = framing_advice(start, vehicle);
-            records.push(Record::note(format!("incomplete message: {}{advice}", pieces.missing)));
+            records.push(Record::note(format!(
+                "{}{}{advice}",
+                Note::INCOMPLETE_MESSAGE,
+                pieces.missing
+            )));
             records.extend(self.salvage(&pieces)?);
         }
         let dives: Vec<_> = self.waiting_dives().collect();

@@ -5,6 +5,7 @@ use sbdshore_decode::arvor::{Layout, Samples};
 use super::gathered::Gathered;
 use super::reading::wrong_model;
 use super::{engineering, samples, times};
+use crate::lines::Note;
 use crate::lines::arvor::{self as lines, ArvorRecord, Extent};
 use crate::{Cycle, Record};
 
@@ -61,7 +62,9 @@ fn body(cycle: &Cycle<'_>, gathered: &Gathered<'_>) -> Vec<Record> {
         match engineering::parameters(settings) {
             Some(line) => records.push(ArvorRecord::ArvorParameters(line).into()),
             None => records.extend([
-                Record::note("not decoded: this firmware's packet type 5 is not known"),
+                Record::note(
+                    [Note::NOT_DECODED, "this firmware's packet type 5 is not known"].concat(),
+                ),
                 Record::raw(bytes),
             ]),
         }

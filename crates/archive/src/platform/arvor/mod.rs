@@ -29,6 +29,7 @@ use super::{
     Registration,
 };
 use crate::lines::Calibration;
+use crate::lines::Note;
 use crate::lines::arvor::{ArvorRecord, pressure_calibration};
 use crate::{Fact, Record, Settings};
 
@@ -153,7 +154,9 @@ fn decode_packet(packet: &[u8], settings: &Settings, decoded: &mut Decoded) -> R
         }
         Reading::Own(_) => return Ok(()),
     };
-    decoded.records.extend([Record::note(format!("not decoded: {refusal}")), Record::raw(packet)]);
+    decoded
+        .records
+        .extend([Record::note(format!("{}{refusal}", Note::NOT_DECODED)), Record::raw(packet)]);
     decoded.refusal = Some(refusal);
     Ok(())
 }

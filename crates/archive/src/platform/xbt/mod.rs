@@ -5,6 +5,7 @@ use sbdshore_decode::join::{Incomplete, Measure};
 use sbdshore_decode::xbt::{self, Message, TxData};
 
 use super::{Context, Decoded, Decoder, Identity, Registration};
+use crate::lines::Note;
 use crate::lines::xbt::{XbtRecord, XbtText};
 use crate::{Fact, Position, Record};
 
@@ -43,7 +44,7 @@ impl Decoder for Xbt {
         let note = pieces.stretches.first().filter(|_| pieces.has_start).and_then(|start| {
             let cause = xbt::decode(start, context.session_time).err()?;
             let number = xbt::drop_number(start)?;
-            Some(Record::note(format!("drop {number} is not printed: {cause}")))
+            Some(Record::note(format!("drop {number} {}{cause}", Note::NOT_PRINTED)))
         });
         Decoded { records: note.into_iter().collect(), ..Decoded::default() }
     }
