@@ -1,6 +1,6 @@
 //! The tables that some vehicles have, and their variables.
 
-use sbdshore_observations::{Contents, Dives, PROFILES, Schema, Variable, variable};
+use sbdshore_observations::{DiveStream, PROFILES, SESSIONS, Schema, Summary, Variable, variable};
 
 use crate::{Error, Exporter, Notes, Request, messages};
 
@@ -14,29 +14,27 @@ pub(crate) const ENGINEERING: &str = "engineering";
 
 /// A second view of the profiles, and so not listed among the tables.
 pub(crate) const QARTOD: &str = "qartod";
-/// The table that every vehicle has.
-pub const SESSIONS: &str = "sessions";
 
-type HasRows = fn(&Contents) -> bool;
+type HasRows = fn(&Summary) -> bool;
 
 /// The tables whose names are the same for every platform.
 const COMMON: [(&str, HasRows); 8] = [
-    (PROFILES, |contents| contents.profiles.iter().any(|schema| schema.name == PROFILES)),
-    (ENSEMBLES, |contents| !contents.ensembles.is_empty()),
-    (FIXES, |contents| contents.has_fixes),
-    (CURRENTS, |contents| contents.has_currents),
-    (WAYPOINTS, |contents| !contents.waypoints.is_empty()),
-    (COMMANDS, |contents| contents.last_commands.is_some()),
-    (WAVES, |contents| contents.has_pings),
-    (ENGINEERING, |contents| !contents.engineering.is_empty()),
+    (PROFILES, |summary| summary.profiles.iter().any(|schema| schema.name == PROFILES)),
+    (ENSEMBLES, |summary| summary.ensemble_count > 0),
+    (FIXES, |summary| summary.has_fixes),
+    (CURRENTS, |summary| summary.has_currents),
+    (WAYPOINTS, |summary| !summary.waypoints.is_empty()),
+    (COMMANDS, |summary| summary.last_commands.is_some()),
+    (WAVES, |summary| summary.has_pings),
+    (ENGINEERING, |summary| !summary.engineering.is_empty()),
 ];
 
 /// The tables of measurements that would have rows, or with none, the table of sessions.
-pub(crate) fn available(vehicles: &[Dives]) -> Vec<String> {
-    let contents = || vehicles.iter().map(Dives::contents);
-    let common = COMMON.iter().filter(|(_, has_rows)| contents().any(has_rows));
+pub(crate) fn available(vehicles: &[DiveStream]) -> Vec<String> {
+    let summaries = || vehicles.iter().map(DiveStream::summary);
+    let common = COMMON.iter().filter(|(_, has_rows)| summaries().any(has_rows));
     let mut names: Vec<String> = common.map(|&(name, _)| name.to_owned()).collect();
-    let schemas = contents().flat_map(|contents| contents.profiles.iter().chain(&contents.series));
+    let schemas = summaries().flat_map(|summary| summary.profiles.iter().chain(&summary.series));
     let messages = messages::tables(vehicles).map(|table| table.name.as_str());
     for own in schemas.map(|schema| &*schema.name).chain(messages) {
         if names.iter().all(|name| name != own) {
@@ -50,7 +48,7 @@ pub(crate) fn available(vehicles: &[Dives]) -> Vec<String> {
 }
 
 /// The vehicle's tables that would have rows in a format that takes `--table`.
-pub fn tables_of(dives: &Dives, exporter: &Exporter) -> Vec<String> {
+pub fn tables_of(dives: &DiveStream, exporter: &Exporter) -> Vec<String> {
     let vehicles = std::slice::from_ref(dives);
     let is_in_netcdf = |table: &str| {
         [ENSEMBLES, ENGINEERING].contains(&table)
@@ -62,7 +60,7 @@ pub fn tables_of(dives: &Dives, exporter: &Exporter) -> Vec<String> {
     tables
 }
 
-pub(crate) fn has_table(vehicles: &[Dives], table: &str) -> bool {
+pub(crate) fn has_table(vehicles: &[DiveStream], table: &str) -> bool {
     let table = if table == QARTOD { PROFILES } else { table };
     match table {
         SESSIONS => has_sessions(vehicles),
@@ -70,12 +68,12 @@ pub(crate) fn has_table(vehicles: &[Dives], table: &str) -> bool {
     }
 }
 
-fn has_sessions(vehicles: &[Dives]) -> bool {
-    vehicles.iter().any(|dives| dives.contents().sessions > 0)
+fn has_sessions(vehicles: &[DiveStream]) -> bool {
+    vehicles.iter().any(|dives| dives.summary().has_sessions)
 }
 
 /// The table that is asked for, or else the main one of these vehicles.
-pub(crate) fn chosen(request: &Request, vehicles: &[Dives], notes: &mut Notes) -> String {
+pub(crate) fn chosen(request: &Request, vehicles: &[DiveStream], notes: &mut Notes) -> String {
     if let Some(table) = &request.table {
         return table.clone();
     }
@@ -88,20 +86,19 @@ pub(crate) fn chosen(request: &Request, vehicles: &[Dives], notes: &mut Notes) -
 }
 
 /// The variables that have a value in the profiles of this name, if there are such profiles.
-pub(crate) fn profile_variables(vehicles: &[Dives], table: &str) -> Option<Vec<Variable>> {
-    let mut variables =
-        variables_in(vehicles.iter().flat_map(|it| &it.contents().profiles), table)?;
+pub(crate) fn profile_variables(vehicles: &[DiveStream], table: &str) -> Option<Vec<Variable>> {
+    let mut variables = variables_in(vehicles.iter().flat_map(|it| &it.summary().profiles), table)?;
     variables.sort_by_key(variable::rank);
     Some(variables)
 }
 
-pub(crate) fn series_variables(vehicles: &[Dives], table: &str) -> Option<Vec<Variable>> {
-    variables_in(vehicles.iter().flat_map(|dives| &dives.contents().series), table)
+pub(crate) fn series_variables(vehicles: &[DiveStream], table: &str) -> Option<Vec<Variable>> {
+    variables_in(vehicles.iter().flat_map(|dives| &dives.summary().series), table)
 }
 
-pub(crate) fn engineering_variables(vehicles: &[Dives]) -> Vec<Variable> {
+pub(crate) fn engineering_variables(vehicles: &[DiveStream]) -> Vec<Variable> {
     let mut variables = Vec::new();
-    variable::merge(&mut variables, vehicles.iter().flat_map(|it| &it.contents().engineering));
+    variable::merge(&mut variables, vehicles.iter().flat_map(|it| &it.summary().engineering));
     variables
 }
 
@@ -117,12 +114,12 @@ fn variables_in<'a>(
 }
 
 /// The error for what is not there, which lists what is.
-pub(crate) fn nothing(wanted: impl Into<String>, vehicles: &[Dives]) -> Error {
+pub(crate) fn nothing(wanted: impl Into<String>, vehicles: &[DiveStream]) -> Error {
     Error::Nothing { wanted: wanted.into(), tables: available(vehicles) }
 }
 
 /// Names the vehicles that a file of this table leaves out.
-pub(crate) fn note_absent(vehicles: &[Dives], table: &str, notes: &mut Notes) {
+pub(crate) fn note_absent(vehicles: &[DiveStream], table: &str, notes: &mut Notes) {
     for dives in vehicles.iter().filter(|dives| !has_table(std::slice::from_ref(dives), table)) {
         let name = dives.deployment().vehicle_name();
         notes.push(format!("{name} has nothing for the table {table}"));

@@ -2,11 +2,11 @@
 
 use std::io::Write;
 
-use sbdshore_observations::Dives;
+use sbdshore_observations::DiveStream;
 
 use crate::centres::{self, CentreFormat};
 use crate::xbt::{Cast, drops};
-use crate::{Error, Request, Source, netcdf, table, track};
+use crate::{Error, Notes, Request, Source, netcdf, table, track};
 
 const NETCDF: &str = "application/x-netcdf";
 const TEXT: &str = "text/plain; charset=utf-8";
@@ -34,10 +34,7 @@ pub enum ExportFlag {
     CallSign,
 }
 
-/// What the user should know of a result.
-pub type Notes = Vec<String>;
-
-type WriteDives = fn(&mut [Dives], &Request, &mut dyn Write, &mut Notes) -> Result<(), Error>;
+type WriteDives = fn(&mut [DiveStream], &Request, &mut dyn Write, &mut Notes) -> Result<(), Error>;
 type WriteSource = fn(Source, &Request, &mut dyn Write, &mut Notes) -> Result<(), Error>;
 pub(crate) type WriteDrop = fn(&Cast<'_>, &Request, &mut Notes) -> Result<String, Error>;
 

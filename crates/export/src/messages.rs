@@ -2,26 +2,26 @@
 
 use std::collections::HashSet;
 
-use sbdshore_observations::{Dives, MessageField, MessageTable};
+use sbdshore_observations::{DiveStream, MessageField, MessageTable};
 
 use crate::Notes;
 
-pub(crate) fn tables(vehicles: &[Dives]) -> impl Iterator<Item = &MessageTable> {
-    vehicles.iter().flat_map(|dives| &dives.contents().messages)
+pub(crate) fn tables(vehicles: &[DiveStream]) -> impl Iterator<Item = &MessageTable> {
+    vehicles.iter().flat_map(|dives| &dives.summary().messages)
 }
 
-pub(crate) fn is_message(vehicles: &[Dives], table: &str) -> bool {
+pub(crate) fn is_message(vehicles: &[DiveStream], table: &str) -> bool {
     tables(vehicles).any(|it| it.name == table)
 }
 
 /// The message with the most records, which is exported if none is asked for.
-pub(crate) fn main_table(vehicles: &[Dives]) -> Option<&str> {
+pub(crate) fn main_table(vehicles: &[DiveStream]) -> Option<&str> {
     let most_rows = tables(vehicles).map(|table| table.rows).max()?;
     tables(vehicles).find(|table| table.rows == most_rows).map(|table| table.name.as_str())
 }
 
 /// Tells of the other messages, since a file of one may be taken for all the data.
-pub(crate) fn note_others(vehicles: &[Dives], table: &str, notes: &mut Notes) {
+pub(crate) fn note_others(vehicles: &[DiveStream], table: &str, notes: &mut Notes) {
     let mut others: Vec<&str> =
         tables(vehicles).map(|it| it.name.as_str()).filter(|name| *name != table).collect();
     others.sort_unstable();
@@ -33,7 +33,7 @@ pub(crate) fn note_others(vehicles: &[Dives], table: &str, notes: &mut Notes) {
 }
 
 /// The fields that any of the vehicles has in a message.
-pub(crate) fn fields(vehicles: &[Dives], table: &str, notes: &mut Notes) -> Vec<MessageField> {
+pub(crate) fn fields(vehicles: &[DiveStream], table: &str, notes: &mut Notes) -> Vec<MessageField> {
     let mut fields: Vec<MessageField> = Vec::new();
     let mut disputed = Vec::new();
     for field in tables(vehicles).filter(|it| it.name == table).flat_map(|it| &it.fields) {

@@ -3,6 +3,7 @@ use std::sync::Arc;
 
 use chrono::{DateTime, Utc};
 use sbdshore_observations::metadata::Metadata;
+use sbdshore_observations::{PROFILES, Selection, Wanted};
 
 use crate::exporter::Writer;
 use crate::xbt::drops::{self, DropText};
@@ -39,6 +40,12 @@ impl Request {
         }
     }
 
+    /// What a source must be opened with, to be written so.
+    pub fn wanted(&self, selection: Selection) -> Wanted {
+        let is_main_table = self.table.as_deref().is_none_or(|table| table == PROFILES);
+        Wanted { selection, only_main_profiles: is_main_table && self.exporter.name == "csv" }
+    }
+
     /// Writes the source as one file. After an error, what was written is to be thrown away.
     pub fn write(
         &self,
@@ -47,24 +54,30 @@ impl Request {
         notes: &mut Notes,
     ) -> Result<(), Error> {
         match self.exporter.writer {
-            Writer::Dives(write) => write(&mut source.into_dives(notes)?, self, out, notes),
+            Writer::Dives(write) => write(&mut source.into_dives(self, notes)?, self, out, notes),
             Writer::Source(write) => write(source, self, out, notes),
             Writer::Centre(_) => {
                 let mut only = None;
                 self.each_file(source, notes, &mut |file| {
-                    let earlier = only.replace(file.bytes);
+                    let earlier = only.replace(file.content);
                     earlier.map_or(Ok(()), |_| {
                         Err(Error::Lacks("it makes several files, so name a folder"))
                     })
                 })?;
-                Ok(out.write_all(&only.unwrap_or_default())?)
+                Ok(only.unwrap_or_default().write_to(out)?)
             }
-            Writer::AllDrops(_) | Writer::EachDrop(_) => {
-                let drops = self.each_drop(source, notes)?;
-                if self.exporter.holds_one_drop() && drops.len() > 1 {
-                    return Err(Error::Lacks("a file of this format holds only one drop"));
-                }
-                Ok(drops.iter().try_for_each(|drop| out.write_all(drop.text.as_bytes()))?)
+            Writer::AllDrops(_) => {
+                self.each_drop(source, notes, &mut |drop| Ok(out.write_all(drop.text.as_bytes())?))
+            }
+            Writer::EachDrop(_) => {
+                let mut only = None;
+                self.each_drop(source, notes, &mut |drop| {
+                    let earlier = only.replace(drop.text);
+                    earlier.map_or(Ok(()), |_| {
+                        Err(Error::Lacks("a file of this format holds only one drop"))
+                    })
+                })?;
+                Ok(out.write_all(only.unwrap_or_default().as_bytes())?)
             }
         }
     }
@@ -84,15 +97,20 @@ impl Request {
         let Writer::Centre(format) = self.exporter.writer else {
             return Err(Error::Lacks("the format does not name its files"));
         };
-        format.write_all(source.into_dives(notes)?, self, notes, take)
+        format.write_all(source.into_dives(self, notes)?, self, notes, take)
     }
 
-    /// Each drop of the source. One that the format cannot take is left out with a note, so that
-    /// it does not hold up the others; it is an error only if all are.
-    pub fn each_drop(&self, source: Source, notes: &mut Notes) -> Result<Vec<DropText>, Error> {
+    /// Hands `take` each drop of the source. One that the format cannot take is left out with a
+    /// note, so that it does not hold up the others; it is an error only if all are.
+    pub fn each_drop(
+        &self,
+        source: Source,
+        notes: &mut Notes,
+        take: &mut dyn FnMut(DropText) -> Result<(), Error>,
+    ) -> Result<(), Error> {
         match self.exporter.writer {
             Writer::AllDrops(write) | Writer::EachDrop(write) => {
-                drops::write_each(source, write, self, notes)
+                drops::write_each(source, write, self, notes, take)
             }
             _ => Err(Error::Lacks("the format is not one of single drops")),
         }

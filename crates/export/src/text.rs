@@ -1,5 +1,7 @@
 //! Keeps users' text from being taken for anything else.
 
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
+
 use chrono::{DateTime, SecondsFormat, Utc};
 
 pub(crate) fn iso(time: DateTime<Utc>) -> String {
@@ -28,4 +30,9 @@ pub fn for_spreadsheet(text: &str) -> String {
 
 pub(crate) fn for_markup(text: &str) -> String {
     text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
+}
+
+/// Stands for a file's name, where there may be too many to keep them all.
+pub(crate) fn digest(name: &str) -> u64 {
+    BuildHasherDefault::<DefaultHasher>::default().hash_one(name)
 }

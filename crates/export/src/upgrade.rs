@@ -1,43 +1,27 @@
 //! Writes an older archive in today's line forms, and loses nothing of it.
 
-use std::collections::HashSet;
-use std::io::Read;
+use std::collections::BTreeSet;
+use std::io::{self, Read, Write};
 
 use sbdshore_archive::lines::obsolete::ObsoleteRecord;
 use sbdshore_archive::lines::{Mission, Modification};
-use sbdshore_archive::{Reader, Record};
+use sbdshore_archive::{ChunkedReader, Reader, Record};
 use sbdshore_observations::Problem;
+use sbdshore_observations::scratch::{Spool, SpoolReader};
 
 use crate::Error;
 
 const ACTION: &str = "upgraded by sbdshore to today's line forms";
-
 /// Twice the hex of the largest message that an email can hold.
 pub(crate) const MAX_LINE_BYTES: usize = 16 << 20;
+const CHUNK_BYTES: u64 = 64 << 10;
 
-/// Reads an archive, but no further than a line that is too long for one.
-pub fn read_archive(mut input: impl Read) -> Result<Vec<u8>, Error> {
-    let is_line_end = |byte: &u8| matches!(byte, b'\r' | b'\n');
-    let mut archive = Vec::new();
-    let mut line_start = 0;
-    loop {
-        // Each step reads no more than the line that is under way may have, and one byte.
-        let room = line_start + MAX_LINE_BYTES + 1 - archive.len();
-        if input.by_ref().take(room as u64).read_to_end(&mut archive)? < room {
-            return Ok(archive);
-        }
-        let Some(end) = archive[line_start..].iter().rposition(is_line_end) else {
-            let lines = |end: u8| archive.iter().filter(|&&byte| byte == end).count();
-            return Err(Error::LongLine { line: lines(b'\n').max(lines(b'\r')) + 1 });
-        };
-        line_start += end + 1;
-    }
-}
+/// A copy of an archive, since that may come from a pipe or grow, and is read twice.
+pub struct OldArchive(ChunkedReader<SpoolReader>);
 
-/// An archive in today's forms.
+/// What an upgrade did.
 #[derive(Debug, Default)]
 pub struct Upgraded {
-    pub text: Vec<u8>,
     /// `E` and `M` lines that are now notes.
     pub replaced_lines: usize,
     /// `E` lines with too few fields to fill today's, which stay as they are.
@@ -46,94 +30,147 @@ pub struct Upgraded {
     pub problems: Vec<Problem>,
 }
 
-/// Upgrades an archive, and stamps it with this program's version.
-pub fn upgrade(archive: &[u8]) -> Result<Upgraded, Error> {
-    let survey = Survey::of(archive)?;
-    let mut upgraded = Upgraded::default();
-    upgraded.put(&Record::Modification(Modification::new(crate::VERSION, ACTION)));
-    if let Some(id) = &survey.only_old_id {
-        upgraded.put(&Record::Mission(Mission::new(id, "", "")));
-    }
-    let (mut reader, mut email, mut firmware) = (Reader::new(archive), 0, None);
-    while let Some(item) = reader.next() {
-        reader.skipped().for_each(|line| upgraded.copy(line));
-        let record = match item {
-            Ok(record) => record,
-            Err(error) => {
-                upgraded.problems.push(Problem::Damaged(error));
-                continue;
+impl OldArchive {
+    /// Reads no further than a line that is too long for an archive.
+    pub fn read(mut input: impl Read) -> Result<Self, Error> {
+        let is_line_end = |byte: &u8| matches!(byte, b'\r' | b'\n');
+        let (mut copy, mut chunk) = (Spool::default(), Vec::new());
+        let (mut line_bytes, mut returns, mut feeds) = (0, 0, 0);
+        while input.by_ref().take(CHUNK_BYTES).read_to_end(&mut chunk)? > 0 {
+            line_bytes += chunk.iter().position(is_line_end).unwrap_or(chunk.len());
+            if line_bytes > MAX_LINE_BYTES {
+                return Err(Error::LongLine { line: usize::max(returns, feeds) + 1 });
             }
-        };
-        match &record {
-            Record::Reception(_) => email += 1,
-            Record::Vehicle(vehicle) => firmware = Some(vehicle.firmware),
-            _ => {}
+            line_bytes = chunk.iter().rev().position(is_line_end).unwrap_or(line_bytes);
+            returns += chunk.iter().filter(|&&byte| byte == b'\r').count();
+            feeds += chunk.iter().filter(|&&byte| byte == b'\n').count();
+            copy.append(&chunk)?;
+            chunk.clear();
         }
-        match &record {
-            Record::Obsolete(ObsoleteRecord::OldEngineering(old))
-                if !survey.todays_engineering.contains(&(email, old.dive)) =>
-            {
-                if old.exceptions.is_none() {
-                    upgraded.short_lines += 1;
-                    upgraded.put(&record);
-                } else {
-                    upgraded.retire(&record);
-                    old.in_todays_form(firmware).iter().for_each(|line| upgraded.put(line));
-                }
-            }
-            Record::Obsolete(_) => upgraded.retire(&record),
-            _ => upgraded.put(&record),
-        }
+        Ok(Self(ChunkedReader::new(copy.into_reader())?))
     }
-    for line in reader.skipped() {
-        // With a line end, a number that was cut short would pass for a whole one.
-        match reader.unfinished_line() {
-            Some(_) => upgraded.put(&Record::note([b"left out: ", line].concat())),
-            None => upgraded.copy(line),
+
+    /// Writes it in today's forms, and stamps it with this program's version.
+    pub fn upgrade(mut self, out: &mut dyn Write) -> Result<Upgraded, Error> {
+        let survey = Survey::of(&mut self.0)?;
+        let mut writer =
+            Writer { out, survey, email: 0, firmware: None, done: Upgraded::default() };
+        writer.put(&Record::Modification(Modification::new(crate::VERSION, ACTION)))?;
+        if let Some(id) = writer.survey.only_old_id.take() {
+            writer.put(&Record::Mission(Mission::new(&id, "", "")))?;
         }
+        let (mut unknown_lines, mut unfinished_line) = (0, None);
+        self.0.for_each_part(|reader| {
+            writer.upgrade_part(reader)?;
+            unknown_lines += reader.unknown_lines();
+            unfinished_line = reader.unfinished_line();
+            Ok::<_, Error>(())
+        })?;
+        writer.done.problems.extend(Problem::at_end(unknown_lines, unfinished_line));
+        Ok(writer.done)
     }
-    upgraded.problems.extend(Problem::at_end(reader.unknown_lines(), reader.unfinished_line()));
-    Ok(upgraded)
 }
 
-impl Upgraded {
-    fn put(&mut self, record: &Record) {
-        self.text.extend(record.to_string().bytes());
+struct Writer<'a> {
+    out: &'a mut dyn Write,
+    survey: Survey,
+    /// How many have begun so far.
+    email: usize,
+    firmware: Option<u16>,
+    done: Upgraded,
+}
+
+impl Writer<'_> {
+    fn upgrade_part(&mut self, reader: &mut Reader<'_>) -> io::Result<()> {
+        while let Some(item) = reader.next() {
+            reader.skipped().try_for_each(|line| self.copy(line))?;
+            match item {
+                Ok(record) => self.upgrade_record(&record)?,
+                Err(error) => self.done.problems.push(Problem::Damaged(error)),
+            }
+        }
+        // With a line end, a number that was cut short would pass for a whole one.
+        reader.skipped().try_for_each(|line| match reader.unfinished_line() {
+            Some(_) => self.put(&Record::note([b"left out: ", line].concat())),
+            None => self.copy(line),
+        })
     }
 
-    fn copy(&mut self, line: &[u8]) {
-        self.text.extend([line, b"\r\n"].concat());
+    fn upgrade_record(&mut self, record: &Record) -> io::Result<()> {
+        match record {
+            Record::Reception(_) => self.email += 1,
+            Record::Vehicle(vehicle) => self.firmware = Some(vehicle.firmware),
+            _ => {}
+        }
+        match record {
+            Record::Obsolete(ObsoleteRecord::OldEngineering(old))
+                if !self.survey.with_both_forms.contains(&(self.email, old.dive)) =>
+            {
+                if old.exceptions.is_none() {
+                    self.done.short_lines += 1;
+                    return self.put(record);
+                }
+                self.retire(record)?;
+                old.in_todays_form(self.firmware).iter().try_for_each(|line| self.put(line))
+            }
+            Record::Obsolete(_) => self.retire(record),
+            _ => self.put(record),
+        }
     }
 
-    fn retire(&mut self, record: &Record) {
-        self.replaced_lines += 1;
-        self.put(&Record::note(format!("was: {}", record.to_string().trim_end())));
+    fn put(&mut self, record: &Record) -> io::Result<()> {
+        write!(self.out, "{record}")
+    }
+
+    fn copy(&mut self, line: &[u8]) -> io::Result<()> {
+        self.out.write_all(&[line, b"\r\n"].concat())
+    }
+
+    fn retire(&mut self, record: &Record) -> io::Result<()> {
+        self.done.replaced_lines += 1;
+        self.put(&Record::note(format!("was: {}", record.to_string().trim_end())))
     }
 }
 
 /// What must be known of the whole file before its first line is written.
+#[derive(Default)]
 struct Survey {
     /// The last `M` line's ID, in a file with no `MD`.
     only_old_id: Option<String>,
-    /// Emails and dives with an `EF01`: for a time, both forms were written.
-    todays_engineering: HashSet<(usize, i32)>,
+    /// Emails and dives with an `E` and an `EF01`: for a time, both were written.
+    with_both_forms: BTreeSet<(usize, i32)>,
 }
 
 impl Survey {
-    fn of(archive: &[u8]) -> Result<Self, Error> {
-        let mut survey = Self { only_old_id: None, todays_engineering: HashSet::new() };
+    fn of(archive: &mut ChunkedReader<SpoolReader>) -> Result<Self, Error> {
+        let mut survey = Self::default();
         let (mut email, mut has_mission, mut is_archive) = (0, false, false);
-        for record in Reader::new(archive).flatten() {
+        // The dives of this email that have each form.
+        let (mut old, mut new) = (BTreeSet::new(), BTreeSet::new());
+        for entry in archive.entries() {
+            let Ok(record) = entry?.record else { continue };
             is_archive |= !matches!(record, Record::Note(_));
-            match record {
-                Record::Reception(_) => email += 1,
-                Record::Mission(_) => has_mission = true,
-                Record::Flight(line) => drop(survey.todays_engineering.insert((email, line.dive))),
+            let (dive, own_form, other_form) = match record {
+                Record::Flight(line) => (line.dive, &mut new, &old),
+                Record::Obsolete(ObsoleteRecord::OldEngineering(line)) => {
+                    (line.dive, &mut old, &new)
+                }
+                Record::Reception(_) => {
+                    email += 1;
+                    (old, new) = Default::default();
+                    continue;
+                }
                 Record::Obsolete(ObsoleteRecord::OldMission(line)) => {
                     survey.only_old_id = Some(line.id.to_string());
+                    continue;
                 }
-                _ => {}
-            }
+                other => {
+                    has_mission |= matches!(other, Record::Mission(_));
+                    continue;
+                }
+            };
+            own_form.insert(dive);
+            survey.with_both_forms.extend(other_form.contains(&dive).then_some((email, dive)));
         }
         survey.only_old_id.take_if(|_| has_mission);
         if is_archive { Ok(survey) } else { Err(Error::NoArchive) }

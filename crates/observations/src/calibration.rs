@@ -24,6 +24,7 @@ impl Scale {
     }
 
     /// A count of 0 is no value.
+    #[inline]
     pub(crate) fn apply(self, counts: i32) -> Option<f64> {
         let factory = self.offset + self.gain * f64::from(counts);
         let value = tidy(self.lab_offset + self.lab_gain * factory);
@@ -179,12 +180,12 @@ impl Calibration {
     }
 
     /// The surface reading takes the place of the factory's offset.
-    pub(crate) fn pressure_dbar(&self, counts: i32, surface: Surface) -> Option<f64> {
+    pub(crate) fn pressure_scale(&self, surface: Surface) -> Option<Scale> {
         let scale = self.pressure.scale()?;
         match surface {
-            Surface::NotSent => scale.apply(counts),
+            Surface::NotSent => Some(scale),
             Surface::Counts(surface) => {
-                Scale { offset: -scale.gain * f64::from(surface), ..scale }.apply(counts)
+                Some(Scale { offset: -scale.gain * f64::from(surface), ..scale })
             }
             Surface::Unreadable => None,
         }

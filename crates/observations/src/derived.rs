@@ -6,11 +6,16 @@ use crate::seawater::{self, Sample};
 use crate::variable::{
     CONDUCTIVITY, CONSERVATIVE_TEMPERATURE, DENSITY, DEPTH, PRESSURE, SALINITY, SIGMA0, TEMPERATURE,
 };
-use crate::{Column, Dive, Flag, Place, Table, Variable, tidy};
+use crate::{Column, Dive, Flag, Place, Table, Variable, round, tidy};
 
 impl Dive {
-    /// Call it once the profiles have all their flags.
-    pub(crate) fn add_derived(&mut self) {
+    pub(crate) fn with_derived(mut self) -> Self {
+        self.add_derived();
+        self
+    }
+
+    /// Gives its profiles depth, and the other values that follow from a CTD's.
+    pub fn add_derived(&mut self) {
         for table in &mut self.profiles {
             let place = table.at.unwrap_or(self.at).place;
             let derived =
@@ -68,7 +73,7 @@ fn column(
 
 /// A tenth of what a CTD resolves.
 fn rounded(value: f64) -> f64 {
-    (value * 1e4).round() / 1e4 + 0.0
+    round(value * 1e4) / 1e4
 }
 
 /// A table's pressure, temperature and salinity.

@@ -1,34 +1,64 @@
-//! An archive, read one dive at a time.
-//!
-//! Late mail scatters a dive over its file, so opening an archive indexes it. Each dive is then
-//! built once, to learn its variables and problems, and is not kept.
+//! An archive with a list of its dives, of which any can be built.
 
-use std::borrow::Cow;
-use std::io::{Read, Seek};
+use std::io::{self, Read, Seek};
+use std::ops::{Deref, DerefMut};
 
-use sbdshore_decode::layout;
-use sbdshore_decode::pd0::Ensemble;
+use chrono::{DateTime, Utc};
+use sbdshore_archive::Position;
+use sbdshore_decode::pd0::CoordinateSystem;
 
-use crate::adcp::{Adcp, Clock, Ping};
-use crate::index::{Index, retain_marked};
-use crate::quality::{self, Circumstances, Memory};
-use crate::{
-    Contents, Deployment, Dive, DiveSummary, Error, KnownVehicle, Problem, Selection, Session,
-    TimeAndPlace,
-};
+use crate::index::Walk;
+use crate::{Dive, DiveStream, Error, KnownVehicle, PROFILES, Summary, Wanted};
 
-/// One vehicle's dives, or an ADCP's ensembles.
+const MOST_CHECKPOINTS: usize = 2000;
+
+/// A [`DiveStream`] with lists to choose from. Those take about 120 bytes of memory a dive.
 pub struct Dives {
-    deployment: Deployment,
-    problems: Vec<Problem>,
+    stream: DiveStream,
     contents: Contents,
-    first_report: TimeAndPlace,
-    storage: Storage,
+    /// Where the last dive that was built has left off.
+    walk: Walk,
+    /// As they were at every so many dives, since a dive's flags depend on those before it.
+    checkpoints: Vec<Walk>,
 }
 
-enum Storage {
-    Archive(Box<Index>),
-    Memory { dives: Vec<Dive>, adcp: Adcp },
+/// An archive's [`Summary`], and its lists.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct Contents {
+    summary: Summary,
+    /// Oldest first, however late their mail came.
+    pub dives: Vec<DiveSummary>,
+    /// As [`DiveStream::track`].
+    pub track: Vec<Position>,
+    /// As [`DiveStream::estimated_track`].
+    pub estimated_track: Vec<Position>,
+    /// The coordinate system of each of an ADCP's ensembles.
+    pub ensembles: Vec<CoordinateSystem>,
+}
+
+/// Enough of a dive to choose it by.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct DiveSummary {
+    pub number: i32,
+    pub time: Option<DateTime<Utc>>,
+    pub sent: Option<DateTime<Utc>>,
+    pub received: Option<DateTime<Utc>>,
+    /// Whether it has a main profile.
+    pub has_profile: bool,
+    pub has_engineering: bool,
+}
+
+impl DiveSummary {
+    fn of(dive: &Dive) -> Self {
+        Self {
+            number: dive.number,
+            time: dive.at.time,
+            sent: dive.session.time,
+            received: dive.received,
+            has_profile: dive.profile(PROFILES).is_some(),
+            has_engineering: !dive.engineering.is_empty(),
+        }
+    }
 }
 
 impl Dives {
@@ -37,172 +67,65 @@ impl Dives {
         archive: impl Read + Seek + 'static,
         vehicle: Option<KnownVehicle>,
     ) -> Result<Self, Error> {
-        let mut problems = Vec::new();
-        let (deployment, mut index) = Index::read(Box::new(archive), vehicle, &mut problems)?;
-        let mut contents = index.survey(&deployment.quality, &mut problems)?;
-
-        index.add_messages_to(&mut contents);
-        contents.finish(&index.adcp_summary());
-        contents.add_sessions(index.sessions());
-        let first_report = contents.first_report();
-        let storage = Storage::Archive(Box::new(index));
-        Ok(Self { deployment, problems, contents, first_report, storage })
-    }
-
-    /// For what is read from a file of another kind. Its profiles are tested like an archive's.
-    pub fn in_memory(deployment: Deployment, mut dives: Vec<Dive>, adcp: Adcp) -> Self {
-        let mut contents = Contents::default();
-        let circumstances = Circumstances {
-            kind: deployment.kind(),
-            last_received: None,
-            reported_pressure_dbar: None,
-            configured_pressure_dbar: None,
-            sensor_flags: &[],
+        let mut dives = Vec::new();
+        let mut list = |dive: &Dive| dives.push(DiveSummary::of(dive));
+        let mut stream = DiveStream::open_showing(archive, vehicle, &Wanted::default(), &mut list)?;
+        let systems = stream.ensembles().map(|it| Ok(it?.fixed.coordinate_system));
+        let contents = Contents {
+            ensembles: systems.collect::<Result<_, Error>>()?,
+            summary: stream.summary().clone(),
+            dives,
+            track: stream.track().iter().collect::<io::Result<_>>()?,
+            estimated_track: stream.estimated_track()?.iter().collect::<io::Result<_>>()?,
         };
-        let mut memory = Memory::default();
-        for dive in &mut dives {
-            quality::test_dive(dive, &circumstances, &mut memory);
-            dive.add_derived();
-            contents.add_dive(dive);
-        }
-        contents.finish(&adcp.summary());
-        let storage = Storage::Memory { dives, adcp };
-        let first_report = contents.first_report();
-        Self { deployment, problems: Vec::new(), contents, first_report, storage }
-    }
-
-    pub fn deployment(&self) -> &Deployment {
-        &self.deployment
-    }
-
-    /// The archive's first fix, or else its first session, whatever has been selected since.
-    pub fn first_report(&self) -> TimeAndPlace {
-        self.first_report
-    }
-
-    /// Why something is missing from the dives.
-    pub fn problems(&self) -> &[Problem] {
-        &self.problems
+        Ok(Self { stream, contents, walk: Walk::default(), checkpoints: vec![Walk::default()] })
     }
 
     pub fn contents(&self) -> &Contents {
         &self.contents
     }
 
+    pub fn into_stream(self) -> DiveStream {
+        self.stream
+    }
+
     /// Builds the dive at this place in [`Contents::dives`].
     pub fn get(&mut self, place: usize) -> Result<Dive, Error> {
-        match &mut self.storage {
-            Storage::Archive(index) => index.dive(place),
-            Storage::Memory { dives, .. } => Ok(dives[place].clone()),
+        let spacing = self.contents.dives.len().div_ceil(MOST_CHECKPOINTS).max(1);
+        let checkpoint = &self.checkpoints[(place / spacing).min(self.checkpoints.len() - 1)];
+        if !(checkpoint.place..=place).contains(&self.walk.place) {
+            self.walk = checkpoint.clone();
         }
-    }
-
-    /// Builds each dive in turn, oldest first.
-    pub fn iter(&mut self) -> impl Iterator<Item = Result<Dive, Error>> {
-        (0..self.contents.dives.len()).map(|place| self.get(place))
-    }
-
-    /// Keeps only the dives that are wanted, and the ensembles and pings of the period. A dive with
-    /// no fix goes by its session. The problems of the whole file stay.
-    pub fn select(&mut self, selection: &Selection) -> Result<(), Error> {
-        let Selection { period, .. } = *selection;
-        let time_of = |dive: &DiveSummary| dive.time.or(dive.sent);
-        let dives = || self.contents.dives.iter();
-        let is_wanted =
-            |dive: &DiveSummary| selection.has_dive(dive.number) && period.contains(time_of(dive));
-        let wanted: Vec<bool> = dives().map(is_wanted).collect();
-        if !period.is_all_time() {
-            let undated = dives().filter(|dive| time_of(dive).is_none()).count();
-            self.problems.extend((undated > 0).then_some(Problem::Undated("dives", undated)));
-            let undated = self.pings().flatten().filter(|ping| ping.time.is_none()).count();
-            self.problems.extend((undated > 0).then_some(Problem::Undated("Waves pings", undated)));
-        }
-        let mut contents = Contents::default();
-        let adcp = match &mut self.storage {
-            Storage::Archive(index) => {
-                index.retain(&wanted, selection);
-                index.retain_records(selection);
-                index.add_messages_to(&mut contents);
-                index.adcp_summary()
+        loop {
+            let dive = self.stream.next_wanted(&mut self.walk)?.ok_or(Error::Rewritten)?;
+            if self.walk.place == self.checkpoints.len() * spacing {
+                self.checkpoints.push(self.walk.clone());
             }
-            Storage::Memory { dives, adcp } => {
-                retain_marked(dives, &wanted);
-                adcp.retain(period, &mut Clock::default());
-                adcp.summary()
+            if self.walk.place > place {
+                return Ok(dive.with_derived());
             }
-        };
-        for place in 0..wanted.iter().filter(|&&is_wanted| is_wanted).count() {
-            contents.add_dive(&self.get(place)?);
-        }
-        contents.finish(&adcp);
-        if let Storage::Archive(index) = &self.storage {
-            contents.add_sessions(index.sessions());
-        }
-        // Where the whole archive has later fixes, leaving them out gives no need of estimates.
-        let first = self.contents.estimated_track.first().map(|estimate| estimate.time);
-        contents
-            .estimated_track
-            .retain(|estimate| first.is_some_and(|first| first <= estimate.time));
-        contents.has_pings = self.pings().next().is_some();
-        self.contents = contents;
-        Ok(())
-    }
-
-    /// Gives the archive's sessions what only a station's store knows of them: the exact time, the
-    /// status, and a payload that was decoded.
-    pub fn complete_sessions(&mut self, stored: Vec<Session>) {
-        if let Storage::Archive(index) = &mut self.storage {
-            index.complete_sessions(stored);
         }
     }
+}
 
-    /// Reads each session in turn, oldest first.
-    pub fn sessions(&mut self) -> impl Iterator<Item = Result<Session, Error>> {
-        (0..self.contents.sessions).filter_map(|place| match &mut self.storage {
-            Storage::Archive(index) => Some(index.session(place)),
-            Storage::Memory { .. } => None,
-        })
+impl Deref for Dives {
+    type Target = DiveStream;
+
+    fn deref(&self) -> &DiveStream {
+        &self.stream
     }
+}
 
-    /// The ensemble at this place in [`Contents::ensembles`]. An archive's are in order of time.
-    pub fn ensemble(&mut self, place: usize) -> Result<Ensemble, Error> {
-        match &mut self.storage {
-            Storage::Archive(index) => index.ensemble(place),
-            Storage::Memory { adcp, .. } => Ok(adcp.ensembles[place].clone()),
-        }
+impl DerefMut for Dives {
+    fn deref_mut(&mut self) -> &mut DiveStream {
+        &mut self.stream
     }
+}
 
-    pub fn ensembles(&mut self) -> impl Iterator<Item = Result<Ensemble, Error>> {
-        (0..self.contents.ensembles.len()).map(|place| self.ensemble(place))
-    }
+impl Deref for Contents {
+    type Target = Summary;
 
-    /// For a writer that needs them at once. It copies none that is in memory already.
-    pub fn all_ensembles(&mut self) -> Result<Cow<'_, [Ensemble]>, Error> {
-        match &mut self.storage {
-            Storage::Archive(index) => {
-                (0..self.contents.ensembles.len()).map(|place| index.ensemble(place)).collect()
-            }
-            Storage::Memory { adcp, .. } => Ok(Cow::Borrowed(&adcp.ensembles)),
-        }
-    }
-
-    /// The records of one of [`Contents::messages`] in order of time, from the place `first` on.
-    pub fn records(
-        &mut self,
-        message: &str,
-        first: usize,
-    ) -> Box<dyn Iterator<Item = Result<layout::Record, Error>> + '_> {
-        match &mut self.storage {
-            Storage::Archive(index) => Box::new(index.records(message, first)),
-            Storage::Memory { .. } => Box::new(std::iter::empty()),
-        }
-    }
-
-    /// An ADCP's Waves pings, in the file's order.
-    pub fn pings(&mut self) -> Box<dyn Iterator<Item = Result<Ping, Error>> + '_> {
-        match &mut self.storage {
-            Storage::Archive(index) => Box::new(index.pings()),
-            Storage::Memory { adcp, .. } => Box::new(adcp.pings.iter().cloned().map(Ok)),
-        }
+    fn deref(&self) -> &Summary {
+        &self.summary
     }
 }

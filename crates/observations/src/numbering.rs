@@ -3,7 +3,7 @@
 use crate::Dive;
 
 /// Only dives with a profile count, so that restarts on deck shift nothing.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Numbering {
     restarts: u32,
     offset: i32,

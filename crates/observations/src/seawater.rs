@@ -36,6 +36,7 @@ impl Sample {
     }
 
     /// `None` for a negative salinity.
+    #[inline]
     pub fn water(self) -> Option<Water> {
         let reference_salinity_g_kg = sr_from_sp(self.salinity_psu);
         let degc = ct_from_pt(reference_salinity_g_kg, self.potential_temperature_degc()).ok()?;

@@ -4,6 +4,17 @@ use std::ops::RangeInclusive;
 
 use chrono::{DateTime, SubsecRound, Utc};
 
+use crate::{Dive, Session};
+
+/// What is to be read of an archive. By default, everything.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub struct Wanted {
+    pub selection: Selection,
+    /// Whether only the main profiles will be read. The dives may then lack their series and their
+    /// engineering data, and the summary and the track may end at the first profile.
+    pub only_main_profiles: bool,
+}
+
 /// By default, everything.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub struct Selection {
@@ -22,6 +33,15 @@ pub struct Period {
 impl Selection {
     pub fn is_everything(&self) -> bool {
         *self == Self::default()
+    }
+
+    /// A dive with no fix goes by its session.
+    pub(crate) fn has(&self, dive: &Dive) -> bool {
+        self.has_dive(dive.number) && self.period.contains(dive.at.time.or(dive.session.time))
+    }
+
+    pub(crate) fn has_session(&self, session: &Session) -> bool {
+        session.dive.is_none_or(|dive| self.has_dive(dive)) && self.period.contains(session.time)
     }
 
     pub fn has_dive(&self, number: i32) -> bool {

@@ -1,13 +1,13 @@
 //! A modem's sessions, which every vehicle has whatever it sends.
 
-use chrono::{DateTime, TimeDelta, Utc};
+use chrono::{DateTime, Utc};
 use sbdshore_archive::Position;
 
 use crate::Place;
 use crate::geo::is_on_earth;
 
-/// How well the year-day of an `SBD` line gives a time.
-const YEAR_DAY_STEP: TimeDelta = TimeDelta::seconds(9);
+/// The name of the table that every vehicle has.
+pub const SESSIONS: &str = "sessions";
 
 /// One session with the satellites. What is not known of it is `None`.
 #[derive(Debug, Clone, PartialEq)]
@@ -51,37 +51,9 @@ impl Session {
     }
 
     /// Whether this, from an archive's line, can be the session that a store has as `stored`.
-    fn is_line_of(&self, stored: &Self) -> bool {
+    pub(crate) fn is_line_of(&self, stored: &Self) -> bool {
         self.imei == stored.imei
             && self.bytes == stored.bytes
             && self.momsn.is_none_or(|momsn| stored.momsn == Some(momsn))
-    }
-}
-
-/// The estimated positions of `sessions` that come after the vehicle's `last_fix`, oldest first.
-pub(crate) fn estimated_track<'a>(
-    sessions: impl Iterator<Item = &'a Session>,
-    last_fix: Option<&Position>,
-) -> Vec<Position> {
-    let is_news = |at: &Position| last_fix.is_none_or(|fix| at.is_later_than_fix(fix));
-    sessions.filter_map(Session::estimated_position).filter(is_news).collect()
-}
-
-/// Puts each of `stored` in the place of its own line's session. The `sessions` are in order of
-/// time, and those that a store does not have stay as they are.
-pub(crate) fn complete(mut sessions: Vec<&mut Session>, stored: Vec<Session>) {
-    let times: Vec<_> = sessions.iter().map(|session| session.time).collect();
-    let mut is_complete = vec![false; sessions.len()];
-    for exact in stored {
-        let Some(time) = exact.time else { continue };
-        // The line of a row from a table has the row's time until the file is rebuilt.
-        let within = YEAR_DAY_STEP + TimeDelta::minutes(2);
-        let first = times.partition_point(|&other| other < Some(time - within));
-        let end = times.partition_point(|&other| other <= Some(time + within));
-        let lines = (first..end).filter(|&at| !is_complete[at] && sessions[at].is_line_of(&exact));
-        if let Some(at) = lines.min_by_key(|&at| times[at].map(|other| (other - time).abs())) {
-            *sessions[at] = Session { dive: sessions[at].dive, ..exact };
-            is_complete[at] = true;
-        }
     }
 }

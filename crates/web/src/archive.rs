@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io;
 use std::path::PathBuf;
 
-use sbdshore_observations::{Dives, KnownVehicle};
+use sbdshore_observations::{DiveStream, Dives, KnownVehicle, Wanted};
 use sbdshore_station::FileKey;
 use sbdshore_station::config::Config;
 
@@ -35,6 +35,10 @@ impl Archive {
 
     pub(crate) fn dives(&self) -> Result<Dives, Failure> {
         Ok(Dives::open(File::open(&self.path)?, Some(self.known.clone()))?)
+    }
+
+    pub(crate) fn stream(&self, wanted: &Wanted) -> Result<DiveStream, Failure> {
+        Ok(DiveStream::open(File::open(&self.path)?, Some(self.known.clone()), wanted)?)
     }
 
     /// A vehicle has no file until its first mail, and so no dives.

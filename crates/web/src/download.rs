@@ -10,6 +10,7 @@ use axum::http::header::{CONTENT_DISPOSITION, CONTENT_LENGTH, CONTENT_TYPE};
 use axum::response::{IntoResponse, Response};
 use futures_util::stream;
 use sbdshore_export::{EXPORTERS, Error, Exporter, Request, Source};
+use sbdshore_observations::{Selection, scratch};
 use serde::Deserialize;
 
 use crate::archive::Archive;
@@ -84,9 +85,9 @@ fn export(
     exporter: &'static Exporter,
     table: Option<String>,
 ) -> Result<File, Failure> {
-    let source = Source::Archives(vec![archive.dives()?]);
-    let mut out = BufWriter::new(tempfile::tempfile().map_err(Failure::Scratch)?);
     let request = Request { table, ..Request::new(exporter, sbdshore_station::now()) };
+    let source = Source::Archives(vec![archive.stream(&request.wanted(Selection::default()))?]);
+    let mut out = BufWriter::new(scratch::unnamed_file().map_err(Failure::Scratch)?);
     match request.write(source, &mut out, &mut Vec::new()) {
         Err(Error::Io(error)) => return Err(Failure::Scratch(error)),
         Err(Error::Archive(error)) => return Err(error.into()),

@@ -258,7 +258,7 @@ pub fn archive(input: &[u8]) {
     assert!(dives.iter().all(|dive| dive.is_ok()));
     assert!(dives.ensembles().all(|ensemble| ensemble.is_ok()));
     assert!(dives.pings().all(|ping| ping.is_ok()));
-    let _ = sbdshore_export::upgrade(input);
+    let _ = sbdshore_export::OldArchive::read(input).unwrap().upgrade(&mut std::io::sink());
     export(input);
 }
 
@@ -270,7 +270,7 @@ pub fn drop_file(input: &[u8]) {
 
 /// The input's length chooses the format.
 fn export(input: &[u8]) {
-    if let Ok(source) = Source::read(Cursor::new(input.to_vec())) {
+    if let Ok(source) = Source::read(Cursor::new(input.to_vec()), &Default::default()) {
         let request = Request::new(&EXPORTERS[input.len() % EXPORTERS.len()], time());
         let _ = request.write(source, &mut std::io::sink(), &mut Vec::new());
     }

@@ -3,7 +3,7 @@
 use proptest::collection::vec;
 use proptest::prelude::*;
 use sbdshore_archive::{Reader, Record};
-use sbdshore_export::{EXPORTERS, Request, Source};
+use sbdshore_export::{EXPORTERS, OldArchive, Request, Source};
 use sbdshore_observations::Problem;
 use sbdshore_tests::{hour, seeded};
 
@@ -142,11 +142,13 @@ fn changed_words_never_panic_any_format() {
         let text = words.join(" ");
         let original = Observed::read(text.as_bytes());
         for exporter in EXPORTERS {
-            let (source, mut out) = (Source::Archives(vec![open(text.as_bytes())]), Vec::new());
+            let (source, mut out) = (Source::Archives(vec![open(text.as_bytes()).into_stream()]), Vec::new());
             let written = Request::new(exporter, hour(0)).write(source, &mut out, &mut Vec::new());
             prop_assert_eq!(written.is_ok(), !out.is_empty());
         }
-        let upgraded = Observed::read(&sbdshore_export::upgrade(text.as_bytes()).unwrap().text);
+        let mut upgraded = Vec::new();
+        OldArchive::read(text.as_bytes()).unwrap().upgrade(&mut upgraded).unwrap();
+        let upgraded = Observed::read(&upgraded);
         prop_assert_eq!(upgraded.dives.len(), original.dives.len());
     });
 }

@@ -14,6 +14,7 @@ use self::fields::Subject;
 use self::message::{Bits, Header, MOST_BYTES};
 use self::templates::{FLOAT, GLIDER, NEAR_SURFACE, Template, XBT};
 use crate::Notes;
+use crate::notes::add_of_dive;
 
 const DESCENT: &str = "descent";
 /// A count has 16 bits, and all ones would mean that it is missing.
@@ -60,11 +61,11 @@ pub fn messages(
     for table in tables.filter(has_temperatures) {
         match message(deployment, dive, table, identity) {
             Ok(message) => messages.push(message),
-            Err(cause) => notes.push(format!("{title} is left out: {cause}")),
+            Err(cause) => add_of_dive(notes, format!("{title} is left out: {cause}")),
         }
     }
     if !messages.is_empty() && dive.launch.as_ref().is_some_and(|launch| !launch.gts) {
-        notes.push(format!("{title} is not meant for the GTS, so do not forward it"));
+        add_of_dive(notes, format!("{title} is not meant for the GTS, so do not forward it"));
     }
     messages
 }

@@ -6,7 +6,7 @@ use sbdshore_observations::metadata::Key::{self, *};
 use sbdshore_observations::platform::VehicleKind;
 use sbdshore_observations::variable::{PRESSURE, SALINITY, TEMPERATURE};
 use sbdshore_observations::{
-    Column, Deployment, Dive, Dives, Flag, PROFILES, Table, Variable, position_of,
+    Column, Deployment, Dive, DiveStream, Flag, PROFILES, Table, Variable, position_of,
 };
 
 use super::outline::OutlinedFile;
@@ -19,7 +19,7 @@ pub(crate) static ARGO: CentreFormat = CentreFormat {
     holds: "the profiles of floats",
     needs: |dives| {
         let is_float = dives.deployment().kind() == VehicleKind::Float;
-        (is_float && !dives.contents().profiles.is_empty()).then_some(NEEDS)
+        (is_float && !dives.summary().profiles.is_empty()).then_some(NEEDS)
     },
     write,
 };
@@ -47,7 +47,11 @@ const LEGS: [(&str, &str, &str); 2] = [("descent", "D", "D"), (PROFILES, "A", ""
 const DAYS_FROM_1950_TO_1970: f64 = 7305.0;
 const ESTIMATED: u8 = 8;
 
-fn write(dives: &mut Dives, deployment: &Deployment, files: &mut Files<'_>) -> Result<(), Error> {
+fn write(
+    dives: &mut DiveStream,
+    deployment: &Deployment,
+    files: &mut Files<'_>,
+) -> Result<(), Error> {
     let wmo_id = deployment.metadata.get(WmoId).unwrap_or_default();
     let vehicle = deployment.vehicle_name();
     if wmo_id.len() == 7 && wmo_id.get(1..2) != Some("9") {
@@ -73,7 +77,7 @@ fn write(dives: &mut Dives, deployment: &Deployment, files: &mut Files<'_>) -> R
             let date = files.date_of(&dive);
             let leg =
                 Leg { deployment, dive: &dive, table, direction, profiles: profiles(table), date };
-            files.add(format!("R{wmo_id}_{cycle:03}{ending}.nc"), leg.bytes()?)?;
+            files.add(format!("R{wmo_id}_{cycle:03}{ending}.nc"), &leg.bytes()?)?;
         }
     }
     Ok(())

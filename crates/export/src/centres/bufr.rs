@@ -2,7 +2,7 @@
 
 use sbdshore_observations::metadata::Key::{self, *};
 use sbdshore_observations::platform::VehicleKind;
-use sbdshore_observations::{Deployment, Dives};
+use sbdshore_observations::{Deployment, DiveStream};
 
 use super::{CentreFormat, Files};
 use crate::Error;
@@ -11,16 +11,20 @@ use crate::bufr::{self, Identity, Message};
 pub(crate) static BUFR: CentreFormat =
     CentreFormat { holds: "the profiles of floats, gliders and XBTs", needs, write };
 
-fn needs(dives: &Dives) -> Option<&'static [Key]> {
+fn needs(dives: &DiveStream) -> Option<&'static [Key]> {
     let keys: &[Key] = match dives.deployment().kind() {
         VehicleKind::Float => &[WmoId, BufrCentre, PlatformModel, PlatformSerial, WmoInstType],
         VehicleKind::Glider => &[WmoId, BufrCentre, PlatformName, PlatformModel, PlatformSerial],
         VehicleKind::Xbt => &[BufrCentre, BufrAgency, ShipName, ShipLine],
     };
-    (!dives.contents().profiles.is_empty()).then_some(keys)
+    (!dives.summary().profiles.is_empty()).then_some(keys)
 }
 
-fn write(dives: &mut Dives, deployment: &Deployment, files: &mut Files<'_>) -> Result<(), Error> {
+fn write(
+    dives: &mut DiveStream,
+    deployment: &Deployment,
+    files: &mut Files<'_>,
+) -> Result<(), Error> {
     let metadata = &deployment.metadata;
     let text = |key| metadata.get(key).map(str::to_owned);
     let is_ship = deployment.kind() == VehicleKind::Xbt;
@@ -42,7 +46,7 @@ fn write(dives: &mut Dives, deployment: &Deployment, files: &mut Files<'_>) -> R
         for Message { file_name, bytes } in
             bufr::messages(deployment, &dive, &identity, files.notes)
         {
-            files.add(file_name, bytes)?;
+            files.add(file_name, &bytes)?;
         }
     }
     Ok(())

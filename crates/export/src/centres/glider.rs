@@ -6,14 +6,14 @@ use sbdshore_observations::platform::VehicleKind;
 use sbdshore_observations::quality::{ArgoTest, TestSet};
 use sbdshore_observations::variable::{DEPTH, PRESSURE};
 use sbdshore_observations::{
-    Ascent, Deployment, Dive, Dives, Flag, Place, Table, Variable, seawater,
+    Ascent, Deployment, Dive, DiveStream, Flag, Place, Table, Variable, seawater,
 };
 
 pub(super) const HOLDS: &str = "the dives of gliders";
 pub(super) const NO_TIME: &str = "it has no fix and no session to tell its time";
 
-pub(super) fn is_glider(dives: &Dives) -> bool {
-    dives.deployment().kind() == VehicleKind::Glider && !dives.contents().dives.is_empty()
+pub(super) fn is_glider(dives: &DiveStream) -> bool {
+    dives.deployment().kind() == VehicleKind::Glider && dives.summary().dive_count > 0
 }
 
 /// Its name at the data centre, and the time of its launch.

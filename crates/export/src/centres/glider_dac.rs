@@ -7,7 +7,7 @@ use sbdshore_observations::metadata::Key::{self, *};
 use sbdshore_observations::variable::{
     CONDUCTIVITY, DENSITY, DEPTH, PRESSURE, SALINITY, TEMPERATURE,
 };
-use sbdshore_observations::{Ascent, Current, Deployment, Dive, Dives, Flag, PROFILES, Place};
+use sbdshore_observations::{Ascent, Current, Deployment, Dive, DiveStream, Flag, PROFILES, Place};
 
 use super::glider::{self, GliderProfile};
 use super::outline::OutlinedFile;
@@ -35,7 +35,11 @@ const VALID_DEPTH_M: RangeInclusive<f64> = -5.0..=12_000.0;
 const UNTESTED: u8 = 0;
 const ESTIMATED: u8 = 8;
 
-fn write(dives: &mut Dives, deployment: &Deployment, files: &mut Files<'_>) -> Result<(), Error> {
+fn write(
+    dives: &mut DiveStream,
+    deployment: &Deployment,
+    files: &mut Files<'_>,
+) -> Result<(), Error> {
     for dive in dives.iter() {
         let dive = dive?;
         let Some(table) = dive.profile(PROFILES) else { continue };
@@ -115,5 +119,5 @@ fn write_profile(
     put("v", vec![(dive.current.map(|it| it.north_m_s), current_flag)])?;
 
     let file_name = format!("{name}_{}.nc", ascent.start.format("%Y%m%dT%H%M%SZ"));
-    files.add(file_name, file.finish(NcWriteFormat::Offset64)?)
+    files.add(file_name, &file.finish(NcWriteFormat::Offset64)?)
 }

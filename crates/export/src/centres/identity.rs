@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use sbdshore_observations::metadata::{Key, Metadata};
-use sbdshore_observations::{Deployment, Dives};
+use sbdshore_observations::{Deployment, DiveStream};
 
 use crate::text::iso;
 
@@ -18,7 +18,7 @@ const MODELS: [(&str, Option<&str>, &str, Option<u16>); 6] = [
 ];
 
 /// The vehicle's deployment, with these values wherever the lab gave none.
-pub(super) fn completed(dives: &Dives, fallback: &Arc<Metadata>) -> Deployment {
+pub(super) fn completed(dives: &DiveStream, fallback: &Arc<Metadata>) -> Deployment {
     let mut deployment = dives.deployment().clone();
     if *deployment.metadata == Metadata::default() {
         deployment.metadata = fallback.clone();

@@ -7,6 +7,7 @@ mod bufr;
 mod glider;
 mod glider_dac;
 mod identity;
+mod long_variables;
 mod missing;
 mod og1;
 mod outline;
@@ -15,7 +16,8 @@ use std::collections::BTreeMap;
 
 use chrono::{DateTime, Utc};
 use sbdshore_observations::metadata::Key;
-use sbdshore_observations::{Deployment, Dive, Dives, PROFILES};
+use sbdshore_observations::scratch::Spool;
+use sbdshore_observations::{Deployment, Dive, DiveStream, PROFILES};
 
 pub(crate) use self::argo::ARGO;
 pub(crate) use self::bufr::BUFR;
@@ -23,13 +25,15 @@ pub(crate) use self::glider_dac::GLIDER_DAC;
 use self::identity::completed;
 pub use self::missing::MissingMetadata;
 pub(crate) use self::og1::OG1;
+use crate::notes::add_of_dive;
+use crate::text::digest;
 use crate::{Error, Notes, Request};
 
-#[derive(Debug, Clone, PartialEq, Eq)]
+#[derive(Debug)]
 pub struct NamedFile {
     /// With no folder. It holds only ASCII letters, digits, `-`, `_` and a dot.
     pub name: String,
-    pub bytes: Vec<u8>,
+    pub content: Spool,
 }
 
 #[derive(Debug)]
@@ -37,9 +41,9 @@ pub(crate) struct CentreFormat {
     /// What it is for, such as "the profiles of floats".
     pub(crate) holds: &'static str,
     /// The keys that a vehicle must have, or `None` if the format is not for such a vehicle.
-    pub(crate) needs: fn(&Dives) -> Option<&'static [Key]>,
+    pub(crate) needs: fn(&DiveStream) -> Option<&'static [Key]>,
     /// Writes one vehicle, whose deployment has those keys.
-    pub(crate) write: fn(&mut Dives, &Deployment, &mut Files<'_>) -> Result<(), Error>,
+    pub(crate) write: fn(&mut DiveStream, &Deployment, &mut Files<'_>) -> Result<(), Error>,
 }
 
 /// Where a format puts its files.
@@ -49,14 +53,14 @@ pub(crate) struct Files<'a> {
     take: &'a mut dyn FnMut(NamedFile) -> Result<(), Error>,
     /// The place of the vehicle that is being written.
     vehicle: usize,
-    /// Each name so far, with the place of its vehicle.
-    names: BTreeMap<String, usize>,
+    /// The digest of each name so far, with the place of its vehicle.
+    names: BTreeMap<u64, usize>,
 }
 
 impl CentreFormat {
     pub(crate) fn write_all(
         &self,
-        vehicles: Vec<Dives>,
+        vehicles: Vec<DiveStream>,
         request: &Request,
         notes: &mut Notes,
         take: &mut dyn FnMut(NamedFile) -> Result<(), Error>,
@@ -86,13 +90,20 @@ impl CentreFormat {
 }
 
 impl Files<'_> {
-    pub(crate) fn add(&mut self, name: String, bytes: Vec<u8>) -> Result<(), Error> {
-        let earlier_owner = self.names.insert(name.clone(), self.vehicle);
+    pub(crate) fn add(&mut self, name: String, bytes: &[u8]) -> Result<(), Error> {
+        self.add_long(name, Spool::of(bytes)?)
+    }
+
+    fn add_long(&mut self, name: String, content: Spool) -> Result<(), Error> {
+        let earlier_owner = self.names.insert(digest(&name), self.vehicle);
         match earlier_owner {
-            None => (self.take)(NamedFile { name, bytes }),
+            None => (self.take)(NamedFile { name, content }),
             Some(owner) if owner != self.vehicle => Err(Error::SameName(name)),
             Some(_) => {
-                self.notes.push(format!("a second profile with the name {name} is left out"));
+                add_of_dive(
+                    self.notes,
+                    format!("a second profile with the name {name} is left out"),
+                );
                 Ok(())
             }
         }
@@ -100,7 +111,10 @@ impl Files<'_> {
 
     fn leave_out(&mut self, deployment: &Deployment, dive: &Dive, cause: &str) {
         let (noun, vehicle) = (deployment.noun(), deployment.vehicle_name());
-        self.notes.push(format!("{noun} {} of {vehicle} is left out: {cause}", dive.number));
+        add_of_dive(
+            self.notes,
+            format!("{noun} {} of {vehicle} is left out: {cause}", dive.number),
+        );
     }
 
     /// When a dive reached the shore, as far as its archive tells.

@@ -19,7 +19,9 @@ use netcdf_writer::{
 };
 use sbdshore_observations::Deployment;
 use sbdshore_observations::metadata::Key;
+use sbdshore_observations::scratch::Spool;
 
+use super::long_variables::{self, LongVariable};
 use crate::netcdf::refused;
 use crate::text::on_one_line;
 use crate::{Error, VERSION, attribution};
@@ -27,7 +29,7 @@ use crate::{Error, VERSION, attribution};
 pub(super) type Facts<'a> = &'a [(&'a str, String)];
 
 #[derive(Clone, Copy)]
-enum Kind {
+pub(super) enum Kind {
     Byte,
     Int,
     Float,
@@ -47,6 +49,8 @@ const KINDS: [(&str, Kind); 6] = [
 
 struct Variable {
     id: VariableId,
+    /// Among those of the file.
+    place: usize,
     kind: Kind,
     shape: Vec<usize>,
     fill: f64,
@@ -132,7 +136,9 @@ impl<'a> OutlinedFile<'a> {
             Kind::Text => self.builder.add_string_variable(written_name, &ids),
         };
         let id = id.map_err(refused)?;
-        self.variables.insert(name, Variable { id, kind, shape, fill: 0.0, is_written: false });
+        let place = self.variables.len();
+        self.variables
+            .insert(name, Variable { id, place, kind, shape, fill: 0.0, is_written: false });
         Ok(name)
     }
 
@@ -230,6 +236,22 @@ impl<'a> OutlinedFile<'a> {
             cells[..row.len()].copy_from_slice(row.as_bytes());
         }
         self.builder.write_char_variable(variable.id, &bytes).map_err(refused)
+    }
+
+    /// For the values of a variable of numbers that may not fit in memory.
+    pub(super) fn long_variable(&self, name: &str) -> Result<LongVariable, Error> {
+        let variable = self.variables.get(name).ok_or_else(|| fault(name))?;
+        Ok(LongVariable::new(variable.place, variable.kind, variable.fill))
+    }
+
+    /// As netCDF-4. The file has one dimension, of length 1 so far, and `variables` are all that
+    /// lie along it.
+    pub(super) fn finish_long(
+        self,
+        variables: Vec<LongVariable>,
+        rows: usize,
+    ) -> Result<Spool, Error> {
+        long_variables::lengthen(self.finish(NcWriteFormat::Nc4)?, variables, rows as u64)
     }
 
     pub(super) fn finish(mut self, format: NcWriteFormat) -> Result<Vec<u8>, Error> {

@@ -3,11 +3,12 @@
 use std::io::Write;
 
 use chrono::{DateTime, Utc};
-use sbdshore_observations::{Dives, Variable};
+use sbdshore_observations::{DiveStream, Variable};
 
 use super::dataset::{Attributes, Dataset, require_room};
-use super::estimates::{self, Coordinates};
-use super::records::{self, Record};
+use super::estimates::Coordinates;
+use super::records::Records;
+use super::values::Values;
 use crate::Error;
 use crate::catalogue;
 
@@ -26,7 +27,7 @@ const RESERVED: [&str; 9] = [
 ];
 
 pub(super) fn write(
-    vehicles: &mut [Dives],
+    vehicles: &mut [DiveStream],
     now: DateTime<Utc>,
     out: &mut dyn Write,
 ) -> Result<(), Error> {
@@ -34,28 +35,21 @@ pub(super) fn write(
     if variables.is_empty() {
         return Err(catalogue::nothing("engineering value", vehicles));
     }
-    require_room(vehicles.iter().map(|it| it.contents().dives.len()).sum(), variables.len())?;
-    let deployments: Vec<_> = vehicles.iter().map(|dives| dives.deployment().clone()).collect();
-    let mut records = Vec::new();
-    let mut columns = vec![Vec::new(); variables.len()];
-    for (dives, deployment) in vehicles.iter_mut().zip(&deployments) {
-        let first = records.len();
-        for dive in dives.iter() {
-            let dive = dive?;
-            if dive.engineering.is_empty() {
-                continue;
-            }
-            records.push(Record::new(deployment, &dive, Coordinates::new(dive.at, dive.session)));
-            for (column, variable) in columns.iter_mut().zip(&variables) {
-                column.push(dive.reading(&variable.name));
-            }
+    require_room(vehicles.iter().map(|it| it.summary().dive_count).sum(), variables.len())?;
+    let mut columns: Vec<_> = variables.iter().map(|_| Values::default()).collect();
+    let records = Records::gather(vehicles, |_, dive| {
+        if dive.engineering.is_empty() {
+            return Ok(None);
         }
-        estimates::fill_places(records[first..].iter_mut().map(|it| &mut it.at).collect());
-    }
+        for (column, variable) in columns.iter_mut().zip(&variables) {
+            column.push(dive.reading(&variable.name))?;
+        }
+        Ok(Some(Coordinates::new(dive.at, dive.session)))
+    })?;
 
-    let mut dataset = Dataset::new(&[(RECORD, records.len())], now)?;
-    dataset.attribute_to(&records::deployments(&records))?;
-    let vehicles = records::list(&records, |deployment| Some(deployment.vehicle_name()));
+    let mut dataset = Dataset::new(&[(RECORD, records.count())], now)?;
+    dataset.attribute_to(&records.deployments())?;
+    let vehicles = records.list(|deployment| Some(deployment.vehicle_name()));
     dataset.describe(&[
         ("title", &format!("Engineering data from {vehicles}")),
         ("summary", "What the vehicles reported of their own state and settings with each dive."),
@@ -63,7 +57,7 @@ pub(super) fn write(
         ("source", "telemetry of an ocean instrument"),
         ("processing_level", "Real time, as reported; no value is tested or removed."),
     ])?;
-    records::add(&mut dataset, RECORD, &records)?;
+    records.add_to(&mut dataset, RECORD)?;
     for (variable, values) in variables.iter().zip(columns) {
         add_reading(&mut dataset, variable, values)?;
     }
@@ -74,7 +68,7 @@ pub(super) fn write(
 fn add_reading(
     dataset: &mut Dataset,
     variable: &Variable,
-    values: Vec<Option<f64>>,
+    values: Values<f64>,
 ) -> Result<(), Error> {
     let prefix = if RESERVED.contains(&&*variable.name) { "reported_" } else { "" };
     let label = variable.label();
@@ -84,10 +78,5 @@ fn add_reading(
         ("coordinates", "time latitude longitude"),
         ("coverage_content_type", "auxiliaryInformation"),
     ];
-    dataset.add_sparse(
-        &format!("{prefix}{}", variable.name),
-        &[RECORD],
-        &[about],
-        values.into_iter(),
-    )
+    dataset.add_sparse(&format!("{prefix}{}", variable.name), &[RECORD], &[about], values)
 }

@@ -57,14 +57,39 @@ impl Coordinates {
     }
 }
 
-/// Gives those of one vehicle's profiles that still have no place that of the nearest in order.
-pub(super) fn fill_places(mut profiles: Vec<&mut Coordinates>) {
-    let places = profiles.iter().map(|profile| profile.place.value).enumerate();
-    let known: Vec<(usize, Place)> = places.filter_map(|(at, place)| Some((at, place?))).collect();
-    for (at, profile) in profiles.iter_mut().enumerate() {
-        let next = known.partition_point(|&(other, _)| other < at);
-        let neighbours = known[next.saturating_sub(1)..].iter().take(2);
-        let nearest = neighbours.min_by_key(|(other, _)| other.abs_diff(at));
-        profile.place.value = nearest.map(|&(_, place)| place);
+/// Gives those of one vehicle's profiles that have no place that of the nearest in order.
+#[derive(Default)]
+pub(super) struct PlaceFiller {
+    last_known: Option<Place>,
+    /// How many profiles since then wait for the next place.
+    waiting: usize,
+}
+
+impl PlaceFiller {
+    /// Takes the next profile's place, and gives the places that are settled by it, in order.
+    pub(super) fn push(
+        &mut self,
+        own: Estimated<Place>,
+    ) -> impl Iterator<Item = Estimated<Place>> + use<> {
+        let settled = own.value.map(|next| self.settle(Some(next)).chain([own]));
+        self.waiting += usize::from(own.value.is_none());
+        settled.into_iter().flatten()
+    }
+
+    /// Gives the places of the last profiles, and starts again for another vehicle.
+    pub(super) fn finish(&mut self) -> impl Iterator<Item = Estimated<Place>> + use<> {
+        self.settle(None)
+    }
+
+    fn settle(&mut self, next: Option<Place>) -> impl Iterator<Item = Estimated<Place>> + use<> {
+        let Self { last_known, waiting } =
+            std::mem::replace(self, Self { last_known: next, waiting: 0 });
+        (0..waiting).map(move |at| {
+            let is_nearer_the_last = at < waiting.div_ceil(2);
+            Estimated::new(
+                None,
+                if is_nearer_the_last { last_known.or(next) } else { next.or(last_known) },
+            )
+        })
     }
 }

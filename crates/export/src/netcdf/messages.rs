@@ -3,68 +3,141 @@
 //! A message with fixes is CF's contiguous ragged array of trajectories. One without has no place,
 //! so it claims no feature type.
 
-use std::io::Write;
+use std::io::{self, Write};
 
 use chrono::{DateTime, Utc};
-use netcdf3::DataVector;
 use sbdshore_archive::Position;
 use sbdshore_decode::layout::{Record, Value};
-use sbdshore_observations::{Deployment, Dives, MessageField, Place};
+use sbdshore_observations::{Deployment, DiveStream, MessageField, Place};
 
+use super::coverage::Span;
 use super::dataset::{Attributes, Dataset, LATITUDE, LONGITUDE, TIME, require_room, seconds};
+use super::records::{COORDINATE, Places, REFERENCE, serial_of};
 use super::udunits;
+use super::values::Values;
 use crate::messages::{self, Names};
 use crate::{Error, Notes};
-
-const COORDINATE: Attributes<'_> = &[("coverage_content_type", "coordinate")];
-const REFERENCE: Attributes<'_> = &[("coverage_content_type", "referenceInformation")];
 
 struct Vehicle {
     deployment: Deployment,
     rows: usize,
 }
 
+struct FieldValues<'a> {
+    field: &'a MessageField,
+    /// How many items each record has room for.
+    width: usize,
+    numbers: Values<f64>,
+    /// For a field of text, how many bytes each item has room for.
+    text_length: usize,
+    characters: Values<u8>,
+}
+
 struct Series {
     dataset: Dataset,
     names: Names,
-    records: Vec<Record>,
     /// The name of the records' dimension.
     obs: String,
     coordinates: &'static str,
 }
 
 pub(super) fn write(
-    vehicles: &mut [Dives],
+    vehicles: &mut [DiveStream],
     table: &str,
     now: DateTime<Utc>,
     out: &mut dyn Write,
     notes: &mut Notes,
 ) -> Result<(), Error> {
-    let mut fields = messages::fields(vehicles, table, notes);
-    let (mut records, mut owners) = (Vec::new(), Vec::new());
-    for dives in vehicles {
-        let own = dives.records(table, 0).collect::<Result<Vec<_>, _>>()?;
-        owners.push(Vehicle { deployment: dives.deployment().clone(), rows: own.len() });
-        records.extend(own);
+    let fields = messages::fields(vehicles, table, notes);
+    let owners = owners(vehicles, table);
+    let rows = owners.iter().map(|owner| owner.rows).sum();
+    let mut columns: Vec<_> = fields.iter().map(FieldValues::new).collect();
+    if fields.iter().any(|field| field.is_text) {
+        for record in records(vehicles, table) {
+            let record = record?;
+            columns.iter_mut().for_each(|column| column.make_room_for(&record));
+        }
     }
-    owners.retain(|owner| owner.rows > 0);
-    let places: Vec<_> =
-        records.iter().map(|it| Position::of_record(it).map(Place::from)).collect();
-    let has_fixes = places.iter().any(Option::is_some);
+    columns.iter().try_for_each(|column| column.require_room(rows))?;
+
+    let (mut times, mut period, mut places) =
+        (Values::default(), Span::default(), Places::default());
+    for record in records(vehicles, table) {
+        let record = record?;
+        period.add(record.time());
+        times.push(seconds(record.time()))?;
+        places.push(Position::of_record(&record).map(Place::from))?;
+        columns.iter_mut().try_for_each(|column| column.push(&record))?;
+    }
+
+    let has_fixes = !places.latitudes.are_all_missing();
     let mut names = Names::beside(&fields);
     let obs = names.new_name("obs");
-    let dataset = Dataset::new(&[(&obs, records.len())], now)?;
+    let dataset = Dataset::new(&[(&obs, rows)], now)?;
     let coordinates = if has_fixes { "time latitude longitude" } else { "time" };
-    let mut series = Series { dataset, names, records, obs, coordinates };
+    let mut series = Series { dataset, names, obs, coordinates };
     series.describe(table, &owners)?;
-    series.add_times()?;
-    series.add_owners(&owners, has_fixes)?;
+    series.add_times(times, period)?;
+    series.add_serials(&owners)?;
     if has_fixes {
-        series.add_places(&places)?;
-        fields.retain(|field| !["latitude", "longitude"].contains(&field.name.as_str()));
+        series.add_trajectories(&owners, places)?;
+        columns.retain(|column| !["latitude", "longitude"].contains(&column.field.name.as_str()));
     }
-    fields.iter().try_for_each(|field| series.add_field(field))?;
+    columns.into_iter().try_for_each(|column| series.add_field(column))?;
     series.dataset.write(out)
+}
+
+fn owners(vehicles: &[DiveStream], table: &str) -> Vec<Vehicle> {
+    let owner = |dives: &DiveStream| {
+        let own = dives.summary().messages.iter().find(|it| it.name == table)?;
+        Some(Vehicle { deployment: dives.deployment().clone(), rows: own.rows })
+    };
+    vehicles.iter().filter_map(owner).collect()
+}
+
+fn records(
+    vehicles: &mut [DiveStream],
+    table: &str,
+) -> impl Iterator<Item = Result<Record, sbdshore_observations::Error>> {
+    vehicles.iter_mut().flat_map(move |dives| dives.records(table, 0))
+}
+
+impl<'a> FieldValues<'a> {
+    fn new(field: &'a MessageField) -> Self {
+        let (numbers, characters) = Default::default();
+        let width = field.longest_list.unwrap_or(1).max(1);
+        Self { field, width, numbers, text_length: 1, characters }
+    }
+
+    fn items<'r>(&self, record: &'r Record) -> impl Iterator<Item = &'r Value> + use<'r> {
+        let items = record.get(&self.field.name).map_or(&[][..], Value::items);
+        items.iter().chain(std::iter::repeat(&Value::Missing)).take(self.width)
+    }
+
+    fn make_room_for(&mut self, record: &Record) {
+        if self.field.is_text {
+            let lengths = self.items(record).map(|item| text_of(item).len());
+            self.text_length = lengths.fold(self.text_length, usize::max);
+        }
+    }
+
+    fn require_room(&self, rows: usize) -> Result<(), Error> {
+        require_room(rows, self.width)?;
+        require_room(rows * self.width, self.text_length)
+    }
+
+    fn push(&mut self, record: &Record) -> io::Result<()> {
+        if !self.field.is_text {
+            return self.numbers.extend(self.items(record).map(Value::number));
+        }
+        self.items(record).map(text_of).try_for_each(|text| {
+            self.characters.extend(text.bytes().chain(std::iter::repeat(0)).take(self.text_length))
+        })
+    }
+}
+
+fn text_of(item: &Value) -> String {
+    if *item == Value::Missing { String::new() } else { item.to_string() }
 }
 
 impl Series {
@@ -87,59 +160,55 @@ impl Series {
         ])
     }
 
-    fn add_times(&mut self) -> Result<(), Error> {
-        let times: Vec<_> = self.records.iter().map(Record::time).collect();
-        self.dataset.cover_times(&times)?;
-        let data = DataVector::F64(times.into_iter().map(seconds).collect());
-        self.dataset.add(&self.names.new_name("time"), &[&self.obs], &[TIME, COORDINATE], data)
+    fn add_times(&mut self, times: Values<f64>, period: Span<DateTime<Utc>>) -> Result<(), Error> {
+        self.dataset.cover_times(period)?;
+        self.dataset.add(&self.names.new_name("time"), &[&self.obs], &[TIME, COORDINATE], times)
     }
 
-    fn add_owners(&mut self, owners: &[Vehicle], has_fixes: bool) -> Result<(), Error> {
-        let serial_of = |owner: &Vehicle| i32::try_from(owner.deployment.serial?).ok();
-        let serials = owners.iter().flat_map(|it| std::iter::repeat_n(serial_of(it), it.rows));
+    fn add_serials(&mut self, owners: &[Vehicle]) -> Result<(), Error> {
+        let mut serials = Values::<i32>::default();
+        for Vehicle { deployment, rows } in owners {
+            serials.extend(std::iter::repeat_n(serial_of(deployment), *rows))?;
+        }
         let about: Attributes<'_> = &[("long_name", "vehicle's serial number")];
         let name = self.names.new_name("serial");
-        self.dataset.add_sparse(&name, &[&self.obs], &[about, REFERENCE], serials)?;
-        if !has_fixes {
-            return Ok(());
-        }
+        self.dataset.add_sparse(&name, &[&self.obs], &[about, REFERENCE], serials)
+    }
+
+    fn add_trajectories(&mut self, owners: &[Vehicle], places: Places) -> Result<(), Error> {
         self.dataset.describe(&[("featureType", "trajectory"), ("cdm_data_type", "Trajectory")])?;
         let trajectory = self.names.new_name("trajectory");
         self.dataset.add_dimension(&trajectory, owners.len())?;
         let about: Attributes<'_> =
             &[("cf_role", "trajectory_id"), ("long_name", "place in this file")];
-        let places = DataVector::I32((0..).take(owners.len()).collect());
-        self.dataset.add(&trajectory, &[&trajectory], &[about, REFERENCE], places)?;
+        let numbers = Values::of(0..owners.len() as i32)?;
+        self.dataset.add(&trajectory, &[&trajectory], &[about, REFERENCE], numbers)?;
         let about: Attributes<'_> =
             &[("sample_dimension", &self.obs), ("long_name", "number of records")];
-        let rows = DataVector::I32(owners.iter().map(|owner| owner.rows as i32).collect());
-        self.dataset.add(&self.names.new_name("row_size"), &[&trajectory], &[about], rows)
-    }
+        let rows = Values::of(owners.iter().map(|owner| owner.rows as i32))?;
+        self.dataset.add(&self.names.new_name("row_size"), &[&trajectory], &[about], rows)?;
 
-    fn add_places(&mut self, places: &[Option<Place>]) -> Result<(), Error> {
-        self.dataset.cover_places(&places.iter().flatten().copied().collect::<Vec<_>>())?;
-        let latitudes = places.iter().map(|place| place.map(|it| it.latitude_deg));
+        self.dataset.cover_area(&places.area)?;
         let about = [LATITUDE, &[("axis", "Y")], COORDINATE];
-        self.dataset.add_sparse("latitude", &[&self.obs], &about, latitudes)?;
-        let longitudes = places.iter().map(|place| place.map(|it| it.longitude_deg));
+        self.dataset.add_sparse("latitude", &[&self.obs], &about, places.latitudes)?;
         let about = [LONGITUDE, &[("axis", "X")], COORDINATE];
-        self.dataset.add_sparse("longitude", &[&self.obs], &about, longitudes)
+        self.dataset.add_sparse("longitude", &[&self.obs], &about, places.longitudes)
     }
 
-    fn add_field(&mut self, field: &MessageField) -> Result<(), Error> {
-        let name = field.name.as_str();
-        let width = field.longest_list.unwrap_or(1).max(1);
-        require_room(self.records.len(), width)?;
+    fn add_field(&mut self, column: FieldValues<'_>) -> Result<(), Error> {
+        let (field, name) = (column.field, column.field.name.as_str());
         let mut dimensions = vec![self.obs.clone()];
-        if field.longest_list.is_some() {
-            let index = self.names.new_name(&format!("{name}_index"));
-            self.dataset.add_dimension(&index, width)?;
-            dimensions.push(index);
+        for (is_needed, ending, length) in [
+            (field.longest_list.is_some(), "index", column.width),
+            (field.is_text, "length", column.text_length),
+        ] {
+            if is_needed {
+                let dimension = self.names.new_name(&format!("{name}_{ending}"));
+                self.dataset.add_dimension(&dimension, length)?;
+                dimensions.push(dimension);
+            }
         }
-        let cells = self.records.iter().flat_map(|record| {
-            let items = record.get(name).map_or(&[][..], Value::items);
-            (0..width).map(move |place| items.get(place).unwrap_or(&Value::Missing))
-        });
+        let dimensions: Vec<&str> = dimensions.iter().map(String::as_str).collect();
         let label = field.unit.as_deref().unwrap_or_default();
         let units = udunits::of_label(label).filter(|_| !field.is_text).unwrap_or_default();
         let about: Attributes<'_> = &[
@@ -149,21 +218,10 @@ impl Series {
             ("coordinates", self.coordinates),
             ("coverage_content_type", "physicalMeasurement"),
         ];
-        if !field.is_text {
-            let dimensions: Vec<&str> = dimensions.iter().map(String::as_str).collect();
-            return self.dataset.add_sparse(name, &dimensions, &[about], cells.map(Value::number));
+        if field.is_text {
+            self.dataset.add(name, &dimensions, &[about], column.characters)
+        } else {
+            self.dataset.add_sparse(name, &dimensions, &[about], column.numbers)
         }
-        let text_of =
-            |cell: &Value| if *cell == Value::Missing { String::new() } else { cell.to_string() };
-        let texts: Vec<String> = cells.map(text_of).collect();
-        let length = texts.iter().map(String::len).fold(1, usize::max);
-        require_room(texts.len(), length)?;
-        let characters = self.names.new_name(&format!("{name}_length"));
-        self.dataset.add_dimension(&characters, length)?;
-        let dimensions: Vec<&str> =
-            dimensions.iter().chain([&characters]).map(String::as_str).collect();
-        let padded =
-            texts.iter().flat_map(|text| text.bytes().chain(std::iter::repeat(0)).take(length));
-        self.dataset.add(name, &dimensions, &[about], DataVector::U8(padded.collect()))
     }
 }

@@ -1,26 +1,29 @@
 //! CF-1.8 netCDF files with ACDD attributes.
 
 pub(crate) mod classic;
+mod coverage;
 mod dataset;
 mod engineering;
 mod ensembles;
 mod estimates;
+mod grid;
 mod messages;
 mod profiles;
 mod quality;
 mod records;
 mod udunits;
+mod values;
 
 use std::io::Write;
 
-use sbdshore_observations::{Dives, PROFILES};
+use sbdshore_observations::{DiveStream, PROFILES};
 
 pub(crate) use self::dataset::refused;
 use crate::catalogue::{self, ENGINEERING, ENSEMBLES};
 use crate::{Error, Notes, Request};
 
 pub(crate) fn write(
-    vehicles: &mut [Dives],
+    vehicles: &mut [DiveStream],
     request: &Request,
     out: &mut dyn Write,
     notes: &mut Notes,

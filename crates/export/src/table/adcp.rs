@@ -6,14 +6,14 @@ use std::io::{self, Write};
 use chrono::NaiveDateTime;
 use sbdshore_decode::pd0::Ensemble;
 use sbdshore_observations::adcp::{self, Clock, GEOMETRY, Ping, SENSORS, VERTICAL_VALUES};
-use sbdshore_observations::{Deployment, Dives};
+use sbdshore_observations::{Deployment, DiveStream};
 
 use super::cells::Cells;
 use super::row_for;
 use super::rows::owner_cells;
 use crate::catalogue::{ENSEMBLES, WAVES};
 use crate::left_out::LeftOut;
-use crate::source::{Pd0File, read_pd0};
+use crate::pd0_file::{Item, Pd0File};
 use crate::text::iso;
 use crate::{Error, Notes};
 
@@ -58,12 +58,12 @@ impl Kind {
 }
 
 pub(super) fn write(
-    vehicles: &mut [Dives],
+    vehicles: &mut [DiveStream],
     kind: Kind,
     out: &mut dyn Write,
     notes: &mut Notes,
 ) -> Result<(), Error> {
-    kind.heading().end_row(out)?;
+    kind.heading().write_as_row(out)?;
     let mut left_out = LeftOut::default();
     for dives in vehicles {
         let owner = owner_cells(dives.deployment());
@@ -96,31 +96,30 @@ pub(super) fn stream(
 ) -> Result<(), Error> {
     let owner = owner_cells(&Deployment::default());
     let mut found = BTreeSet::new();
-    let mut has_heading = false;
     let mut clock = Clock::default();
     let mut left_out = LeftOut::default();
-    read_pd0(input, notes, |adcp| {
-        let ensembles = std::mem::take(&mut adcp.ensembles);
-        let pings = std::mem::take(&mut adcp.pings);
-        found.extend((!ensembles.is_empty()).then_some(ENSEMBLES));
-        found.extend((!pings.is_empty()).then_some(WAVES));
-        // Nothing is written before the first row, since the file may be no PD0 at all.
-        let Some(kind) = Kind::named(table).filter(|_| found.contains(table)) else {
-            return Ok(());
+    input.read(notes, |item| {
+        let (own_table, kind) = match item {
+            Item::Ensemble { .. } => (ENSEMBLES, Kind::Ensembles),
+            Item::Ping(_) => (WAVES, Kind::Waves),
         };
-        if !has_heading {
-            kind.heading().end_row(out)?;
-            has_heading = true;
+        let is_first = found.insert(own_table);
+        if own_table != table {
+            return Ok(());
         }
-        match kind {
-            Kind::Ensembles => ensembles.iter().try_for_each(|it| {
-                left_out.note(it);
-                ensemble(it, &mut clock, &owner, out)
-            }),
-            Kind::Waves => pings.iter().try_for_each(|it| ping(it, &owner, out)),
+        // Nothing is written before the first row, since the file may be no PD0 at all.
+        if is_first {
+            kind.heading().write_as_row(out)?;
+        }
+        match item {
+            Item::Ensemble { ensemble: each, .. } => {
+                left_out.note(each);
+                ensemble(each, &mut clock, &owner, out)
+            }
+            Item::Ping(each) => ping(each, &owner, out),
         }
     })?;
-    if !has_heading {
+    if !found.contains(table) {
         let tables = found.into_iter().map(str::to_owned).collect();
         return Err(Error::Nothing { wanted: row_for(table), tables });
     }
@@ -174,7 +173,7 @@ fn ensemble(
             row.add(number);
             row.add_all(geometry);
             row.add_all(VERTICAL_VALUES.iter().map(|value| value.at(profile, cell)));
-            row.end_row(out)?;
+            row.write_as_row(out)?;
         }
     }
     Ok(())
@@ -193,7 +192,7 @@ fn ping(Ping { burst, time, sample }: &Ping, owner: &Cells, out: &mut dyn Write)
         row.add(f64::from(sample.pressure_dapa) / 1000.0);
         row.add_all(sample.surface_mm.map(|mm| (mm >= 0).then(|| f64::from(mm) / 1000.0)));
         row.append(owner);
-        row.end_row(out)?;
+        row.write_as_row(out)?;
     }
     Ok(())
 }

@@ -1,16 +1,18 @@
 //! CSV, written a cell at a time.
 
-use std::fmt::Write as _;
 use std::io::{self, Write};
 
-/// Cells, each followed by a comma. Those that many rows share are formatted once.
+use super::number::short_decimal;
+
+/// Cells, each followed by a comma, after any whole rows. Those that many rows share are formatted
+/// once.
 #[derive(Default)]
-pub(super) struct Cells(String);
+pub(super) struct Cells(Vec<u8>);
 
 impl Cells {
+    #[inline]
     pub(super) fn add(&mut self, value: impl Cell) {
         value.write(&mut self.0);
-        self.0.push(',');
     }
 
     pub(super) fn add_all(&mut self, values: impl IntoIterator<Item = impl Cell>) {
@@ -18,44 +20,61 @@ impl Cells {
     }
 
     pub(super) fn append(&mut self, other: &Self) {
-        self.0.push_str(&other.0);
+        self.0.extend_from_slice(&other.0);
     }
 
-    /// Writes the cells as a row, and starts another.
-    pub(super) fn end_row(&mut self, out: &mut dyn Write) -> io::Result<()> {
+    /// Ends a row of at least one cell.
+    pub(super) fn end_row(&mut self) {
         self.0.pop();
-        self.0.push('\n');
-        out.write_all(self.0.as_bytes())?;
+        self.0.push(b'\n');
+    }
+
+    /// Writes the rows so far, and forgets them.
+    pub(super) fn write_rows(&mut self, out: &mut dyn Write) -> io::Result<()> {
+        out.write_all(&self.0)?;
         self.0.clear();
         Ok(())
+    }
+
+    pub(super) fn write_as_row(&mut self, out: &mut dyn Write) -> io::Result<()> {
+        self.end_row();
+        self.write_rows(out)
     }
 }
 
 pub(super) trait Cell {
-    fn write(self, out: &mut String);
+    /// With the comma after it.
+    fn write(self, out: &mut Vec<u8>);
+}
+
+fn write_plain(text: &str, out: &mut Vec<u8>) {
+    out.extend_from_slice(text.as_bytes());
+    out.push(b',');
 }
 
 /// No value is an empty cell.
 impl<T: Cell> Cell for Option<T> {
-    fn write(self, out: &mut String) {
-        if let Some(value) = self {
-            value.write(out);
+    #[inline]
+    fn write(self, out: &mut Vec<u8>) {
+        match self {
+            Some(value) => value.write(out),
+            None => out.push(b','),
         }
     }
 }
 
 impl Cell for &str {
-    fn write(self, out: &mut String) {
+    fn write(self, out: &mut Vec<u8>) {
         if self.contains([',', '"', '\r', '\n']) {
-            out.extend(["\"", &self.replace('"', "\"\""), "\""]);
+            write_plain(&format!("\"{}\"", self.replace('"', "\"\"")), out);
         } else {
-            out.push_str(self);
+            write_plain(self, out);
         }
     }
 }
 
 impl Cell for String {
-    fn write(self, out: &mut String) {
+    fn write(self, out: &mut Vec<u8>) {
         self.as_str().write(out);
     }
 }
@@ -63,8 +82,12 @@ impl Cell for String {
 macro_rules! integer_cells {
     ($($type:ty),*) => {
         $(impl Cell for $type {
-            fn write(self, out: &mut String) {
-                out.push_str(itoa::Buffer::new().format(self));
+            #[inline]
+            fn write(self, out: &mut Vec<u8>) {
+                match self {
+                    0..=9 => out.extend_from_slice(&[b'0' + self as u8, b',']),
+                    _ => write_plain(itoa::Buffer::new().format(self), out),
+                }
             }
         })*
     };
@@ -72,29 +95,21 @@ macro_rules! integer_cells {
 
 integer_cells!(u8, u16, u32, i32, usize);
 
-/// As `Display` writes it. That would take most of an export's time, and nearly every value is a
-/// whole number of millionths: with 15 digits at most, those are its shortest form.
+/// As `Display` writes it.
 impl Cell for f64 {
-    fn write(self, out: &mut String) {
-        const MILLION: u64 = 1_000_000;
-        let size = self.abs();
-        let millionths = (size * 1e6 + 0.5) as u64;
-        if size >= 1e9 || millionths as f64 / 1e6 != size {
-            // Writing to a string cannot fail.
-            let _ = write!(out, "{self}");
-            return;
-        }
-        let mut digits = itoa::Buffer::new();
-        if self.is_sign_negative() {
-            out.push('-');
-        }
-        out.push_str(digits.format(millionths / MILLION));
-        if !millionths.is_multiple_of(MILLION) {
-            // A leading 1 keeps the zeros after the point.
-            let decimals = &digits.format(MILLION + millionths % MILLION)[1..];
-            out.push('.');
-            out.push_str(decimals.trim_end_matches('0'));
-        }
+    #[inline]
+    fn write(self, out: &mut Vec<u8>) {
+        let Some([whole, fraction]) = short_decimal(self) else {
+            return write_plain(&self.to_string(), out);
+        };
+        // Writing whole words and taking some back is quicker than copying a few bytes.
+        let start = out.len();
+        out.extend_from_slice(&[0; 16]);
+        let room = &mut out[start..][..16];
+        room[..8].copy_from_slice(&whole.characters);
+        room[whole.length..][..8].copy_from_slice(&fraction.characters);
+        room[whole.length + fraction.length] = b',';
+        out.truncate(start + whole.length + fraction.length + 1);
     }
 }
 
@@ -103,9 +118,9 @@ mod tests {
     use super::*;
 
     fn text_of(value: impl Cell) -> String {
-        let mut text = String::new();
+        let mut text = Vec::new();
         value.write(&mut text);
-        text
+        String::from_utf8(text).unwrap().strip_suffix(',').unwrap().to_owned()
     }
 
     #[test]

@@ -1,15 +1,15 @@
 //! Dives as CSV. Every table starts with the dive, its time and place, and says whose it is.
 
-use std::io::{self, Write};
+use std::io::Write;
 
 use sbdshore_observations::{
-    Current, Deployment, Dive, Dives, Table, TimeAndPlace, Variable, position_of,
+    Current, Deployment, Dive, DiveStream, Table, TimeAndPlace, Variable, position_of,
 };
 
 use super::cells::Cells;
 use super::profile::ProfileLayout;
-use super::qartod;
 use super::rows::{FIRST_COLUMNS, OWNER_COLUMNS, Rows};
+use super::{formatter, qartod};
 use crate::Error;
 use crate::catalogue::{self, COMMANDS, CURRENTS, ENGINEERING, FIXES, QARTOD, WAYPOINTS};
 use crate::text::{for_spreadsheet, iso};
@@ -18,7 +18,7 @@ enum Layout {
     /// Its columns are the same for every platform.
     Fixed {
         columns: &'static str,
-        write: fn(&mut Rows<'_>, &Dive) -> io::Result<()>,
+        write: fn(&mut Rows<'_>, &Dive),
     },
     Profile(ProfileLayout),
     Qartod,
@@ -26,21 +26,28 @@ enum Layout {
     Series(Vec<Variable>),
 }
 
-pub(super) fn write(vehicles: &mut [Dives], table: &str, out: &mut dyn Write) -> Result<(), Error> {
+pub(super) fn write(
+    vehicles: &mut [DiveStream],
+    table: &str,
+    out: &mut dyn Write,
+) -> Result<(), Error> {
     let layout = Layout::of(vehicles, table);
-    layout.heading().end_row(out)?;
+    layout.heading().write_as_row(out)?;
     for dives in vehicles {
         let deployment = dives.deployment().clone();
-        for dive in dives.iter() {
-            let dive = dive?;
-            layout.write(&mut Rows::new(out, &deployment, &dive), &deployment, &dive, table)?;
-        }
+        let add_rows = |dive: &mut Dive, text: &mut Cells| {
+            if matches!(layout, Layout::Profile(_) | Layout::Qartod) {
+                dive.add_derived();
+            }
+            layout.write(&mut Rows::new(text, &deployment, dive), &deployment, dive, table);
+        };
+        formatter::write_all(dives.iter_measured(), add_rows, out)?;
     }
     Ok(())
 }
 
 impl Layout {
-    fn of(vehicles: &[Dives], table: &str) -> Self {
+    fn of(vehicles: &[DiveStream], table: &str) -> Self {
         match table {
             FIXES => Self::Fixed {
                 columns: "phase valid time_to_fix_s satellites signal_min signal_mean signal_max hdop",
@@ -85,28 +92,22 @@ impl Layout {
         cells
     }
 
-    fn write(
-        &self,
-        rows: &mut Rows<'_>,
-        deployment: &Deployment,
-        dive: &Dive,
-        table: &str,
-    ) -> io::Result<()> {
+    fn write(&self, rows: &mut Rows<'_>, deployment: &Deployment, dive: &Dive, table: &str) {
         match self {
             Self::Fixed { write, .. } => write(rows, dive),
             Self::Qartod => qartod::write(rows, dive, &deployment.quality.qartod),
             Self::Profile(layout) => {
-                let Some(table) = dive.profile(table) else { return Ok(()) };
+                let Some(table) = dive.profile(table) else { return };
                 rows.set_time_and_place(dive.at_of(table));
                 layout.write(rows, table)
             }
-            Self::Engineering(_) if dive.engineering.is_empty() => Ok(()),
+            Self::Engineering(_) if dive.engineering.is_empty() => {}
             Self::Engineering(variables) => {
                 rows.add(|row| row.add_all(variables.iter().map(|it| dive.reading(&it.name))))
             }
             Self::Series(variables) => {
                 let Some(table) = dive.series.iter().find(|it| it.name == table) else {
-                    return Ok(());
+                    return;
                 };
                 rows.set_time_and_place(dive.at_of(table));
                 series(rows, table, variables)
@@ -115,9 +116,9 @@ impl Layout {
     }
 }
 
-fn series(rows: &mut Rows<'_>, table: &Table, variables: &[Variable]) -> io::Result<()> {
+fn series(rows: &mut Rows<'_>, table: &Table, variables: &[Variable]) {
     let columns: Vec<_> = variables.iter().map(|variable| table.column(variable)).collect();
-    (0..table.rows()).try_for_each(|at| {
+    (0..table.rows()).for_each(|at| {
         rows.add(|row| {
             row.add(at + 1);
             row.add(table.times.get(at).copied().flatten().map(iso));
@@ -126,8 +127,8 @@ fn series(rows: &mut Rows<'_>, table: &Table, variables: &[Variable]) -> io::Res
     })
 }
 
-fn fixes(rows: &mut Rows<'_>, dive: &Dive) -> io::Result<()> {
-    dive.fixes.iter().try_for_each(|fix| {
+fn fixes(rows: &mut Rows<'_>, dive: &Dive) {
+    dive.fixes.iter().for_each(|fix| {
         let place = position_of(fix).map(Into::into);
         rows.set_time_and_place(TimeAndPlace { time: Some(fix.time), place });
         rows.add(|row| {
@@ -141,8 +142,8 @@ fn fixes(rows: &mut Rows<'_>, dive: &Dive) -> io::Result<()> {
     })
 }
 
-fn current(rows: &mut Rows<'_>, dive: &Dive) -> io::Result<()> {
-    dive.current.iter().try_for_each(|current| {
+fn current(rows: &mut Rows<'_>, dive: &Dive) {
+    dive.current.iter().for_each(|current| {
         rows.add(|row| {
             row.add_all([current.east_m_s, current.north_m_s, current.duration_s]);
             row.add(Current::METHOD);
@@ -150,8 +151,8 @@ fn current(rows: &mut Rows<'_>, dive: &Dive) -> io::Result<()> {
     })
 }
 
-fn waypoints(rows: &mut Rows<'_>, dive: &Dive) -> io::Result<()> {
-    dive.waypoints.iter().try_for_each(|waypoint| {
+fn waypoints(rows: &mut Rows<'_>, dive: &Dive) {
+    dive.waypoints.iter().for_each(|waypoint| {
         rows.add(|row| {
             row.add(waypoint.index);
             row.add_all([waypoint.latitude_deg, waypoint.longitude_deg]);
@@ -159,6 +160,6 @@ fn waypoints(rows: &mut Rows<'_>, dive: &Dive) -> io::Result<()> {
     })
 }
 
-fn commands(rows: &mut Rows<'_>, dive: &Dive) -> io::Result<()> {
-    dive.commands.iter().try_for_each(|echo| rows.add(|row| row.add(for_spreadsheet(echo))))
+fn commands(rows: &mut Rows<'_>, dive: &Dive) {
+    dive.commands.iter().for_each(|echo| rows.add(|row| row.add(for_spreadsheet(echo))))
 }

@@ -3,7 +3,7 @@
 use std::io::Write;
 
 use sbdshore_decode::layout::Value;
-use sbdshore_observations::Dives;
+use sbdshore_observations::DiveStream;
 
 use super::cells::{Cell, Cells};
 use super::rows::owner_cells;
@@ -12,7 +12,7 @@ use crate::text::{for_spreadsheet, iso};
 use crate::{Error, Notes};
 
 pub(super) fn write(
-    vehicles: &mut [Dives],
+    vehicles: &mut [DiveStream],
     table: &str,
     out: &mut dyn Write,
     notes: &mut Notes,
@@ -30,7 +30,7 @@ pub(super) fn write(
         }
     }
     row.add_all(["serial", "mission"].map(|name| names.new_name(name)));
-    row.end_row(out)?;
+    row.write_as_row(out)?;
     for dives in vehicles {
         let owner = owner_cells(dives.deployment());
         for record in dives.records(table, 0) {
@@ -43,19 +43,19 @@ pub(super) fn write(
                 );
             }
             row.append(&owner);
-            row.end_row(out)?;
+            row.write_as_row(out)?;
         }
     }
     Ok(())
 }
 
 impl Cell for &Value {
-    fn write(self, out: &mut String) {
+    fn write(self, out: &mut Vec<u8>) {
         match self {
             Value::Number(number) if (1e-6..1e16).contains(&number.abs()) => number.write(out),
-            Value::Number(_) | Value::Integer(_) => out.push_str(&self.to_string()),
+            Value::Number(_) | Value::Integer(_) => self.to_string().write(out),
             Value::Text(text) => for_spreadsheet(text).write(out),
-            _ => {}
+            _ => "".write(out),
         }
     }
 }

@@ -3,7 +3,9 @@
 mod adcp;
 mod cells;
 mod dives;
+mod formatter;
 mod messages;
+mod number;
 mod profile;
 mod qartod;
 mod rows;
@@ -11,10 +13,10 @@ mod sessions;
 
 use std::io::Write;
 
-use sbdshore_observations::Dives;
+use sbdshore_observations::DiveStream;
 
-use crate::catalogue::{self, ENSEMBLES, SESSIONS};
-use crate::{Error, Notes, Request, Source};
+use crate::catalogue::{self, ENSEMBLES};
+use crate::{Error, Notes, Request, SESSIONS, Source};
 
 pub(crate) fn write(
     source: Source,
@@ -30,7 +32,7 @@ pub(crate) fn write(
             adcp::stream(input, request.table.as_deref().unwrap_or(ENSEMBLES), out, notes)
         }
         source => {
-            let mut vehicles = source.into_dives(notes)?;
+            let mut vehicles = source.into_dives(request, notes)?;
             let table = &catalogue::chosen(request, &vehicles, notes);
             write_table(&mut vehicles, table, out, notes)?;
             catalogue::note_absent(&vehicles, table, notes);
@@ -40,7 +42,7 @@ pub(crate) fn write(
 }
 
 fn write_table(
-    vehicles: &mut [Dives],
+    vehicles: &mut [DiveStream],
     table: &str,
     out: &mut dyn Write,
     notes: &mut Notes,

@@ -1,12 +1,10 @@
 //! The columns of a profile's table.
 
-use std::io;
-
 use sbdshore_observations::quality::ProfileQuality;
 use sbdshore_observations::variable::{
     self, DEPTH, DERIVED, OPTICAL, PRESSURE, SALINITY, TEMPERATURE,
 };
-use sbdshore_observations::{Column, Flag, PROFILES, Table, Variable};
+use sbdshore_observations::{Flag, PROFILES, Table, Variable};
 
 use super::cells::Cells;
 use super::rows::Rows;
@@ -53,23 +51,35 @@ impl ProfileLayout {
         derived.chain(QUALITY_COLUMNS.map(String::from)).chain(self.others.iter().map(Field::name))
     }
 
-    pub(super) fn write(&self, rows: &mut Rows<'_>, table: &Table) -> io::Result<()> {
+    pub(super) fn write(&self, rows: &mut Rows<'_>, table: &Table) {
         let [measured, derived, others] = [&self.measured, &self.derived, &self.others]
-            .map(|fields| Vec::from_iter(fields.iter().map(|field| (field, field.column(table)))));
+            .map(|fields| Vec::from_iter(fields.iter().map(|field| field.in_table(table))));
         let quality = quality_cells(&table.quality);
-        (0..table.rows()).try_for_each(|at| {
-            let add = |row: &mut Cells, fields: &[(&Field, Option<&Column>)]| {
-                fields.iter().for_each(|&(field, column)| field.add(row, column, at));
-            };
+        for level in 0..table.rows() {
             rows.add_with_tail(
-                |row| add(row, &measured),
+                |row| add_level(row, &measured, level),
                 |row| {
-                    add(row, &derived);
+                    add_level(row, &derived, level);
                     row.append(&quality);
-                    add(row, &others);
+                    add_level(row, &others, level);
                 },
-            )
-        })
+            );
+        }
+    }
+}
+
+/// A field's cells in one profile, of which there may be too few or none.
+enum FieldCells<'t> {
+    Values(&'t [Option<f64>]),
+    Flags(&'t [Flag]),
+}
+
+fn add_level(row: &mut Cells, fields: &[FieldCells<'_>], level: usize) {
+    for field in fields {
+        match field {
+            FieldCells::Values(values) => row.add(values.get(level).copied().flatten()),
+            FieldCells::Flags(flags) => row.add(flags.get(level).unwrap_or(&Flag::Missing).code()),
+        }
     }
 }
 
@@ -95,15 +105,10 @@ impl Field {
         }
     }
 
-    fn column<'t>(&self, table: &'t Table) -> Option<&'t Column> {
-        let (Self::Value(variable) | Self::Flag(variable)) = self;
-        table.column(variable)
-    }
-
-    fn add(&self, cells: &mut Cells, column: Option<&Column>, row: usize) {
+    fn in_table<'t>(&self, table: &'t Table) -> FieldCells<'t> {
         match self {
-            Self::Value(_) => cells.add(column.and_then(|column| column.value(row))),
-            Self::Flag(_) => cells.add(column.map_or(Flag::Missing, |it| it.flag(row)).code()),
+            Self::Value(it) => FieldCells::Values(table.column(it).map_or(&[], |it| &it.values)),
+            Self::Flag(it) => FieldCells::Flags(table.column(it).map_or(&[], |it| &it.flags)),
         }
     }
 }

@@ -1,7 +1,5 @@
 //! The columns that every table of dives has.
 
-use std::io::{self, Write};
-
 use sbdshore_observations::{Deployment, Dive, TimeAndPlace};
 
 use super::cells::Cells;
@@ -12,19 +10,18 @@ pub(super) const OWNER_COLUMNS: [&str; 3] = ["serial", "mission", "restarts"];
 
 /// The rows of one dive.
 pub(super) struct Rows<'w> {
-    out: &'w mut dyn Write,
+    text: &'w mut Cells,
     dive: i32,
     first: Cells,
     owner: Cells,
-    row: Cells,
 }
 
 impl<'w> Rows<'w> {
-    pub(super) fn new(out: &'w mut dyn Write, deployment: &Deployment, dive: &Dive) -> Self {
+    pub(super) fn new(text: &'w mut Cells, deployment: &Deployment, dive: &Dive) -> Self {
         let mut owner = owner_cells(deployment);
         owner.add(dive.restarts);
         let first = first_cells(dive.number, dive.at);
-        Self { out, dive: dive.number, first, owner, row: Cells::default() }
+        Self { text, dive: dive.number, first, owner }
     }
 
     /// For the rows from here on, in place of the dive's.
@@ -32,20 +29,20 @@ impl<'w> Rows<'w> {
         self.first = first_cells(self.dive, at);
     }
 
-    pub(super) fn add(&mut self, middle: impl FnOnce(&mut Cells)) -> io::Result<()> {
-        self.add_with_tail(middle, |_| {})
+    pub(super) fn add(&mut self, middle: impl FnOnce(&mut Cells)) {
+        self.add_with_tail(middle, |_| {});
     }
 
     pub(super) fn add_with_tail(
         &mut self,
         middle: impl FnOnce(&mut Cells),
         tail: impl FnOnce(&mut Cells),
-    ) -> io::Result<()> {
-        self.row.append(&self.first);
-        middle(&mut self.row);
-        self.row.append(&self.owner);
-        tail(&mut self.row);
-        self.row.end_row(self.out)
+    ) {
+        self.text.append(&self.first);
+        middle(self.text);
+        self.text.append(&self.owner);
+        tail(self.text);
+        self.text.end_row();
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::io::Write;
 
-use sbdshore_observations::Dives;
+use sbdshore_observations::DiveStream;
 
 use super::cells::Cells;
 use super::rows::owner_cells;
@@ -13,13 +13,13 @@ const COLUMNS: &str = "time momsn status sound size_bytes hex \
                        estimated_latitude estimated_longitude cep_radius_km imei serial mission";
 
 pub(super) fn write(
-    vehicles: &mut [Dives],
+    vehicles: &mut [DiveStream],
     out: &mut dyn Write,
     notes: &mut Notes,
 ) -> Result<(), Error> {
     let mut row = Cells::default();
     row.add_all(COLUMNS.split(' '));
-    row.end_row(out)?;
+    row.write_as_row(out)?;
     let mut without_payload = 0;
     for dives in vehicles {
         let owner = owner_cells(dives.deployment());
@@ -37,7 +37,7 @@ pub(super) fn write(
             row.add(session.estimate.and_then(|estimate| estimate.cep_radius_km));
             row.add(session.imei.map(|imei| format!("{imei:015}")));
             row.append(&owner);
-            row.end_row(out)?;
+            row.write_as_row(out)?;
         }
     }
     if without_payload > 0 {

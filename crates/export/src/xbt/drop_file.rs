@@ -1,14 +1,14 @@
 //! The netCDF file that Turo's software writes on the ship for each drop.
 
 use std::collections::BTreeMap;
+use std::io;
 
 use chrono::{DateTime, NaiveDate, Utc};
 use sbdshore_archive::{Platform, Position};
-use sbdshore_observations::adcp::Adcp;
 use sbdshore_observations::geo::wrap_longitude;
 use sbdshore_observations::variable::{DEPTH, TEMPERATURE};
 use sbdshore_observations::{
-    Column, Deployment, Dive, Dives, Flag, Launch, Mission, PROFILES, Table, Variable,
+    Column, Deployment, Dive, DiveStream, Flag, Launch, Mission, PROFILES, Table, Variable,
 };
 
 use super::sound_speed_m_s;
@@ -121,7 +121,7 @@ impl DropFile {
     }
 
     /// The drop as one dive, for the formats that serve every platform.
-    pub(crate) fn to_dives(&self) -> Dives {
+    pub(crate) fn to_dives(&self) -> io::Result<DiveStream> {
         let dive = Dive {
             number: self.number(),
             at: Some(self.position).into(),
@@ -136,7 +136,7 @@ impl DropFile {
             platform: Some(Platform::Xbt),
             ..Deployment::default()
         };
-        Dives::in_memory(deployment, vec![dive], Adcp::default())
+        DiveStream::of_drop(deployment, dive)
     }
 
     fn profile(&self) -> Table {

@@ -1,7 +1,11 @@
 //! Writes the drops of a source one by one, and tells the user what is in doubt about each.
 
+use std::collections::BTreeMap;
+
 use super::Cast;
 use crate::exporter::WriteDrop;
+use crate::notes::add_of_dive;
+use crate::text::digest;
 use crate::{Error, Notes, Request, Source, catalogue};
 
 /// One drop in one of Turo's formats.
@@ -12,9 +16,15 @@ pub struct DropText {
     pub text: String,
 }
 
-struct Refusal {
-    title: String,
-    cause: Error,
+struct Drops<'a> {
+    write: WriteDrop,
+    request: &'a Request,
+    take: &'a mut dyn FnMut(DropText) -> Result<(), Error>,
+    /// How many drops have had each stem, by its digest.
+    stems: BTreeMap<u64, u32>,
+    first_refusal: Option<Error>,
+    /// About each refused drop.
+    left_out: Notes,
 }
 
 pub(crate) fn write_each(
@@ -22,64 +32,78 @@ pub(crate) fn write_each(
     write: WriteDrop,
     request: &Request,
     notes: &mut Notes,
-) -> Result<Vec<DropText>, Error> {
-    let mut drops = Vec::new();
-    let mut refusals = Vec::new();
-    let mut add = |cast: Cast<'_>, serial, notes: &mut Notes| match write(&cast, request, notes) {
-        Ok(text) => {
-            let stem = file_stem(&cast, serial, &drops);
-            drops.push(DropText {
-                file_name: format!("{stem}.{}", request.exporter.extension),
-                text,
-            });
-        }
-        Err(cause) => refusals.push(Refusal { title: title(&cast), cause }),
-    };
+    take: &mut dyn FnMut(DropText) -> Result<(), Error>,
+) -> Result<(), Error> {
+    let (stems, left_out) = Default::default();
+    let mut drops = Drops { write, request, take, stems, first_refusal: None, left_out };
     let mut vehicles = match source {
         Source::DropFile(file) => {
-            add(Cast::of_file(&file), None, notes);
+            drops.add(&Cast::of_file(&file), None, notes)?;
             Vec::new()
         }
-        other => other.into_dives(notes)?,
+        other => other.into_dives(request, notes)?,
     };
     for dives in &mut vehicles {
         let serial = dives.deployment().serial;
-        for dive in dives.iter() {
+        for dive in dives.iter_measured() {
             if let Some(cast) = Cast::of_dive(&dive?) {
-                add(cast, serial, notes);
+                drops.add(&cast, serial, notes)?;
             }
         }
     }
-    if drops.is_empty() {
+    if drops.stems.is_empty() {
         let wanted = format!("XBT drop, which {} is for", request.exporter.name);
-        let no_drop = catalogue::nothing(wanted, &vehicles);
-        return Err(refusals.into_iter().next().map_or(no_drop, |refusal| refusal.cause));
+        return Err(drops.first_refusal.unwrap_or_else(|| catalogue::nothing(wanted, &vehicles)));
     }
-    notes.extend(refusals.iter().map(|it| format!("{} is left out: {}", it.title, it.cause)));
-    Ok(drops)
+    notes.append(&mut drops.left_out);
+    Ok(())
+}
+
+impl Drops<'_> {
+    fn add(
+        &mut self,
+        cast: &Cast<'_>,
+        serial: Option<u32>,
+        notes: &mut Notes,
+    ) -> Result<(), Error> {
+        match (self.write)(cast, self.request, notes) {
+            Ok(text) => {
+                let file_name = self.file_name(cast, serial);
+                (self.take)(DropText { file_name, text })
+            }
+            Err(cause) => {
+                add_of_dive(&mut self.left_out, format!("{} is left out: {cause}", title(cast)));
+                self.first_refusal.get_or_insert(cause);
+                Ok(())
+            }
+        }
+    }
+
+    fn file_name(&mut self, cast: &Cast<'_>, serial: Option<u32>) -> String {
+        let serial = serial.map(|serial| format!("{serial:04}-")).unwrap_or_default();
+        let time = cast.position.time.format("%Y%m%dT%H%MZ");
+        let stem = format!("{serial}{time}-drop{:03}", cast.number);
+        let count = self.stems.entry(digest(&stem)).or_default();
+        *count += 1;
+        let twin = if *count == 1 { String::new() } else { format!("-{count}") };
+        format!("{stem}{twin}.{}", self.request.exporter.extension)
+    }
 }
 
 fn title(cast: &Cast<'_>) -> String {
     format!("drop {} of {}", cast.number, cast.position.time.format("%F %R"))
 }
 
-fn file_stem(cast: &Cast<'_>, serial: Option<u32>, earlier: &[DropText]) -> String {
-    let serial = serial.map(|serial| format!("{serial:04}-")).unwrap_or_default();
-    let time = cast.position.time.format("%Y%m%dT%H%MZ");
-    let stem = format!("{serial}{time}-drop{:03}", cast.number);
-    match earlier.iter().filter(|drop| drop.file_name.starts_with(&stem)).count() {
-        0 => stem,
-        twins => format!("{stem}-{}", twins + 1),
-    }
-}
-
 /// For the formats that leave out bad samples.
 fn note_if_unchecked(cast: &Cast<'_>, notes: &mut Notes) {
     if cast.is_unchecked() {
-        notes.push(format!(
-            "{} had no quality control on the ship, so it may run on past the sea bed or a broken wire",
-            title(cast)
-        ));
+        add_of_dive(
+            notes,
+            format!(
+                "{} had no quality control on the ship, so it may run on past the sea bed or a broken wire",
+                title(cast)
+            ),
+        );
     }
 }
 
@@ -88,7 +112,10 @@ pub(crate) fn jjvv(cast: &Cast<'_>, request: &Request, notes: &mut Notes) -> Res
     let message = cast.jjvv(request.call_sign.as_deref())?;
     if !cast.launch.gts || cast.launch.call_sign.eq_ignore_ascii_case("TEST") {
         let title = title(cast);
-        notes.push(format!("{title} is a test or not meant for the GTS, so do not forward it"));
+        add_of_dive(
+            notes,
+            format!("{title} is a test or not meant for the GTS, so do not forward it"),
+        );
     }
     Ok(message)
 }

@@ -1,24 +1,16 @@
 //! What an ADCP has measured.
 
+mod raw;
 mod sensors;
 
 use chrono::{DateTime, NaiveDateTime, TimeDelta, Utc};
 use sbdshore_archive::Position;
 use sbdshore_archive::lines::pd0::Pd0Record;
-use sbdshore_decode::pd0::{
-    BAD_VELOCITY, CoordinateSystem, Ensemble, VerticalBeam, WaveFirstLeader, WavePing,
-};
+use sbdshore_decode::pd0::{BAD_VELOCITY, Ensemble, VerticalBeam, WaveFirstLeader, WavePing};
 
+pub use self::raw::RawEnsembles;
 pub use self::sensors::{GEOMETRY, SENSORS, Sensor};
 use crate::Period;
-
-/// An ADCP's readings, in the integers that it stored.
-#[derive(Debug, Clone, Default, PartialEq)]
-pub struct Adcp {
-    pub ensembles: Vec<Ensemble>,
-    pub pings: Vec<Ping>,
-    bursts: Bursts,
-}
 
 /// One sample of a Waves burst. If the burst's first leader was lost, so are its number and time.
 #[derive(Debug, Clone, PartialEq)]
@@ -34,47 +26,16 @@ impl Ping {
     }
 }
 
-/// What is known of an ADCP's readings without reading them again.
-pub(crate) struct AdcpSummary {
-    pub(crate) coordinate_systems: Vec<CoordinateSystem>,
-    pub(crate) fixes: Vec<Position>,
-    pub(crate) has_pings: bool,
-}
-
-impl Adcp {
-    pub fn add(&mut self, record: Pd0Record) {
-        match record {
-            Pd0Record::Ensemble(ensemble) => self.ensembles.push(*ensemble),
-            waves => self.pings.extend(self.bursts.take(waves)),
-        }
-    }
-
-    /// Keeps what lies in the period. `clock` has seen the ensembles before these.
-    pub fn retain(&mut self, period: Period, clock: &mut Clock) {
-        self.ensembles.retain(|ensemble| period.contains(Some(clock.best_time(ensemble))));
-        self.pings.retain(|ping| ping.lies_in(period));
-    }
-
-    pub(crate) fn summary(&self) -> AdcpSummary {
-        let ensembles = self.ensembles.iter();
-        AdcpSummary {
-            coordinate_systems: ensembles.clone().map(|it| it.fixed.coordinate_system).collect(),
-            fixes: ensembles.filter_map(fix_of).collect(),
-            has_pings: !self.pings.is_empty(),
-        }
-    }
-}
-
 /// Gives each Waves ping its burst.
 #[derive(Debug, Clone, Default, PartialEq)]
-pub(crate) struct Bursts {
+pub struct Bursts {
     /// Of the burst under way.
     leader: Option<WaveFirstLeader>,
     last_ping: u16,
 }
 
 impl Bursts {
-    pub(crate) fn take(&mut self, record: Pd0Record) -> Option<Ping> {
+    pub fn take(&mut self, record: Pd0Record) -> Option<Ping> {
         match record {
             Pd0Record::WaveFirstLeader(leader) => {
                 *self = Self { leader: Some(leader), last_ping: 0 }
@@ -123,9 +84,10 @@ pub struct Clock {
 }
 
 impl Clock {
-    /// For ensembles that are all at hand: those before the first offset get that one.
-    pub fn of<'a>(ensembles: impl IntoIterator<Item = &'a Ensemble>) -> Self {
-        Self { offset: ensembles.into_iter().find_map(clock_offset) }
+    /// The clock as this ensemble has it, if it gives an offset. Ensembles before the first such
+    /// one can start from that.
+    pub fn of(ensemble: &Ensemble) -> Option<Self> {
+        clock_offset(ensemble).map(|offset| Self { offset: Some(offset) })
     }
 
     /// `None` while nothing has tied the instrument's clock to UTC.

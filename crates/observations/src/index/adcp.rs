@@ -2,25 +2,27 @@
 
 use std::collections::{HashMap, HashSet};
 use std::hash::{DefaultHasher, Hash, Hasher};
+use std::io;
 use std::ops::Range;
 
-use chrono::{DateTime, NaiveDateTime, Utc};
+use chrono::{DateTime, Utc};
+use sbdshore_archive::lines::Note;
 use sbdshore_archive::lines::pd0::Pd0Record;
 use sbdshore_archive::{Position, Record};
-use sbdshore_decode::pd0::{CoordinateSystem, Ensemble, WavePing};
+use sbdshore_decode::pd0::{Ensemble, WavePing};
 
 use super::Archive;
-use crate::adcp::{AdcpSummary, Bursts, Clock, Ping, fix_of};
-use crate::{Error, Period};
+use crate::adcp::{Bursts, Clock, Ping, fix_of};
+use crate::scratch::List;
+use crate::{Error, Period, packed};
 
 /// A burst has thousands of short lines, so they are indexed and read in runs of about this size.
 const WAVES_RUN_BYTES: u64 = 64 << 10;
 
 #[derive(Default)]
-pub(super) struct AdcpIndex {
-    ensembles: Vec<IndexedEnsemble>,
+pub(crate) struct AdcpIndex {
+    ensembles: List<IndexedEnsemble>,
     waves: Vec<Range<u64>>,
-    has_pings: bool,
     /// Whether the lines come from a message that lacked pieces.
     is_salvaging: bool,
     /// The digests of such pings, and whether each also stands in a burst whose start is known.
@@ -31,26 +33,29 @@ pub(super) struct AdcpIndex {
     period: Period,
 }
 
-struct IndexedEnsemble {
-    time: NaiveDateTime,
-    utc: DateTime<Utc>,
-    digest: u64,
-    coordinate_system: CoordinateSystem,
-    fix: Option<Position>,
-    bytes: Range<u64>,
+packed! {
+    struct IndexedEnsemble {
+        /// By the instrument's clock.
+        time: DateTime<Utc>,
+        utc: DateTime<Utc>,
+        digest: u64,
+        fix: Option<Position>,
+        bytes: Range<u64>,
+    }
 }
 
 impl AdcpIndex {
-    pub(super) fn note(&mut self, record: &Record, bytes: Range<u64>) {
+    pub(super) fn note(&mut self, record: &Record, bytes: Range<u64>) -> io::Result<()> {
         match record {
-            Record::Pd0(Pd0Record::Ensemble(ensemble)) => self.ensembles.push(IndexedEnsemble {
-                time: ensemble.variable.time,
-                utc: self.clock.best_time(ensemble),
-                digest: ensemble_digest(ensemble),
-                coordinate_system: ensemble.fixed.coordinate_system,
-                fix: fix_of(ensemble),
-                bytes,
-            }),
+            Record::Pd0(Pd0Record::Ensemble(ensemble)) => {
+                self.ensembles.push(&IndexedEnsemble {
+                    time: ensemble.variable.time.and_utc(),
+                    utc: self.clock.best_time(ensemble),
+                    digest: ensemble_digest(ensemble),
+                    fix: fix_of(ensemble),
+                    bytes,
+                })?
+            }
             Record::Pd0(line) => {
                 if let Some(ping) = self.bursts.take(line.clone()) {
                     self.note_ping(&ping);
@@ -62,15 +67,15 @@ impl AdcpIndex {
             }
             Record::Note(note) => {
                 let text = note.text.as_bytes().trim_ascii_start();
-                self.is_salvaging |= text.starts_with(b"incomplete message");
+                self.is_salvaging |= text.starts_with(Note::INCOMPLETE_MESSAGE.as_bytes());
             }
             Record::Reception(_) => self.is_salvaging = false,
             _ => {}
         }
+        Ok(())
     }
 
     fn note_ping(&mut self, ping: &Ping) {
-        self.has_pings = true;
         let digest = ping_digest(&ping.sample);
         if self.is_salvaging {
             self.salvaged_pings.entry(digest).or_default();
@@ -92,33 +97,38 @@ impl AdcpIndex {
 
     /// Puts the ensembles in order of time, however late their mail came. One that was saved from
     /// an incomplete message is printed again with the whole, and counts once.
-    pub(super) fn sort(&mut self) {
-        let mut seen = HashSet::new();
-        self.ensembles.retain(|ensemble| seen.insert((ensemble.time, ensemble.digest)));
-        self.ensembles.sort_by_key(|ensemble| ensemble.time);
+    pub(super) fn finish(&mut self) -> io::Result<()> {
+        self.ensembles.sort_by_key(|ensemble| ensemble.time)?;
+        let (mut time, mut digests) = (None, HashSet::new());
+        self.ensembles.retain(|ensemble| {
+            if time != Some(ensemble.time) {
+                (time, digests) = (Some(ensemble.time), HashSet::new());
+            }
+            digests.insert(ensemble.digest)
+        })
     }
 
-    pub(super) fn retain(&mut self, period: Period) {
-        self.ensembles.retain(|ensemble| period.contains(Some(ensemble.utc)));
+    pub(super) fn retain(&mut self, period: Period) -> io::Result<()> {
         self.period = period;
+        self.ensembles.retain(|ensemble| period.contains(Some(ensemble.utc)))
     }
 
-    pub(super) fn summary(&self) -> AdcpSummary {
-        AdcpSummary {
-            coordinate_systems: self.ensembles.iter().map(|it| it.coordinate_system).collect(),
-            fixes: self.ensembles.iter().filter_map(|ensemble| ensemble.fix).collect(),
-            has_pings: self.has_pings,
-        }
+    pub(crate) fn ensemble_count(&self) -> usize {
+        self.ensembles.len()
     }
 
-    pub(super) fn ensemble(&self, place: usize, archive: &mut Archive) -> Result<Ensemble, Error> {
-        match archive.records_in(self.ensembles[place].bytes.clone())?.pop() {
+    pub(super) fn fixes(&self) -> impl Iterator<Item = io::Result<Position>> {
+        self.ensembles.iter().filter_map(|ensemble| ensemble.map(|it| it.fix).transpose())
+    }
+
+    pub(crate) fn ensemble(&self, place: usize, archive: &mut Archive) -> Result<Ensemble, Error> {
+        match archive.records_in(self.ensembles.get(place)?.bytes)?.pop() {
             Some(Record::Pd0(Pd0Record::Ensemble(ensemble))) => Ok(*ensemble),
             _ => Err(Error::Rewritten),
         }
     }
 
-    pub(super) fn pings(&self, archive: &mut Archive) -> impl Iterator<Item = Result<Ping, Error>> {
+    pub(crate) fn pings(&self, archive: &mut Archive) -> impl Iterator<Item = Result<Ping, Error>> {
         let mut bursts = Bursts::default();
         let mut seen = HashSet::new();
         self.waves.iter().flat_map(move |run| match archive.records_in(run.clone()) {

@@ -1,13 +1,17 @@
 //! Reads an archive from end to end, and lets each platform put its segments into dives.
 
+use std::io;
+
 use super::adcp::AdcpIndex;
 use super::gaps::Gaps;
 use super::messages::MessageIndex;
 use super::segmenter::{OwnedSegment, Segmenter};
+use super::segments::Segments;
 use super::sessions::SessionIndex;
-use super::{Archive, Context, Index, IndexedDive, fixes};
+use super::{Archive, Index, fixes};
 use crate::deployment::Headers;
-use crate::platform::{self, Grouper, Interpreter, Segment};
+use crate::platform::{self, Grouper, Interpreter, Member};
+use crate::scratch::List;
 use crate::{Deployment, Error, KnownVehicle, Problem};
 
 pub(super) fn read(
@@ -31,11 +35,11 @@ pub(super) fn read(
                 let role = platform::role_of(&record);
                 gaps.note(&record, role.dive());
                 headers.note(&record, role.owner().map(|owner| owner.platform()));
-                adcp.note(&record, entry.bytes.clone());
-                sessions.note(&record, entry.bytes.clone());
-                messages.note(&record, entry.bytes.clone());
+                adcp.note(&record, entry.bytes.clone())?;
+                sessions.note(&record, entry.bytes.clone())?;
+                messages.note(&record, entry.bytes.clone())?;
                 let ended = segmenter.take(record, role, entry.bytes);
-                platforms.add(ended);
+                platforms.add(ended)?;
             }
             Err(error) => {
                 segmenter.take_damaged(&error.tag);
@@ -44,14 +48,15 @@ pub(super) fn read(
         }
     }
     problems.extend(Problem::at_end(entries.unknown_lines(), entries.unfinished_line()));
-    platforms.add(segmenter.finish());
-    adcp.sort();
-    sessions.sort();
-    messages.finish(problems);
-    let dives = platforms.into_dives(problems);
+    platforms.add(segmenter.finish())?;
+    adcp.finish()?;
+    sessions.finish()?;
+    messages.finish(problems)?;
+    let members = members(platforms.groupers, problems)?;
+    let segments = platforms.segments;
     let deployment = headers.finish(vehicle.as_ref());
     problems.extend(gaps.finish(deployment.platform));
-    Ok((deployment, Index { archive, dives, adcp, messages, sessions }))
+    Ok((deployment, Index { archive, segments, members, adcp, messages, sessions }))
 }
 
 /// Whose the shared lines at the head of the file are, which may stand before any that tells.
@@ -75,46 +80,49 @@ fn first_diver(
 
 /// A file has more than one if its vehicle's platform was changed, or if files were joined.
 #[derive(Default)]
-struct Platforms(Vec<PlatformSegments>);
+struct Platforms {
+    segments: Segments,
+    groupers: Vec<PlatformGrouper>,
+}
 
-struct PlatformSegments {
+struct PlatformGrouper {
     interpreter: &'static dyn Interpreter,
     grouper: Box<dyn Grouper>,
-    segments: Vec<Option<Segment>>,
 }
 
 impl Platforms {
-    fn add(&mut self, ended: Option<OwnedSegment>) {
-        let Some(OwnedSegment { interpreter, segment }) = ended else { return };
+    fn add(&mut self, ended: Option<OwnedSegment>) -> io::Result<()> {
+        let Some(ended) = ended else { return Ok(()) };
+        let interpreter = ended.interpreter;
         let known =
-            self.0.iter().position(|it| it.interpreter.platform() == interpreter.platform());
-        let place = known.unwrap_or(self.0.len());
+            self.groupers.iter().position(|it| it.interpreter.platform() == interpreter.platform());
+        let place = known.unwrap_or(self.groupers.len());
         if known.is_none() {
-            let grouper = interpreter.grouper();
-            self.0.push(PlatformSegments { interpreter, grouper, segments: Vec::new() });
+            self.groupers.push(PlatformGrouper { interpreter, grouper: interpreter.grouper() });
         }
-        self.0[place].grouper.note(&segment);
-        self.0[place].segments.push(Some(Segment { records: Vec::new(), ..segment }));
+        self.groupers[place].grouper.note(&ended.segment, self.segments.len())?;
+        self.segments.push(ended)
     }
+}
 
-    fn into_dives(mut self, problems: &mut Vec<Problem>) -> Vec<IndexedDive> {
-        self.0.sort_by_key(|platform| platform.interpreter.has_shared_lines());
-        let mut dives: Vec<IndexedDive> = Vec::new();
-        for PlatformSegments { interpreter, grouper, mut segments } in self.0 {
-            // Numbers start again with another kind of vehicle, as at a restart.
-            let before = dives.last().filter(|dive| dive.interpreter.has_shared_lines());
-            let restarts_before = before.map_or(0, |dive| dive.restarts + 1);
-            for group in grouper.finish(problems) {
-                let own = group.segments.iter().filter_map(|&at| segments.get_mut(at)?.take());
-                dives.push(IndexedDive {
-                    interpreter,
-                    number: group.number,
-                    restarts: restarts_before + group.restarts,
-                    segments: own.collect(),
-                    context: Context::default(),
-                });
+fn members(
+    mut groupers: Vec<PlatformGrouper>,
+    problems: &mut Vec<Problem>,
+) -> io::Result<List<Member>> {
+    groupers.sort_by_key(|platform| platform.interpreter.has_shared_lines());
+    let mut members = List::default();
+    let mut next_restarts = 0;
+    for PlatformGrouper { interpreter, grouper } in groupers {
+        let restarts_before = next_restarts;
+        for member in grouper.finish(problems)?.iter() {
+            let member = member?;
+            let restarts = restarts_before + member.restarts;
+            members.push(&Member { restarts, ..member })?;
+            if interpreter.has_shared_lines() {
+                // Numbers start again with another kind of vehicle, as at a restart.
+                next_restarts = restarts + 1;
             }
         }
-        dives
     }
+    Ok(members)
 }

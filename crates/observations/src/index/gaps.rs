@@ -3,6 +3,7 @@
 
 use std::collections::BTreeMap;
 
+use sbdshore_archive::lines::Note;
 use sbdshore_archive::lines::solo2::Solo2Record;
 use sbdshore_archive::lines::xbt::XbtRecord;
 use sbdshore_archive::{Platform, Record};
@@ -47,17 +48,14 @@ impl Gaps {
     }
 
     fn read_note(&mut self, text: &str) {
-        let numbered = |noun: &str| {
-            let (number, rest) = text.strip_prefix(noun)?.split_once(' ')?;
-            Some((number.parse::<i32>().ok()?, rest))
-        };
-        if let Some((dive, lacks)) = numbered("incomplete: dive ") {
+        let incomplete = text.strip_prefix(Note::INCOMPLETE);
+        if let Some((dive, lacks)) = incomplete.and_then(|rest| numbered("dive ", rest)) {
             self.silent_session.take_if(|silent| *silent == dive);
             self.dives.insert(dive, format!("it {lacks}"));
             self.noted = Some((dive, format!("it {lacks}")));
-        } else if let Some((number, rest)) = numbered("drop ") {
+        } else if let Some((number, rest)) = numbered("drop ", text) {
             let lacks = "it lacks pieces, and is not printed".to_owned();
-            self.drops.extend(rest.starts_with("is not printed").then_some((number, lacks)));
+            self.drops.extend(rest.starts_with(Note::NOT_PRINTED).then_some((number, lacks)));
         } else {
             // The note says why the session gave no line.
             self.silent_session = None;
@@ -81,4 +79,10 @@ impl Gaps {
         let incomplete = |(dive, lacking)| Problem::Incomplete { noun, dive, lacking };
         gaps.into_iter().map(incomplete).chain(undecoded.map(Problem::Undecoded)).collect()
     }
+}
+
+/// The number that follows `noun` at the start of `text`, and the words after that.
+fn numbered<'a>(noun: &str, text: &'a str) -> Option<(i32, &'a str)> {
+    let (number, rest) = text.strip_prefix(noun)?.split_once(' ')?;
+    Some((number.parse().ok()?, rest))
 }

@@ -1,6 +1,7 @@
 //! Where in an archive the records of a layout are, and which fields they have.
 
 use std::collections::{BTreeMap, HashMap};
+use std::io;
 use std::ops::Range;
 
 use chrono::{DateTime, Utc};
@@ -8,10 +9,12 @@ use sbdshore_archive::lines::layout::{LayoutRecord, Unit};
 use sbdshore_archive::{Position, Record};
 use sbdshore_decode::layout::{self, Value};
 
-use crate::{MessageField, MessageTable, Problem, plain};
+use super::Archive;
+use crate::scratch::List;
+use crate::{Error, MessageField, MessageTable, Problem, SESSIONS, packed, plain};
 
 #[derive(Default)]
-pub(super) struct MessageIndex {
+pub(crate) struct MessageIndex {
     /// Those that hold at this place in the file, by message and field.
     units: BTreeMap<String, BTreeMap<String, Vec<String>>>,
     tables: Vec<IndexedTable>,
@@ -21,7 +24,7 @@ struct IndexedTable {
     name: String,
     fields: Vec<IndexedField>,
     places: HashMap<String, usize>,
-    records: Vec<IndexedRecord>,
+    records: List<IndexedRecord>,
 }
 
 struct IndexedField {
@@ -29,14 +32,16 @@ struct IndexedField {
     has_several_units: bool,
 }
 
-struct IndexedRecord {
-    time: DateTime<Utc>,
-    fix: Option<Position>,
-    bytes: Range<u64>,
+packed! {
+    struct IndexedRecord {
+        time: DateTime<Utc>,
+        fix: Option<Position>,
+        bytes: Range<u64>,
+    }
 }
 
 impl MessageIndex {
-    pub(super) fn note(&mut self, record: &Record, bytes: Range<u64>) {
+    pub(super) fn note(&mut self, record: &Record, bytes: Range<u64>) -> io::Result<()> {
         match record {
             Record::Layout(LayoutRecord::Layout(_)) => self.units.clear(),
             Record::Layout(LayoutRecord::Unit(Unit { message, field, unit, .. })) => {
@@ -45,12 +50,13 @@ impl MessageIndex {
                 units.push(plain(unit));
                 units.dedup();
             }
-            Record::Layout(LayoutRecord::Values(record)) => self.add(record, bytes),
+            Record::Layout(LayoutRecord::Values(record)) => self.add(record, bytes)?,
             _ => {}
         }
+        Ok(())
     }
 
-    fn add(&mut self, record: &layout::Record, bytes: Range<u64>) {
+    fn add(&mut self, record: &layout::Record, bytes: Range<u64>) -> io::Result<()> {
         let known = self.tables.iter().position(|table| table.name == record.message());
         let place = known.unwrap_or(self.tables.len());
         if known.is_none() {
@@ -59,7 +65,7 @@ impl MessageIndex {
                 name,
                 fields: Vec::new(),
                 places: HashMap::new(),
-                records: Vec::new(),
+                records: List::default(),
             });
         }
         let table = &mut self.tables[place];
@@ -68,17 +74,17 @@ impl MessageIndex {
             let units = units.and_then(|units| units.get(name));
             table.field(name).note(value, units.map_or(&[], Vec::as_slice));
         }
-        table.records.push(IndexedRecord {
+        table.records.push(&IndexedRecord {
             time: record.time(),
             fix: Position::of_record(record),
             bytes,
-        });
+        })
     }
 
     /// Puts the records in order of time, however late their mail came.
-    pub(super) fn finish(&mut self, problems: &mut Vec<Problem>) {
+    pub(super) fn finish(&mut self, problems: &mut Vec<Problem>) -> io::Result<()> {
         for table in &mut self.tables {
-            table.records.sort_by_key(|record| record.time);
+            table.records.sort_by_key(|record| record.time)?;
             for IndexedField { field, .. } in
                 table.fields.iter_mut().filter(|it| it.has_several_units)
             {
@@ -87,36 +93,54 @@ impl MessageIndex {
                 problems.push(Problem::SeveralUnits { message, field });
             }
         }
+        Ok(())
     }
 
-    pub(super) fn retain(&mut self, is_wanted: impl Fn(DateTime<Utc>) -> bool) {
+    pub(super) fn retain(&mut self, is_wanted: impl Fn(DateTime<Utc>) -> bool) -> io::Result<()> {
         for table in &mut self.tables {
-            table.records.retain(|record| is_wanted(record.time));
+            table.records.retain(|record| is_wanted(record.time))?;
         }
         self.tables.retain(|table| !table.records.is_empty());
+        Ok(())
     }
 
-    pub(super) fn tables(&self) -> Vec<MessageTable> {
+    pub(crate) fn tables(&self) -> Vec<MessageTable> {
         let table = |table: &IndexedTable| MessageTable {
-            name: table.name.clone(),
+            name: table.table_name(),
             rows: table.records.len(),
             fields: table.fields.iter().map(|it| it.field.clone()).collect(),
         };
         self.tables.iter().map(table).collect()
     }
 
-    pub(super) fn fixes(&self) -> impl Iterator<Item = Position> {
-        self.tables.iter().flat_map(|table| &table.records).filter_map(|record| record.fix)
+    pub(super) fn fixes(&self) -> impl Iterator<Item = io::Result<Position>> {
+        let records = self.tables.iter().flat_map(|table| table.records.iter());
+        records.filter_map(|record| record.map(|it| it.fix).transpose())
     }
 
-    /// The bytes of each record of a message, oldest first.
-    pub(super) fn places(&self, message: &str) -> impl Iterator<Item = Range<u64>> + use<'_> {
-        let table = self.tables.iter().find(|table| table.name == message);
-        table.map_or(&[][..], |table| &table.records).iter().map(|record| record.bytes.clone())
+    /// The records of a table, oldest first, from the place `first` on.
+    pub(crate) fn records<'a>(
+        &'a self,
+        table: &str,
+        first: usize,
+        archive: &'a mut Archive,
+    ) -> impl Iterator<Item = Result<layout::Record, Error>> + use<'a> {
+        let table = self.tables.iter().find(|known| known.table_name() == table);
+        let indexed = table.into_iter().flat_map(move |table| table.records.iter_from(first));
+        indexed.map(|indexed| match archive.records_in(indexed?.bytes)?.pop() {
+            Some(Record::Layout(LayoutRecord::Values(record))) => Ok(record),
+            _ => Err(Error::Rewritten),
+        })
     }
 }
 
 impl IndexedTable {
+    /// Every vehicle has a table of sessions, so a message of that name gets a `_` after it.
+    fn table_name(&self) -> String {
+        let is_taken = self.name.trim_end_matches('_') == SESSIONS;
+        format!("{}{}", self.name, if is_taken { "_" } else { "" })
+    }
+
     fn field(&mut self, name: &str) -> &mut IndexedField {
         let known = self.places.get(name).copied();
         let place = known.unwrap_or(self.fields.len());

@@ -1,6 +1,6 @@
 //! Cuts an archive into segments.
 
-use std::collections::HashMap;
+use std::collections::BTreeMap;
 use std::ops::Range;
 use std::rc::Rc;
 
@@ -25,7 +25,8 @@ pub(super) struct Segmenter {
     sent: Option<DateTime<Utc>>,
     latest_session: Option<DateTime<Utc>>,
     /// The last session of each dive so far. A dive that has waited is printed after another's.
-    sessions: HashMap<i32, TimeAndPlace>,
+    /// It goes by the 16 bits that vehicles count with, and so stays small whatever the file says.
+    sessions: BTreeMap<u16, (i32, TimeAndPlace)>,
     last: Option<OwnedSegment>,
     /// Whether the last segment can take more lines.
     is_open: bool,
@@ -42,7 +43,7 @@ impl Segmenter {
             received: None,
             sent: None,
             latest_session: None,
-            sessions: HashMap::new(),
+            sessions: BTreeMap::new(),
             last: None,
             is_open: false,
             damaged_tags: Vec::new(),
@@ -75,11 +76,7 @@ impl Segmenter {
             dive,
             sent: self.sent,
             latest_session: self.latest_session,
-            session: self
-                .sessions
-                .get(&dive)
-                .copied()
-                .unwrap_or(TimeAndPlace { time: self.sent, place: None }),
+            session: self.session_of(dive),
             received: self.received,
             calibration: self.shared_calibration(),
             firmware: self.firmware,
@@ -116,6 +113,13 @@ impl Segmenter {
         self.last
     }
 
+    fn session_of(&self, dive: i32) -> TimeAndPlace {
+        match self.sessions.get(&(dive as u16)) {
+            Some(&(own, session)) if own == dive => session,
+            _ => TimeAndPlace { time: self.sent, place: None },
+        }
+    }
+
     fn note_context(&mut self, record: &Record, role: Role) {
         self.calibration.update(record);
         if let Some(owner) = role.owner() {
@@ -134,7 +138,7 @@ impl Segmenter {
                 self.latest_session = self.latest_session.max(self.sent);
                 if line.bytes > 0 {
                     let session = TimeAndPlace { time: self.sent, place: network_estimate(line) };
-                    self.sessions.insert(line.dive, session);
+                    self.sessions.insert(line.dive as u16, (line.dive, session));
                 }
             }
             _ => {}

@@ -18,6 +18,8 @@ pub struct DiveBuilder {
     pub previous_fix: Option<Position>,
     /// Exports and `show` print these as warnings.
     pub problems: Vec<Problem>,
+    /// Whether the series, and whatever else no profile or test needs, may be left out.
+    pub only_profiles: bool,
 }
 
 impl DiveBuilder {

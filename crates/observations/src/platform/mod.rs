@@ -21,7 +21,7 @@ use sbdshore_archive::{Platform, Record};
 
 pub use self::builder::DiveBuilder;
 pub(crate) use self::role::{Role, role_of};
-pub use self::segment::{Group, Grouper, Segment};
+pub use self::segment::{Grouper, Member, Segment};
 use crate::Dive;
 pub use crate::calibration::Calibration;
 
@@ -46,6 +46,11 @@ pub trait Interpreter: Sync {
     /// Whether it reads the archives of `platform`, which may be a relative of its own.
     fn reads(&self, platform: Platform) -> bool {
         platform == self.platform()
+    }
+
+    /// Whether its profiles have only the standard variables, and `build` finds no problem.
+    fn has_plain_profiles(&self) -> bool {
+        false
     }
 
     /// What it calls a dive.

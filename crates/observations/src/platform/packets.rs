@@ -5,12 +5,9 @@ use std::collections::BTreeMap;
 use sbdshore_archive::lines::{Profile, Scan};
 
 use super::Segment;
-use crate::calibration::{Calibration, Surface};
+use crate::calibration::{Calibration, Scale, Surface};
 use crate::variable::{OPTICAL, PRESSURE, SALINITY, TEMPERATURE};
-use crate::{Column, PROFILES, Problem, Table};
-
-/// Pressure, temperature, salinity and the optical sensor.
-type Level = [Option<f64>; 4];
+use crate::{Column, PROFILES, Problem, Table, Variable};
 
 /// A `D` line's rows by packet.
 pub(super) fn packets_of(profile: &Profile) -> BTreeMap<u8, Vec<&Scan>> {
@@ -31,33 +28,35 @@ pub(super) fn profile(segments: &[Segment], surface: Surface) -> Table {
     }
     let mut calibrations: Vec<_> = packets.values().map(|&(_, calibration)| calibration).collect();
     calibrations.dedup();
-    let mut levels: Vec<Level> = Vec::new();
+    let mut columns = [&PRESSURE, &TEMPERATURE, &SALINITY, &OPTICAL]
+        .map(|it| Column::new(Variable::clone(it), []));
     let mut start = 0;
     let mut sensors_so_far = 0;
     let mut previous = None;
     for (packet, (scans, calibration)) in packets {
         let sensors = scans.iter().fold(0, |sensors, scan| sensors | sensors_in(scan));
-        let new = scans.iter().map(|scan| level(scan, calibration, surface));
+        let rows = columns[0].values.len();
         // A block never spans packets, so a long profile may come as some sensors in one packet
         // and the others in the next. Those are the same levels, not further ones.
-        if previous == packet.checked_sub(1)
+        let has_the_same_levels = previous == packet.checked_sub(1)
             && sensors & sensors_so_far == 0
-            && scans.len() == levels.len() - start
-        {
-            levels[start..].iter_mut().zip(new).for_each(|(old, new)| fill(old, new));
-            sensors_so_far |= sensors;
-        } else {
-            start = levels.len();
-            sensors_so_far = sensors;
-            levels.extend(new);
+            && scans.len() == rows - start;
+        if !has_the_same_levels {
+            (start, sensors_so_far) = (rows, 0);
         }
+        for (sensor, scale) in scales(calibration, surface).into_iter().enumerate() {
+            let values = &mut columns[sensor].values;
+            let new = scans.iter().map(|scan| scale?.apply(counts(scan)[sensor]));
+            if has_the_same_levels {
+                values[start..].iter_mut().zip(new).for_each(|(old, new)| *old = old.or(new));
+            } else {
+                values.extend(new);
+            }
+        }
+        sensors_so_far |= sensors;
         previous = Some(packet);
     }
-    let variables = [&*PRESSURE, &*TEMPERATURE, &*SALINITY, &*OPTICAL].into_iter().enumerate();
-    let columns = variables.map(|(sensor, variable)| {
-        Column::new(variable.clone(), levels.iter().map(|level| level[sensor]))
-    });
-    let mut table = Table::new(PROFILES, columns.collect());
+    let mut table = Table::new(PROFILES, columns.into());
     let scales = calibrations.iter().flat_map(|calibration| calibration.applied(surface));
     let used = scales.filter(|it| table.column(it.variable).is_some_and(Column::has_values));
     table.calibration = used.collect();
@@ -65,26 +64,20 @@ pub(super) fn profile(segments: &[Segment], surface: Surface) -> Table {
     table
 }
 
+/// Of pressure, temperature, salinity and the optical sensor.
+fn counts(scan: &Scan) -> [i32; 4] {
+    [scan.pressure_counts, scan.temperature_counts, scan.salinity_counts, scan.optical_counts]
+}
+
+/// In the order of [`counts`].
+fn scales(calibration: &Calibration, surface: Surface) -> [Option<Scale>; 4] {
+    let Calibration { temperature, salinity, optical, .. } = *calibration;
+    [calibration.pressure_scale(surface), temperature.scale(), salinity.scale(), optical]
+}
+
 /// A bit for each sensor that has a value.
 fn sensors_in(scan: &Scan) -> u8 {
-    [scan.pressure_counts, scan.temperature_counts, scan.salinity_counts, scan.optical_counts]
-        .iter()
-        .fold(0, |bits, &counts| bits << 1 | u8::from(counts != 0))
-}
-
-fn level(scan: &Scan, calibration: &Calibration, surface: Surface) -> Level {
-    [
-        calibration.pressure_dbar(scan.pressure_counts, surface),
-        calibration.temperature.scale().and_then(|scale| scale.apply(scan.temperature_counts)),
-        calibration.salinity.scale().and_then(|scale| scale.apply(scan.salinity_counts)),
-        calibration.optical.and_then(|scale| scale.apply(scan.optical_counts)),
-    ]
-}
-
-fn fill(level: &mut Level, from: Level) {
-    for (value, other) in level.iter_mut().zip(from) {
-        *value = value.or(other);
-    }
+    counts(scan).iter().fold(0, |bits, &counts| bits << 1 | u8::from(counts != 0))
 }
 
 /// Finds the first profiles of a file that lack a calibration.

@@ -1,6 +1,6 @@
 //! The parts that dives are made of.
 
-use std::collections::BTreeMap;
+use std::io;
 use std::ops::Range;
 use std::rc::Rc;
 
@@ -9,7 +9,8 @@ use sbdshore_archive::Record;
 use sbdshore_archive::lines::{Fix, Profile};
 
 use super::Calibration;
-use crate::{Problem, TimeAndPlace};
+use crate::scratch::List;
+use crate::{Problem, TimeAndPlace, packed};
 
 /// The lines that one message has for one dive.
 #[derive(Debug, Clone)]
@@ -51,47 +52,64 @@ impl Segment {
 
 /// Decides which segments make a dive, and where the vehicle restarted.
 pub trait Grouper {
-    /// Sees each of the platform's segments, in the file's order. It should keep little of each.
-    fn note(&mut self, segment: &Segment);
+    /// Sees each of the platform's segments, in the file's order. What it keeps of each belongs in
+    /// a [`List`]. `place` is the segment's among all of the file.
+    fn note(&mut self, segment: &Segment, place: usize) -> io::Result<()>;
 
-    /// The dives, oldest first.
-    fn finish(self: Box<Self>, problems: &mut Vec<Problem>) -> Vec<Group>;
+    /// The segments of each dive in turn, oldest dive first.
+    fn finish(self: Box<Self>, problems: &mut Vec<Problem>) -> io::Result<List<Member>>;
 }
 
-/// The segments of one dive.
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub struct Group {
-    pub number: i32,
-    pub restarts: u32,
-    /// Their places among those that the grouper saw, from 0. Each belongs to one dive at most.
-    pub segments: Vec<usize>,
+packed! {
+    /// A segment as a part of a dive. Each belongs to one dive at most.
+    #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+    pub struct Member {
+        pub place: usize,
+        pub restarts: u32,
+        /// Whether the next member is of another dive.
+        pub is_last: bool,
+    }
 }
 
-impl Group {
-    /// Takes each segment's run and dive number. A run is a stretch between restarts, named by
-    /// anything that sorts by age. Only runs that have a dive are counted.
-    pub fn by_run<Run: Ord>(segments: impl IntoIterator<Item = (Run, i32)>) -> Vec<Self> {
-        let mut runs: BTreeMap<Run, BTreeMap<i32, Vec<usize>>> = BTreeMap::new();
-        for (place, (run, number)) in segments.into_iter().enumerate() {
-            runs.entry(run).or_default().entry(number).or_default().push(place);
+packed! {
+    /// A segment in a run, which is a stretch between restarts.
+    #[derive(Clone, Copy)]
+    pub(super) struct InRun {
+        /// Anything that sorts by age.
+        pub(super) run: [usize; 2],
+        pub(super) dive: i32,
+        pub(super) place: usize,
+    }
+}
+
+impl InRun {
+    /// The segments of one run and number are one dive. Only runs that have a dive are counted.
+    pub(super) fn members(mut segments: List<Self>) -> io::Result<List<Member>> {
+        segments.sort_by_key(|segment| (segment.run, segment.dive))?;
+        let mut members = List::default();
+        let mut restarts = 0;
+        let mut following = segments.iter_from(1);
+        for segment in segments.iter() {
+            let Self { run, dive, place } = segment?;
+            let next = following.next().transpose()?;
+            let is_last = next.is_none_or(|next| (next.run, next.dive) != (run, dive));
+            members.push(&Member { place, restarts, is_last })?;
+            restarts += u32::from(next.is_some_and(|next| next.run != run));
         }
-        let groups = runs.into_values().zip(0..).flat_map(|(dives, restarts)| {
-            dives.into_iter().map(move |(number, segments)| Self { number, restarts, segments })
-        });
-        groups.collect()
+        Ok(members)
     }
 }
 
 /// For a vehicle that never restarts.
 #[derive(Default)]
-pub(super) struct ByNumber(Vec<i32>);
+pub(super) struct ByNumber(List<InRun>);
 
 impl Grouper for ByNumber {
-    fn note(&mut self, segment: &Segment) {
-        self.0.push(segment.dive);
+    fn note(&mut self, segment: &Segment, place: usize) -> io::Result<()> {
+        self.0.push(&InRun { run: [0, 0], dive: segment.dive, place })
     }
 
-    fn finish(self: Box<Self>, _problems: &mut Vec<Problem>) -> Vec<Group> {
-        Group::by_run(self.0.into_iter().map(|number| ((), number)))
+    fn finish(self: Box<Self>, _problems: &mut Vec<Problem>) -> io::Result<List<Member>> {
+        InRun::members(self.0)
     }
 }

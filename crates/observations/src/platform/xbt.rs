@@ -1,15 +1,16 @@
 //! XBT launchers, whose drops are their dives.
 
-use std::collections::BTreeMap;
+use std::io;
 
 use chrono::{DateTime, Utc};
 use sbdshore_archive::lines::xbt::{XbtDrop, XbtRecord};
 use sbdshore_archive::{Platform, Position, Record};
 
-use super::{Claim, DiveBuilder, Group, Grouper, Interpreter, Segment, VehicleKind};
+use super::{Claim, DiveBuilder, Grouper, Interpreter, Member, Segment, VehicleKind};
 use crate::geo::is_on_earth;
+use crate::scratch::List;
 use crate::variable::{DEPTH, TEMPERATURE};
-use crate::{Column, Launch, PROFILES, Problem, Table, plain};
+use crate::{Column, Launch, PROFILES, Problem, Table, packed, plain};
 
 pub(super) struct Xbt;
 
@@ -73,37 +74,40 @@ fn drop_in(segment: &Segment) -> Option<&XbtDrop> {
     }
 }
 
-/// Drop numbers wrap and start again, so a drop replaces only one of the same time too.
-#[derive(PartialEq, Eq, PartialOrd, Ord)]
-struct DropKey {
-    time: DateTime<Utc>,
-    number: i32,
-    call_sign: String,
+packed! {
+    /// Drop numbers wrap and start again, so a drop replaces only one of the same time too.
+    #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+    struct DropKey {
+        time: DateTime<Utc>,
+        number: i32,
+        /// Padded with zeros. No format sends one so long.
+        call_sign: [u8; 16],
+    }
 }
 
+/// It has each drop's key, and the place of its segment.
 #[derive(Default)]
-struct DropGrouper {
-    /// The place of each drop's last segment.
-    drops: BTreeMap<DropKey, usize>,
-    segments_seen: usize,
-}
+struct DropGrouper(List<(DropKey, usize)>);
 
 impl Grouper for DropGrouper {
-    fn note(&mut self, segment: &Segment) {
-        if let Some(line) = drop_in(segment) {
-            let call_sign = plain(&line.call_sign);
-            let key = DropKey { time: line.time, number: segment.dive, call_sign };
-            self.drops.insert(key, self.segments_seen);
-        }
-        self.segments_seen += 1;
+    fn note(&mut self, segment: &Segment, place: usize) -> io::Result<()> {
+        let Some(line) = drop_in(segment) else { return Ok(()) };
+        let letter = |at| line.call_sign.as_bytes().get(at).copied().unwrap_or(0);
+        let call_sign = std::array::from_fn(letter);
+        self.0.push(&(DropKey { time: line.time, number: segment.dive, call_sign }, place))
     }
 
-    fn finish(self: Box<Self>, _problems: &mut Vec<Problem>) -> Vec<Group> {
-        let group = |(key, place): (DropKey, usize)| Group {
-            number: key.number,
-            restarts: 0,
-            segments: vec![place],
-        };
-        self.drops.into_iter().map(group).collect()
+    fn finish(mut self: Box<Self>, _problems: &mut Vec<Problem>) -> io::Result<List<Member>> {
+        self.0.sort_by_key(|&(key, _)| key)?;
+        let mut members = List::default();
+        let mut following = self.0.iter_from(1);
+        for drop in self.0.iter() {
+            let (key, place) = drop?;
+            let is_replaced = following.next().transpose()?.is_some_and(|(next, _)| next == key);
+            if !is_replaced {
+                members.push(&Member { place, restarts: 0, is_last: true })?;
+            }
+        }
+        Ok(members)
     }
 }

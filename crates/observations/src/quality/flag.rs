@@ -8,6 +8,8 @@ pub enum Flag {
 }
 
 impl Flag {
+    pub const ALL: [Self; 4] = [Self::Good, Self::ProbablyBad, Self::Bad, Self::Missing];
+
     pub fn code(self) -> u8 {
         self as u8
     }

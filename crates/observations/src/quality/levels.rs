@@ -1,6 +1,6 @@
 //! Tests 8, 9, 12, 13 and 14: whether a profile's levels fit one another. It may run up or down.
 
-use super::{Fault, Faults, Flag, throughout, usable, usable_value};
+use super::{Fault, Faults, Flag, pairs, throughout, usable, usable_value};
 use crate::derived::Ctd;
 use crate::platform::VehicleKind;
 use crate::seawater::Water;
@@ -34,7 +34,7 @@ fn limits() -> [Limits; 2] {
 fn runs_upwards(levels: &Column) -> bool {
     let levels = levels.values.iter().flatten();
     let step = |(from, to): (&f64, &f64)| i64::from(to > from) - i64::from(to < from);
-    levels.clone().zip(levels.skip(1)).map(step).sum::<i64>() < 0
+    pairs(levels).map(step).sum::<i64>() < 0
 }
 
 /// Going down, a level is bad unless it is deeper than all before it. An XBT's depth comes from
@@ -64,10 +64,9 @@ pub(super) fn spikes(table: &Table) -> Faults {
     let levels = table.levels();
     let mut faults = None;
     for Limits { variable, shallow_spike, deep_spike, .. } in limits() {
-        let values: Vec<_> = usable(table, variable).collect();
-        for three in values.windows(3) {
+        for (((_, before), (row, value)), (_, (_, after))) in pairs(pairs(usable(table, variable)))
+        {
             let faults: &mut Vec<_> = faults.get_or_insert_default();
-            let [(_, before), (row, value), (_, after)] = *three else { continue };
             let size =
                 (value - f64::midpoint(before, after)).abs() - ((after - before) / 2.0).abs();
             let level = levels.and_then(|levels| levels.value(row));
@@ -86,15 +85,14 @@ pub(super) fn rollover(table: &Table) -> Faults {
     let is_pumped = is_pumped(table);
     let mut faults = None;
     for Limits { variable, step, .. } in limits() {
-        let is_sound = |row| is_pumped(row) || variable.name != SALINITY.name;
-        let levels: Vec<_> = usable(table, variable)
+        let needs_pump = variable.name == SALINITY.name;
+        let is_sound = |row| !needs_pump || is_pumped(row);
+        let levels = usable(table, variable)
             .filter(|&(row, _)| is_sound(row))
-            .filter_map(|(row, value)| Some((row, value, pressure.value(row)?)))
-            .collect();
+            .filter_map(|(row, value)| Some((row, value, pressure.value(row)?)));
         let mut bad_rows = Vec::new();
-        for two in levels.windows(2) {
+        for ((row, value, dbar), (next_row, next, next_dbar)) in pairs(levels) {
             faults.get_or_insert_with(Vec::new);
-            let [(row, value, dbar), (next_row, next, next_dbar)] = *two else { continue };
             let are_neighbours = (next_dbar - dbar).abs() <= FARTHEST_NEIGHBOUR_DBAR;
             if are_neighbours && exceeds((next - value).abs(), step) {
                 bad_rows.extend([row, next_row]);
@@ -142,8 +140,8 @@ pub(super) fn inversions(table: &Table) -> Faults {
         let sample = ctd.sample(row).filter(|_| ctd.worst_flag(row) != Flag::Bad)?;
         Some(Parcel { row, pressure_dbar: sample.pressure_dbar, water: sample.water()? })
     };
-    let parcels: Vec<_> =
-        (0..table.rows()).filter(|&row| is_pumped(row)).filter_map(parcel).collect();
+    let mut parcels = Vec::with_capacity(table.rows());
+    parcels.extend((0..table.rows()).filter(|&row| is_pumped(row)).filter_map(parcel));
     let mut faults = Vec::new();
     for two in parcels.windows(2) {
         if excess_above_kg_m3(&two[0], &two[1]).is_some_and(|excess| excess >= INVERSION_KG_M3) {

@@ -17,7 +17,7 @@ use chrono::{DateTime, Utc};
 
 pub use self::flag::Flag;
 pub use self::pilot::BadSensor;
-pub(crate) use self::pilot::{SensorFlag, sensor_flags, unknown_sensors};
+pub(crate) use self::pilot::{SensorFlag, SensorWatch, unknown_sensors};
 pub use self::record::{ArgoTest, Outcome, ProfileQuality, TestSet};
 use crate::platform::VehicleKind;
 use crate::variable::{SALINITY, TEMPERATURE};
@@ -40,16 +40,18 @@ pub(crate) struct Circumstances<'a> {
     /// The set profile pressure, if the vehicle reported it with this dive.
     pub(crate) reported_pressure_dbar: Option<f64>,
     pub(crate) configured_pressure_dbar: Option<f64>,
-    pub(crate) sensor_flags: &'a [SensorFlag],
+    pub(crate) sensor_flags: &'a [SensorFlag<'a>],
 }
 
-/// What the tests keep of the dives so far. The index has one for each dive, so it is small.
+/// What the tests keep of the dives so far.
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Memory {
     restarts: u32,
     reported_pressure_dbar: Option<f64>,
     track: place::Track,
     profiles: previous::Profiles,
+    /// Whether the last dive's flags might be others if more of the past were known.
+    pub(crate) is_in_doubt: bool,
 }
 
 /// Runs the tests on each profile, and leaves `memory` ready for the next dive.
@@ -60,6 +62,7 @@ pub(crate) fn test_dive(dive: &mut Dive, circumstances: &Circumstances<'_>, memo
     }
     let kind = circumstances.kind;
     let set_pressure_dbar = memory.set_pressure_dbar(circumstances);
+    let is_track_in_doubt = memory.track.is_past_unknown;
     let fixes = memory.track.judge(&dive.fixes);
     for table in &mut dive.profiles {
         if !table.quality.tests_run().contains(ArgoTest::GlobalRange) {
@@ -87,9 +90,27 @@ pub(crate) fn test_dive(dive: &mut Dive, circumstances: &Circumstances<'_>, memo
             pass_flags_on(table);
         }
     }
+    memory.is_in_doubt = std::mem::take(&mut memory.profiles.has_guessed);
+    if is_track_in_doubt {
+        // A position's flag decides a test of the values, and so what is kept of them.
+        memory.profiles = previous::Profiles::of_unknown_past();
+        memory.is_in_doubt = true;
+    }
 }
 
 impl Memory {
+    /// Goes on as if nothing were known of `dive` and those before. Where a test needs them, its
+    /// dive is in doubt. A glider's next few dives usually bring all that the tests need.
+    pub(crate) fn forget_up_to(&mut self, dive: &Dive) {
+        *self = Self {
+            restarts: dive.restarts,
+            reported_pressure_dbar: None,
+            track: place::Track::of_unknown_past(),
+            profiles: previous::Profiles::of_unknown_past(),
+            is_in_doubt: true,
+        };
+    }
+
     /// A setting that comes with a dive may hold only from the next, so the deeper one counts.
     fn set_pressure_dbar(&mut self, circumstances: &Circumstances<'_>) -> Option<f64> {
         let earlier = self.reported_pressure_dbar;
@@ -136,9 +157,16 @@ fn usable<'t>(
     table: &'t Table,
     variable: &'static Variable,
 ) -> impl Iterator<Item = (usize, f64)> + 't {
-    table.column(variable).into_iter().flat_map(|column| {
-        (0..column.values.len()).filter_map(|row| Some((row, usable_value(column, row)?)))
-    })
+    let column = table.column(variable);
+    let (values, flags) = column.map_or((&[][..], &[][..]), |it| (&it.values, &it.flags));
+    let rows = values.iter().enumerate().filter(|&(row, _)| flags.get(row) != Some(&Flag::Bad));
+    rows.filter_map(|(row, &value)| Some((row, value?)))
+}
+
+/// Each item with the next.
+fn pairs<T: Copy>(mut items: impl Iterator<Item = T>) -> impl Iterator<Item = (T, T)> {
+    let first = items.next();
+    items.scan(first, |last, item| Some((last.replace(item)?, item)))
 }
 
 fn usable_value(column: &Column, row: usize) -> Option<f64> {
@@ -148,7 +176,7 @@ fn usable_value(column: &Column, row: usize) -> Option<f64> {
 /// A value is no better than its level, and salinity no better than the temperature in it.
 fn pass_flags_on(table: &mut Table) {
     let suspects = |column: Option<&Column>| -> Vec<(usize, Flag)> {
-        let flags = column.into_iter().flat_map(|column| column.flags.iter().copied().enumerate());
+        let flags = column.map_or(&[][..], |column| &column.flags).iter().copied().enumerate();
         flags.filter(|(_, flag)| flag.is_suspect()).collect()
     };
     for (row, flag) in suspects(table.levels()) {

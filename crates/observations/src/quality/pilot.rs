@@ -1,12 +1,9 @@
 //! Sensors that the pilot knows to be bad.
 
-use std::ops::Range;
-use std::rc::Rc;
-
 use super::Flag;
 use super::ranges::test_global_range;
 use crate::variable::{ANY_VALUE, CONDUCTIVITY, SALINITY};
-use crate::{Contents, PROFILES, Problem, Table, Variable};
+use crate::{Dive, PROFILES, Problem, Summary, Table, Variable};
 
 /// A sensor is bad from the first dive that has reached a number, also after a later restart.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -21,17 +18,49 @@ pub struct BadSensor {
     pub flag: Flag,
 }
 
+/// Where the dives so far stand with each [`BadSensor`].
+#[derive(Debug, Clone, Default)]
+pub(crate) struct SensorWatch(Vec<Stage>);
+
+#[derive(Debug, Clone, Copy)]
+enum Stage {
+    Before,
+    /// Since a dive after so many restarts.
+    Bad {
+        restarts: u32,
+    },
+    After,
+}
+
+impl SensorWatch {
+    /// Takes the dives oldest first, and always the same sensors.
+    pub(crate) fn next<'a>(
+        &mut self,
+        sensors: &'a [BadSensor],
+        dive: &Dive,
+    ) -> Vec<SensorFlag<'a>> {
+        self.0.resize(sensors.len(), Stage::Before);
+        let mut flags = Vec::new();
+        for (bad, stage) in sensors.iter().zip(&mut self.0) {
+            *stage = bad.stage_at(dive, *stage);
+            let flag = if matches!(stage, Stage::Bad { .. }) { bad.flag } else { Flag::Good };
+            flags.push(SensorFlag { sensor: &bad.sensor, flag });
+        }
+        flags
+    }
+}
+
 impl BadSensor {
-    /// The places of its dives, among dives of these restarts and numbers.
-    fn places(&self, dives: &[(u32, i32)]) -> Range<usize> {
-        let has_begun = |&(restarts, number): &(u32, i32)| {
-            restarts >= self.restarts && number >= self.from_dive
+    fn stage_at(&self, dive: &Dive, before: Stage) -> Stage {
+        let has_begun = dive.restarts >= self.restarts && dive.number >= self.from_dive;
+        let restarts = match before {
+            Stage::Before if has_begun => dive.restarts,
+            Stage::Bad { restarts } => restarts,
+            Stage::Before | Stage::After => return before,
         };
-        let Some(start) = dives.iter().position(has_begun) else { return 0..0 };
-        let goes_on = |&&(restarts, number): &&(u32, i32)| {
-            self.to_dive.is_none_or(|last| number <= last && restarts == dives[start].0)
-        };
-        start..start + dives[start..].iter().take_while(goes_on).count()
+        let goes_on =
+            self.to_dive.is_none_or(|last| dive.number <= last && dive.restarts == restarts);
+        if goes_on { Stage::Bad { restarts } } else { Stage::After }
     }
 }
 
@@ -47,31 +76,18 @@ fn measures(sensor: &str, table: &str, variable: &Variable) -> bool {
 
 /// What a [`BadSensor`] means for one dive.
 #[derive(Debug, Clone)]
-pub(crate) struct SensorFlag {
-    sensor: Rc<str>,
+pub(crate) struct SensorFlag<'a> {
+    sensor: &'a str,
     /// Good for a dive that is not meant.
     flag: Flag,
 }
 
-/// For each of the dives, which are given by their restarts and numbers.
-pub(crate) fn sensor_flags(sensors: &[BadSensor], dives: &[(u32, i32)]) -> Vec<Vec<SensorFlag>> {
-    let mut flags = vec![Vec::new(); dives.len()];
-    for bad in sensors {
-        let (sensor, places) = (Rc::<str>::from(&*bad.sensor), bad.places(dives));
-        for (place, flags) in flags.iter_mut().enumerate() {
-            let flag = if places.contains(&place) { bad.flag } else { Flag::Good };
-            flags.push(SensorFlag { sensor: sensor.clone(), flag });
-        }
-    }
-    flags
-}
-
-impl SensorFlag {
+impl SensorFlag<'_> {
     /// A variable that no test looks at gets flags too, and in every dive, so that files have them.
-    pub(super) fn apply(&self, table: &mut Table) {
+    pub(crate) fn apply(&self, table: &mut Table) {
         let Table { name, columns, .. } = table;
         let measured = columns.iter_mut().filter(|column| !column.variable.is_marker);
-        for column in measured.filter(|column| measures(&self.sensor, name, &column.variable)) {
+        for column in measured.filter(|column| measures(self.sensor, name, &column.variable)) {
             if !column.variable.has_flags() {
                 column.variable.valid_range = Some(ANY_VALUE);
                 test_global_range(column);
@@ -82,14 +98,14 @@ impl SensorFlag {
 }
 
 /// Only the profiles tell which sensors a vehicle has, so a wrong name is found here.
-pub(crate) fn unknown_sensors(sensors: &[BadSensor], contents: &Contents) -> Vec<Problem> {
+pub(crate) fn unknown_sensors(sensors: &[BadSensor], summary: &Summary) -> Vec<Problem> {
     let mut measured: Vec<(&str, &Variable)> = Vec::new();
-    for schema in &contents.profiles {
+    for schema in &summary.profiles {
         let variables = schema.variables.iter().filter(|it| !it.is_derived && !it.is_marker);
         measured.extend(variables.map(|variable| (&*schema.name, variable)));
     }
     let main = measured.iter().filter(|(table, _)| *table == PROFILES).map(|(_, it)| &*it.stem);
-    let others = contents.profiles.iter().map(|it| &*it.name).filter(|&name| name != PROFILES);
+    let others = summary.profiles.iter().map(|it| &*it.name).filter(|&name| name != PROFILES);
     let known: Vec<_> = main.chain(others).collect();
     let is_unknown = |bad: &&BadSensor| {
         !measured.is_empty() && !measured.iter().any(|(table, it)| measures(&bad.sensor, table, it))

@@ -67,9 +67,15 @@ pub(super) struct JudgedFix {
 pub(super) struct Track {
     last_good: Option<Position>,
     last: Option<JudgedFix>,
+    /// Until a fix is in reach of the one before it, which makes it good whatever came earlier.
+    pub(super) is_past_unknown: bool,
 }
 
 impl Track {
+    pub(super) fn of_unknown_past() -> Self {
+        Self { is_past_unknown: true, ..Self::default() }
+    }
+
     /// Takes in a dive's fixes, and returns them after the last one before, where a descent began.
     pub(super) fn judge(&mut self, fixes: &[Fix]) -> Vec<JudgedFix> {
         let mut judged = Vec::from_iter(self.last);
@@ -90,7 +96,8 @@ impl Track {
         let earlier = self.last_good.into_iter().chain(self.last.map(|last| last.position));
         let least_speed = earlier.filter_map(|from| speed_m_s(from, position)).reduce(f64::min);
         let is_too_fast = least_speed.map(|speed| speed > GREATEST_SPEED_M_S);
-        if is_too_fast != Some(true) {
+        self.is_past_unknown &= is_too_fast != Some(false);
+        if is_too_fast != Some(true) && !self.is_past_unknown {
             self.last_good = Some(position);
         }
         *self.last.insert(JudgedFix { position, is_too_fast })

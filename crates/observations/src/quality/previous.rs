@@ -36,9 +36,18 @@ pub(super) struct Profiles {
     last_good_bottoms: [Option<Bottom>; 2],
     last_bottoms: [Option<Bottom>; 2],
     last_slabs: Option<Rc<[Slabs; 2]>>,
+    /// Until a bottom is like the one before it, which makes a glider's good whatever came earlier.
+    is_last_good_unknown: [bool; 2],
+    are_last_slabs_unknown: bool,
+    /// Whether a test has needed what is unknown.
+    pub(super) has_guessed: bool,
 }
 
 impl Profiles {
+    pub(super) fn of_unknown_past() -> Self {
+        Self { is_last_good_unknown: [true; 2], are_last_slabs_unknown: true, ..Self::default() }
+    }
+
     pub(super) fn drift(&mut self, table: &Table, kind: VehicleKind) -> Faults {
         let mut faults = None;
         for (place, Limits { variable, drift, .. }) in limits().into_iter().enumerate() {
@@ -54,7 +63,10 @@ impl Profiles {
                 let all = throughout(table, variable, Flag::ProbablyBad).filter(|_| fails);
                 faults.get_or_insert_with(Vec::new).extend(all);
             }
-            if !fails {
+            self.is_last_good_unknown[place] &= change.is_none() || fails;
+            if self.is_last_good_unknown[place] {
+                self.has_guessed = true;
+            } else if !fails {
                 self.last_good_bottoms[place] = Some(bottom);
             }
         }
@@ -67,6 +79,7 @@ impl Profiles {
             return None;
         }
         let slabs = Rc::new(limits().map(|limits| Slabs::of(table, limits.variable)));
+        self.has_guessed |= std::mem::take(&mut self.are_last_slabs_unknown);
         let last = self.last_slabs.replace(slabs.clone())?;
         let mut is_frozen = true;
         for (place, limits) in limits().iter().enumerate() {
@@ -137,7 +150,9 @@ impl Slabs {
         let mut means = Vec::new();
         for (dbar, value) in levels(table, variable) {
             let slab = ((dbar / SLAB_DBAR) as usize).min(MOST_SLABS);
-            means.resize(means.len().max(slab + 1), Mean::default());
+            if slab >= means.len() {
+                means.resize(slab + 1, Mean::default());
+            }
             means[slab] = means[slab].with(value);
         }
         Self(means.into_iter().map(Mean::value).collect())

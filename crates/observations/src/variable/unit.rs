@@ -46,7 +46,9 @@ pub struct Unit {
 impl Unit {
     /// Where the unit of a name starts, and which it is.
     pub(super) fn ending(name: &str) -> (usize, Self) {
-        let known = ENDINGS.iter().find(|(ending, ..)| name.ends_with(ending));
+        // Each reading of each dive comes here, and its last letter rules out most endings.
+        let ends_alike = |ending: &str| ending.as_bytes().last() == name.as_bytes().last();
+        let known = ENDINGS.iter().find(|(it, ..)| ends_alike(it) && name.ends_with(it));
         let &(ending, symbol, cf) = known.unwrap_or(&("", "", "1"));
         (name.len() - ending.len(), Self { symbol: symbol.into(), cf: cf.into() })
     }

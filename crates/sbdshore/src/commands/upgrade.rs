@@ -2,10 +2,11 @@ use std::fs::File;
 use std::path::PathBuf;
 
 use anyhow::{Context, Result, ensure};
+use sbdshore_export::{OldArchive, Upgraded};
 use sbdshore_observations::Problem;
 
 use super::count;
-use super::export::output::{Output, is_standard_output};
+use super::export::output::{Output, is_standard_output, keep_scratch_beside, with_io_cause};
 
 #[derive(Debug, clap::Args)]
 pub(crate) struct Args {
@@ -17,18 +18,22 @@ pub(crate) struct Args {
 }
 
 pub(crate) fn run(Args { file, out }: &Args) -> Result<()> {
-    let read = || sbdshore_export::read_archive(File::open(file)?);
-    let archive = read().with_context(|| format!("cannot read {}", file.display()))?;
-    let upgraded = sbdshore_export::upgrade(&archive)
-        .with_context(|| format!("cannot upgrade {}", file.display()))?;
     let path = out.clone().unwrap_or_else(|| file.with_extension("upgraded.txt"));
+    keep_scratch_beside(&path);
+    let read = || OldArchive::read(File::open(file)?);
+    let archive = read().with_context(|| format!("cannot read {}", file.display()))?;
     ensure!(
         out.is_some() || !path.exists(),
         "{} exists; to replace it, name it with --out",
         path.display()
     );
     let mut output = Output::sparing(std::slice::from_ref(file));
-    output.add(&path, |out| Ok(out.write_all(&upgraded.text)?))?;
+    let mut upgraded = Upgraded::default();
+    output.add(&path, |out| {
+        let written = archive.upgrade(out).map_err(with_io_cause);
+        upgraded = written.with_context(|| format!("cannot upgrade {}", file.display()))?;
+        Ok(())
+    })?;
     output.finish()?;
 
     for problem in &upgraded.problems {

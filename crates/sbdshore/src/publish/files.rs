@@ -7,8 +7,8 @@ use std::path::Path;
 
 use anyhow::{Context, Result, bail, ensure};
 use chrono::{DateTime, Utc};
-use sbdshore_export::{Error, Exporter, NamedFile, Notes, Request, Source};
-use sbdshore_observations::Dives;
+use sbdshore_export::{Error, Exporter, Notes, Request, Source};
+use sbdshore_observations::{DiveStream, Selection};
 use sbdshore_station::config::{Config, Vehicle};
 use sbdshore_station::publishing;
 
@@ -18,6 +18,11 @@ use crate::commands::export;
 
 /// The start of 2100, in Unix time. Files that are all made then differ only where their data does.
 const FIXED_CREATION_S: i64 = 4_102_444_800;
+
+pub(super) struct NamedFile {
+    pub(super) name: String,
+    pub(super) bytes: Vec<u8>,
+}
 
 /// An archive as far as it went when it was opened, so that each export of it has the same data.
 pub(super) struct Snapshot<'a> {
@@ -67,8 +72,10 @@ impl<'a> Snapshot<'a> {
     ) -> Result<()> {
         let mut archive = self.file.try_clone()?;
         archive.rewind()?;
-        let dives = Dives::open(archive.take(self.length), Some(self.vehicle.known()))?;
         let request = Request::new(self.exporter, now);
+        let wanted = request.wanted(Selection::default());
+        let dives =
+            DiveStream::open(archive.take(self.length), Some(self.vehicle.known()), &wanted)?;
         match self.write(&request, Source::Archives(vec![dives]), notes, take) {
             // Each vehicle begins with nothing for a format, and some never have anything.
             Ok(()) | Err(Error::Nothing { .. } | Error::NoFile(_)) => Ok(()),
@@ -85,15 +92,16 @@ impl<'a> Snapshot<'a> {
     ) -> Result<(), Error> {
         if self.exporter.names_its_files() {
             return request.each_file(source, notes, &mut |file| {
-                take(file);
+                let bytes = file.content.read(0..file.content.len())?;
+                take(NamedFile { name: file.name, bytes });
                 Ok(())
             });
         }
         if self.exporter.holds_one_drop() {
-            for drop in request.each_drop(source, notes)? {
+            return request.each_drop(source, notes, &mut |drop| {
                 take(NamedFile { name: drop.file_name, bytes: drop.text.into_bytes() });
-            }
-            return Ok(());
+                Ok(())
+            });
         }
         let mut bytes = Vec::new();
         request.write(source, &mut bytes, notes)?;

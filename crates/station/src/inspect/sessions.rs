@@ -16,16 +16,16 @@ pub struct StoredSession {
 }
 
 impl Inspector<'_> {
-    /// In the order in which they were stored.
-    pub fn sessions_of(&self, vehicle: &Vehicle) -> Result<Vec<StoredSession>> {
-        let mut sessions = Vec::new();
-        if let Some(file) = self.file_of(vehicle)? {
-            self.store.each_of_file(file, |stored| {
-                sessions
-                    .push(StoredSession { has_momsn: !stored.unnumbered, session: stored.session });
-            })?;
-        }
-        Ok(sessions)
+    /// Shows `visit` each of them, in the order in which they were stored.
+    pub fn each_session_of(
+        &self,
+        vehicle: &Vehicle,
+        mut visit: impl FnMut(StoredSession),
+    ) -> Result<()> {
+        let Some(file) = self.file_of(vehicle)? else { return Ok(()) };
+        self.store.each_of_file(file, |stored| {
+            visit(StoredSession { has_momsn: !stored.unnumbered, session: stored.session });
+        })
     }
 
     pub(super) fn file_of(&self, vehicle: &Vehicle) -> Result<Option<FileId>> {

@@ -5,15 +5,19 @@ pub(super) mod engineering;
 pub(super) mod gains;
 pub(super) mod series;
 
+use std::io;
+
 use sbdshore_archive::lines::solo2::{self, Solo2Record};
 use sbdshore_archive::{Platform, Record};
 
 use super::packets::CalibrationCheck;
 use super::restarts::Timeline;
-use super::{Calibration, Claim, DiveBuilder, Group, Grouper, Interpreter, Segment, bgc_solo};
+use super::segment::InRun;
+use super::{Calibration, Claim, DiveBuilder, Grouper, Interpreter, Member, Segment, bgc_solo};
 use crate::Dive;
 use crate::Problem;
 use crate::calibration::{Scale, Stated};
+use crate::scratch::List;
 
 pub(super) struct Solo2;
 
@@ -72,16 +76,15 @@ struct FloatGrouper {
 }
 
 impl Grouper for FloatGrouper {
-    fn note(&mut self, segment: &Segment) {
-        self.timeline.note(segment);
+    fn note(&mut self, segment: &Segment, place: usize) -> io::Result<()> {
         self.calibration.note(segment);
+        self.timeline.note(segment, place)
     }
 
-    fn finish(self: Box<Self>, problems: &mut Vec<Problem>) -> Vec<Group> {
+    fn finish(self: Box<Self>, problems: &mut Vec<Problem>) -> io::Result<List<Member>> {
         problems.extend(self.calibration.problems());
         // A float's phase 0 is the end of its test dive, not the start of a mission.
-        let runs = self.timeline.runs(|before, fix| fix.dive < before.dive);
-        Group::by_run(runs.into_iter().zip(self.timeline.segments.iter().map(|it| it.dive)))
+        InRun::members(self.timeline.into_runs(|before, fix| fix.dive < before.dive)?)
     }
 }
 

@@ -24,6 +24,7 @@ pub(super) fn build(segments: &[Segment], builder: &mut DiveBuilder) {
         for record in &segment.records {
             match record {
                 Record::Fix(_) | Record::Profile(_) | Record::CommandEcho(_) => {}
+                Record::Doppler(_) | Record::EngineeringSeries(_) if builder.only_profiles => {}
                 Record::Doppler(line) => doppler.add(line.clone(), segment.calibration.clone()),
                 Record::EngineeringSeries(line) => {
                     flight.add(line.clone(), segment.calibration.clone());
@@ -44,6 +45,9 @@ pub(super) fn build(segments: &[Segment], builder: &mut DiveBuilder) {
 
     let surface = surface(&lines, segments);
     dive.profiles.push(packets::profile(segments, surface));
+    if builder.only_profiles {
+        return;
+    }
     dive.series.extend(doppler.series(surface));
     dive.series.extend(flight.series(surface));
     for reading in lines.iter().flat_map(engineering::readings) {

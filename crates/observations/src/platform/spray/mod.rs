@@ -21,6 +21,10 @@ impl Interpreter for Spray {
         VehicleKind::Glider
     }
 
+    fn has_plain_profiles(&self) -> bool {
+        true
+    }
+
     fn claim(&self, record: &Record) -> Option<Claim> {
         let dive = match record {
             Record::Vehicle(_) | Record::Obsolete(ObsoleteRecord::OldMission(_)) => {

@@ -67,7 +67,7 @@ impl<const KIND: char> Counts<KIND> {
             };
             let values = packets.values().flat_map(|Packet { counts, calibration }| {
                 counts.iter().map(move |&counts| match unit {
-                    Unit::Pressure => calibration.pressure_dbar(counts, surface),
+                    Unit::Pressure => calibration.pressure_scale(surface)?.apply(counts),
                     Unit::Backscatter => calibration
                         .backscatter
                         .map(|lab| tidy(lab.offset + lab.gain * 0.1 * f64::from(counts))),

@@ -1,23 +1,24 @@
 //! Opens what is to be exported, keeps what is wanted of it, and tells what it lacks.
 
 use std::fs::File;
-use std::io::{Cursor, ErrorKind, Read};
+use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 use sbdshore_export::{ExportFlag, Request, SESSIONS, Source};
-use sbdshore_observations::{Dives, PROFILES, Problem, Selection};
+use sbdshore_observations::scratch::Spool;
+use sbdshore_observations::{DiveStream, PROFILES, Problem, Wanted};
 use sbdshore_station::config::{Config, Vehicle};
 
 use crate::commands::incomplete::{self, Waiting};
 
 /// An archive stays open, so that a rebuild cannot change it under its index. A mission may have
-/// more vehicles than a process may have files, so those beyond this many are held in memory.
+/// more vehicles than a process may have files, so those beyond this many are copied to a spool.
 const MOST_OPEN_FILES: usize = 200;
 
 pub(super) struct Opener<'a> {
     pub(super) request: &'a Request,
-    pub(super) selection: Selection,
+    pub(super) wanted: Wanted,
     pub(super) waiting: Waiting,
 }
 
@@ -31,8 +32,8 @@ pub(super) enum Opened {
 impl Opener<'_> {
     /// `None` if nothing of it is wanted.
     pub(super) fn file(&self, path: &Path) -> Result<Option<Source>> {
-        let read = || Source::read(File::open(path)?);
-        self.select(read().with_context(|| cannot_read(path))?, path)
+        let read = || Source::read(File::open(path)?, &self.wanted);
+        Ok(self.reviewed(read().with_context(|| cannot_read(path))?, path))
     }
 
     pub(super) fn vehicles(&self, config: &Config, vehicles: &[&Vehicle]) -> Result<Opened> {
@@ -46,13 +47,14 @@ impl Opener<'_> {
                 continue;
             }
             has_archive = true;
-            let read = || open_dives(opened?, vehicle, archives.len() < MOST_OPEN_FILES);
+            let read = || self.open_dives(opened?, vehicle, archives.len() < MOST_OPEN_FILES);
             let mut dives = read().with_context(|| cannot_read(&path))?;
             if self.request.table.as_deref() == Some(SESSIONS) {
-                super::sessions::complete(&mut dives, config, vehicle);
+                super::sessions::complete(&mut dives, config, vehicle)
+                    .with_context(|| cannot_read(&path))?;
             }
             let source = Source::Archives(vec![dives]);
-            if let Some(Source::Archives(selected)) = self.select(source, &path)? {
+            if let Some(Source::Archives(selected)) = self.reviewed(source, &path) {
                 archives.extend(selected);
             }
         }
@@ -63,15 +65,31 @@ impl Opener<'_> {
         })
     }
 
-    fn select(&self, mut source: Source, path: &Path) -> Result<Option<Source>> {
-        let has_any = source.select(&self.selection).with_context(|| cannot_read(path))?;
+    fn open_dives(
+        &self,
+        mut file: File,
+        vehicle: &Vehicle,
+        stays_open: bool,
+    ) -> Result<DiveStream> {
+        let known = Some(vehicle.known());
+        if stays_open {
+            return Ok(DiveStream::open(file, known, &self.wanted)?);
+        }
+        let mut copy = Spool::default();
+        io::copy(&mut file, &mut copy)?;
+        Ok(DiveStream::open(copy.into_reader(), known, &self.wanted)?)
+    }
+
+    /// Warns of what the source lacks. `None` if nothing of it is wanted.
+    fn reviewed(&self, source: Source, path: &Path) -> Option<Source> {
+        let selection = &self.wanted.selection;
         if let Source::Archives(archives) = &source {
-            let problems = archives.iter().flat_map(Dives::problems);
+            let problems = archives.iter().flat_map(DiveStream::problems);
             let mut gaps = self.waiting.gaps(path, problems.filter(|it| self.is_relevant(it)));
-            gaps.retain(|gap| gap.dive.is_none_or(|dive| self.selection.has_dive(dive)));
+            gaps.retain(|gap| gap.dive.is_none_or(|dive| selection.has_dive(dive)));
             incomplete::warn(path, &gaps);
         }
-        Ok(has_any.then_some(source))
+        (!source.lacks(selection)).then_some(source)
     }
 
     fn is_relevant(&self, problem: &Problem) -> bool {
@@ -101,14 +119,4 @@ pub(super) fn station_files(config: &Config) -> Vec<PathBuf> {
     files.push(config.path.clone());
     files.extend(config.data_dir.read_dir().into_iter().flatten().flatten().map(|it| it.path()));
     files
-}
-
-fn open_dives(mut file: File, vehicle: &Vehicle, stays_open: bool) -> Result<Dives> {
-    let known = Some(vehicle.known());
-    if stays_open {
-        return Ok(Dives::open(file, known)?);
-    }
-    let mut bytes = Vec::new();
-    file.read_to_end(&mut bytes)?;
-    Ok(Dives::open(Cursor::new(bytes), known)?)
 }

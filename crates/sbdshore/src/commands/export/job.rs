@@ -1,15 +1,16 @@
 //! Puts each source in its file.
 
+use std::io;
 use std::path::{Path, PathBuf};
-use std::{fs, io};
 
-use anyhow::{Context, Result, anyhow, bail, ensure};
-use sbdshore_export::{DropText, Error, ExportFlag, Exporter, NamedFile, Notes, Request, Source};
+use anyhow::{Result, anyhow, bail, ensure};
+use sbdshore_export::{Error, ExportFlag, Exporter, NamedFile, Notes, Request, Source};
 use sbdshore_station::config::{Config, Vehicle};
 
 use super::Args;
+use super::drop_files::DropFiles;
 use super::input::{Opened, Opener};
-use super::output::{self, Output};
+use super::output::{self, Output, make_folder};
 use crate::commands::count;
 
 /// The files of one command, which appear together.
@@ -131,12 +132,8 @@ impl<'a> Job<'a> {
     fn add(&mut self, name: &str, source: Source, out: &Path) -> Result<()> {
         let Self { request, output, notes, .. } = self;
         let explain = |error: Error| {
-            // A closed pipe must stay an I/O error, which `main` forgives.
-            let error = match error {
-                Error::Io(cause) => anyhow!(cause),
-                other => anyhow!(other),
-            };
-            error.context(format!("cannot export {name} as {}", request.exporter.name))
+            let format = request.exporter.name;
+            output::with_io_cause(error).context(format!("cannot export {name} as {format}"))
         };
         if request.exporter.names_its_files() && !names_one_file(out, request.exporter) {
             let added = add_named_files(output, out, request, source, notes);
@@ -145,7 +142,10 @@ impl<'a> Job<'a> {
             }
             added.map_err(explain)
         } else if request.exporter.holds_one_drop() {
-            add_drops(output, out, &request.each_drop(source, notes).map_err(explain)?)
+            let mut files = DropFiles { output, out, first: None, count: 0 };
+            let mut add = |drop| Ok(files.add(drop).map_err(io::Error::other)?);
+            request.each_drop(source, notes, &mut add).map_err(explain)?;
+            files.finish()
         } else {
             output.add(out, |out| request.write(source, out, notes).map_err(explain))
         }
@@ -162,10 +162,6 @@ fn has_nothing_to_write(error: &anyhow::Error) -> bool {
         error.downcast_ref(),
         Some(Error::Nothing { .. } | Error::Lacks(_) | Error::BeyondJjvv { .. })
     )
-}
-
-fn make_folder(path: &Path) -> Result<()> {
-    fs::create_dir_all(path).with_context(|| format!("cannot make the folder {}", path.display()))
 }
 
 /// For a data centre's format, any other path is a folder.
@@ -185,29 +181,9 @@ fn add_named_files(
     let mut add = |file: NamedFile| {
         make_folder(folder)?;
         files += 1;
-        output.add(&folder.join(&file.name), |out| Ok(out.write_all(&file.bytes)?))
+        output.add(&folder.join(&file.name), |out| Ok(file.content.write_to(out)?))
     };
     request.each_file(source, notes, &mut |file| Ok(add(file).map_err(io::Error::other)?))?;
     tracing::info!("{} in the folder {}", count(files, "file"), folder.display());
-    Ok(())
-}
-
-fn add_drops(output: &mut Output, out: &Path, drops: &[DropText]) -> Result<()> {
-    let mut add = |path: &Path, drop: &DropText| {
-        output.add(path, |out| Ok(out.write_all(drop.text.as_bytes())?))
-    };
-    if let [drop] = drops
-        && !output::is_folder(out)
-    {
-        return add(out, drop);
-    }
-    ensure!(
-        !output::is_standard_output(out) && (out.is_dir() || !out.exists()),
-        "there are {} and each needs a file; give --out a folder, or choose one with --dive",
-        count(drops.len(), "drop")
-    );
-    make_folder(out)?;
-    drops.iter().try_for_each(|drop| add(&out.join(&drop.file_name), drop))?;
-    tracing::info!("{} in the folder {}", count(drops.len(), "file"), out.display());
     Ok(())
 }

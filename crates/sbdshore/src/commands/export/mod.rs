@@ -1,4 +1,5 @@
 mod choice;
+mod drop_files;
 mod input;
 mod job;
 pub(super) mod output;
@@ -84,8 +85,9 @@ fn export(cli: &Cli, args: &Args) -> Result<ExitCode> {
     if args.file.is_some() && exporter.names_its_files() && cli.config_path().is_some() {
         request.metadata = cli.load_config()?.metadata;
     }
-    let selection = args.choice.selection()?;
-    let mut opener = Opener { request: &request, selection, waiting: Waiting::default() };
+    let wanted = request.wanted(args.choice.selection()?);
+    output::keep_scratch_beside(&args.out);
+    let mut opener = Opener { request: &request, wanted, waiting: Waiting::default() };
     if let Some(path) = &args.file {
         let mut job = Job::new(args, &request, std::slice::from_ref(path));
         job.add_file(&opener, path)?;

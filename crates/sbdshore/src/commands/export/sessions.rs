@@ -1,15 +1,30 @@
 //! Adds what only the store knows to the sessions of an archive.
 
-use sbdshore_observations::{Dives, Estimate, Session};
+use std::io;
+
+use sbdshore_observations::{DiveStream, Estimate, Session, StoredSessions};
 use sbdshore_station::config::{Config, Vehicle};
 use sbdshore_station::{Inspector, StoredSession};
 
 /// An archive can be read by those who may not read the store, and then gives what it has.
-pub(super) fn complete(dives: &mut Dives, config: &Config, vehicle: &Vehicle) {
-    match Inspector::open(config).and_then(|inspector| inspector.sessions_of(vehicle)) {
-        Ok(stored) => dives.complete_sessions(stored.into_iter().map(observed).collect()),
-        Err(error) => tracing::warn!("the sessions are only as their archive has them: {error}"),
+pub(super) fn complete(
+    dives: &mut DiveStream,
+    config: &Config,
+    vehicle: &Vehicle,
+) -> io::Result<()> {
+    let mut stored = StoredSessions::default();
+    let mut kept = Ok(());
+    let keep = |session| {
+        if kept.is_ok() {
+            kept = stored.push(observed(session));
+        }
+    };
+    if let Err(error) = Inspector::open(config).and_then(|it| it.each_session_of(vehicle, keep)) {
+        tracing::warn!("the sessions are only as their archive has them: {error}");
+        return Ok(());
     }
+    kept?;
+    dives.complete_sessions(stored)
 }
 
 fn observed(StoredSession { session, has_momsn }: StoredSession) -> Session {

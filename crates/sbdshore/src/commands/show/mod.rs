@@ -8,12 +8,13 @@ use std::fs::File;
 use anyhow::{Context, Result, bail};
 use sbdshore_archive::Position;
 use sbdshore_observations::{
-    Column, Dive, Dives, PROFILES, Table, phase_of, position_of, variable,
+    Column, Dive, DiveStream, LatestDives, PROFILES, Problem, Selection, Table, Wanted, phase_of,
+    position_of, variable,
 };
-use sbdshore_station::config::Config;
+use sbdshore_station::config::{Config, Vehicle};
 use sbdshore_station::format::degrees_and_minutes;
 
-use super::incomplete::{self, Waiting};
+use super::incomplete::{self, Gap, Waiting};
 use super::{Which, count};
 
 const LEAST_COLUMN_WIDTH: usize = 10;
@@ -42,38 +43,59 @@ pub(crate) fn run(config: &Config, args: &Args) -> Result<()> {
     })?;
 
     let cannot_read = || format!("cannot read {}", path.display());
-    let mut dives = Dives::open(file, Some(vehicle.known())).with_context(cannot_read)?;
-    let gaps = Waiting::of(config).gaps(&path, dives.problems());
-    incomplete::warn(&path, &gaps);
-    if args.dive.is_none() && !dives.contents().messages.is_empty() {
+    let warn = |problems: &[Problem]| {
+        let gaps = Waiting::of(config).gaps(&path, problems);
+        incomplete::warn(&path, &gaps);
+        gaps
+    };
+    if args.dive.is_none() && vehicle.settings.layout.is_none() {
+        let latest = LatestDives::read(file.try_clone()?, &vehicle.known(), 1);
+        let LatestDives { dives, problems, .. } = latest.with_context(cannot_read)?;
+        if let Some(dive) = dives.last() {
+            return show(vehicle, dive, &warn(&problems), args.json);
+        }
+    }
+
+    let numbers = args.dive.map(|number| number..=number);
+    let selection = Selection { dives: Vec::from_iter(numbers), ..Selection::default() };
+    let wanted = Wanted { selection, ..Wanted::default() };
+    let opened = DiveStream::open(file, Some(vehicle.known()), &wanted);
+    let mut dives = opened.with_context(cannot_read)?;
+    let gaps = warn(dives.problems());
+    if !dives.summary().messages.is_empty() {
         return records::show(vehicle, &mut dives, args.json).with_context(cannot_read);
     }
-    let lacks = |number| gaps.iter().find(|gap| gap.dive == Some(number)).map(|gap| &*gap.text);
-    let numbers = || dives.contents().dives.iter().map(|dive| dive.number);
-    let number = args.dive.or(numbers().next_back());
-    let Some(place) = number.and_then(|number| numbers().rposition(|other| other == number)) else {
-        match (number, number.and_then(lacks), numbers().min().zip(numbers().max())) {
-            (Some(number), Some(lacks), _) => bail!("{key} has no line of dive {number}: {lacks}"),
-            (Some(number), None, Some((least, greatest))) => bail!(
-                "{key} has no dive {number}; its dives run from {least} to {greatest}, and --mission picks another mission"
-            ),
-            (None, ..) if vehicle.settings.layout.is_some() => {
-                bail!("{} holds no record; its notes say why", path.display())
-            }
-            _ => bail!("{} holds no dive", path.display()),
+    if let Some(dive) = dives.iter().last() {
+        return show(vehicle, &dive.with_context(cannot_read)?, &gaps, args.json);
+    }
+    match (args.dive, args.dive.and_then(|number| lacks(&gaps, number)), dives.dive_numbers()) {
+        (Some(number), Some(lacks), _) => bail!("{key} has no line of dive {number}: {lacks}"),
+        (Some(number), None, Some([least, greatest])) => bail!(
+            "{key} has no dive {number}; its dives run from {least} to {greatest}, and --mission picks another mission"
+        ),
+        (None, ..) if vehicle.settings.layout.is_some() => {
+            bail!("{} holds no record; its notes say why", path.display())
         }
-    };
-    let dive = dives.get(place).with_context(cannot_read)?;
-    let lacks = lacks(dive.number);
-    if args.json {
-        say!("{:#}", json::of(vehicle, key.folder(), &dive, lacks));
+        _ => bail!("{} holds no dive", path.display()),
+    }
+}
+
+fn lacks(gaps: &[Gap], number: i32) -> Option<&str> {
+    gaps.iter().find(|gap| gap.dive == Some(number)).map(|gap| &*gap.text)
+}
+
+fn show(vehicle: &Vehicle, dive: &Dive, gaps: &[Gap], as_json: bool) -> Result<()> {
+    let key = vehicle.file().context("the vehicle has no file")?;
+    let lacks = lacks(gaps, dive.number);
+    if as_json {
+        say!("{:#}", json::of(vehicle, key.folder(), dive, lacks));
         return Ok(());
     }
     say!("{:04} on {}, dive {}", vehicle.serial(), key.folder(), dive.number);
     if let Some(lacks) = lacks {
         say!("  {lacks}");
     }
-    show_dive(&dive)
+    show_dive(dive)
 }
 
 fn show_dive(dive: &Dive) -> Result<()> {

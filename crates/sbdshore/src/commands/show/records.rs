@@ -4,7 +4,7 @@ use anyhow::{Context, Result};
 use sbdshore_archive::Position;
 use sbdshore_decode::layout::{Record, Value};
 use sbdshore_gateway::printable;
-use sbdshore_observations::{Dives, MessageTable};
+use sbdshore_observations::{DiveStream, MessageTable};
 use sbdshore_station::config::Vehicle;
 use sbdshore_station::format::{degrees_and_minutes, stamp};
 use serde_json::json;
@@ -13,9 +13,9 @@ use crate::commands::count;
 
 const ITEMS_SHOWN: usize = 6;
 
-pub(super) fn show(vehicle: &Vehicle, dives: &mut Dives, as_json: bool) -> Result<()> {
+pub(super) fn show(vehicle: &Vehicle, dives: &mut DiveStream, as_json: bool) -> Result<()> {
     let mut latest = Vec::new();
-    for table in dives.contents().messages.clone() {
+    for table in dives.summary().messages.clone() {
         let record = dives.records(&table.name, table.rows - 1).next();
         latest.push((record.context("a message has no record")??, table));
     }
@@ -32,7 +32,7 @@ pub(super) fn show(vehicle: &Vehicle, dives: &mut Dives, as_json: bool) -> Resul
 
 fn show_record(record: &Record, table: &MessageTable) -> Result<()> {
     let among = count(table.rows, "record");
-    say!("\n{} at {}, the latest of {among}", table.name, stamp(record.time()));
+    say!("\n{} at {}, the latest of {among}", record.message(), stamp(record.time()));
     if let Some(fix) = Position::of_record(record) {
         say!("{:>27} {} at {}", "fix", degrees_and_minutes(&fix), stamp(fix.time));
     }
