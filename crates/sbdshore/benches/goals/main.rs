@@ -8,13 +8,18 @@ mod decoding;
 mod directip;
 mod growth;
 mod layout;
+mod long_missions;
 mod mailbox;
 mod resting;
 mod scale;
+mod size;
+mod usage;
 
+use std::io::{self, Read, Write};
+use std::net::TcpStream;
 use std::time::Instant;
 
-const ROWS: [(&str, fn()); 12] = [
+const ROWS: [(&str, fn()); 15] = [
     ("drain", mailbox::drain),
     ("latency", mailbox::latency),
     ("directip", directip::latency),
@@ -24,7 +29,10 @@ const ROWS: [(&str, fn()); 12] = [
     ("layout", layout::against_python),
     ("scale", scale::fleet),
     ("joining", growth::joining),
-    ("export", growth::export),
+    ("archives", size::archives),
+    ("pd0-files", size::pd0),
+    ("reading", size::speed),
+    ("page", size::page),
     ("idle", resting::idle),
     ("soak", resting::soak),
 ];
@@ -48,6 +56,16 @@ fn seconds(work: impl FnOnce()) -> f64 {
     let began = Instant::now();
     work();
     began.elapsed().as_secs_f64()
+}
+
+/// Asks the daemon's page for `path`, and reads the answer to its end.
+fn get(port: u16, path: &str) {
+    let (mut stream, mut status) = (TcpStream::connect(("127.0.0.1", port)).unwrap(), [0; 12]);
+    write!(stream, "GET {path} HTTP/1.1\r\nHost: 127.0.0.1:{port}\r\nConnection: close\r\n\r\n")
+        .unwrap();
+    stream.read_exact(&mut status).unwrap();
+    assert_eq!(&status, b"HTTP/1.1 200", "{path}");
+    io::copy(&mut stream, &mut io::sink()).unwrap();
 }
 
 /// Measurements of one thing. It displays with the formatter's precision.

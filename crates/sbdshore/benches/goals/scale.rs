@@ -1,7 +1,5 @@
 //! A fleet the size of Argo's.
 
-use std::io::{Read, Write};
-use std::net::TcpStream;
 use std::os::unix::net::UnixDatagram;
 use std::process::Command;
 use std::time::Duration;
@@ -10,7 +8,7 @@ use sbdshore_sim::fleet::{Glider, Vehicle};
 use sbdshore_sim::mailbox::{PASSWORD, PracticeMailbox};
 use sbdshore_tests::*;
 
-use crate::{Spread, proc_number, row, seconds};
+use crate::{Spread, get, proc_number, row, seconds};
 
 const VEHICLES: u16 = 4000;
 const RUNS: usize = 3;
@@ -94,17 +92,6 @@ fn answer(station: &Station, mailbox: &PracticeMailbox) {
         "station.toml",
         format!("{}[web]\nlisten = '127.0.0.1:{port}'", plain_mailbox(mailbox.port())),
     );
-    let get = |path: &str| {
-        let (mut stream, mut reply) =
-            (TcpStream::connect(("127.0.0.1", port)).unwrap(), Vec::new());
-        write!(
-            stream,
-            "GET {path} HTTP/1.1\r\nHost: 127.0.0.1:{port}\r\nConnection: close\r\n\r\n"
-        )
-        .unwrap();
-        stream.read_to_end(&mut reply).unwrap();
-        assert!(reply.starts_with(b"HTTP/1.1 200"), "{path}");
-    };
     let measure = |_| {
         let (mut daemon, mut told) = (None, [0; 256]);
         let start = seconds(|| {
@@ -118,7 +105,7 @@ fn answer(station: &Station, mailbox: &PracticeMailbox) {
         let times = [
             start,
             seconds(|| drop(station.ok(&["status"]))),
-            seconds(|| ["/", "/api/fleet"].into_iter().for_each(get)),
+            seconds(|| ["/", "/api/fleet"].into_iter().for_each(|path| get(port, path))),
         ];
         daemon.unwrap().stop();
         times
