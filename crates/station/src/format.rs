@@ -33,6 +33,17 @@ pub fn age(span: TimeDelta) -> String {
     }
 }
 
+/// As [`age`], but to the nearest of its unit, for a span that a rate may be worked out from.
+pub fn duration(span: TimeDelta) -> String {
+    let half_unit = match span.num_seconds() {
+        ..120 => TimeDelta::zero(),
+        120..7200 => TimeDelta::seconds(30),
+        7200..172_800 => TimeDelta::minutes(30),
+        _ => TimeDelta::hours(12),
+    };
+    age(span.checked_add(&half_unit).unwrap_or(span))
+}
+
 /// `1 dive`, or `3 dives`.
 pub fn count(number: impl TryInto<u64>, noun: &str) -> String {
     match number.try_into().unwrap_or(u64::MAX) {

@@ -189,3 +189,18 @@ fn a_heading_that_was_set_by_hand_is_no_lack_of_progress() {
     };
     assert_eq!([after(8, b"G 17;"), after(8, b"E 0 30;"), after(0, b"")], [true, false, false]);
 }
+
+#[test]
+fn a_glider_that_bucks_a_current_from_its_launch_on_makes_no_progress() {
+    // Its waypoint bears 245. It steers well to one side of that, and is carried north.
+    let mut modem = Modem::new(imei_of(12));
+    let dive = |dive: i16| {
+        let (time, place) = (hour(3 * i64::from(dive)), [33.0 + f64::from(dive) / 200.0, -118.0]);
+        let engineering = Engineering { heading_deg: 225 + dive % 3, ..Engineering::new(dive) };
+        let blocks = [Fix::new(2, time, place).block(), engineering.block()];
+        modem.send(time, frame(12, dive, 0, &blocks))
+    };
+    let station = Station::new(&(mission(0).table("spray") + NEVER_SILENT));
+    import(&station, &[(1..=8).map(dive).collect()]);
+    assert_eq!(kinds(&station), ["no_progress"]);
+}

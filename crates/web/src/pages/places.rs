@@ -2,7 +2,7 @@
 
 use maud::{Markup, html};
 use sbdshore_archive::Position;
-use sbdshore_station::format::{age, degrees_and_minutes, distance};
+use sbdshore_station::format::{degrees_and_minutes, distance, duration};
 use sbdshore_station::piloting::{Activity, Basis, Movement, Whereabouts};
 use sbdshore_station::status::Status;
 
@@ -48,7 +48,7 @@ pub(super) fn movements(status: &Status, found: &Whereabouts) -> Markup {
         html! {
             (format!("{speed_knots:.2} kn"))
             @if distance_km > 0.0 { (format!(" toward {toward_deg:03.0}°")) }
-            small { (distance(distance_km)) " in " (age(to - from)) ", " (ago(status, to)) }
+            small { (distance(distance_km)) " in " (duration(to - from)) ", " (ago(status, to)) }
         }
     };
     let dive_travel = found.dive_travel.filter(|_| found.activity == Activity::Diving);

@@ -6,7 +6,7 @@ use chrono::{DateTime, Utc};
 use sbdshore_archive::Position;
 
 use super::{Depths, Exception, Progress, Reading, Report, VehicleReport};
-use crate::format::{age, count, degrees_and_minutes, distance};
+use crate::format::{age, count, degrees_and_minutes, distance, duration};
 use crate::piloting::is_old;
 use crate::piloting::overview::{FEW, some_serials};
 use crate::status::{Concern, Kind, Level, Status};
@@ -142,7 +142,7 @@ impl Progress {
             Some((first, last)) => format!("{dives} dives: {first} to {last}"),
         });
         let made_good = self.made_good.map(|it| {
-            let (far, long) = (distance(it.distance_km), age(it.to - it.from));
+            let (far, long) = (distance(it.distance_km), duration(it.to - it.from));
             format!("Made good {far} toward {:03.0} in {long}", it.toward_deg)
         });
         let lines = [
@@ -171,7 +171,7 @@ impl fmt::Display for Depths {
 impl Reading {
     /// Such as `14.29 V, -0.02 a day over 21 h`.
     pub fn in_words(&self, unit: &str) -> String {
-        let span = age(self.to - self.from);
+        let span = duration(self.to - self.from);
         let slope = match self.slope_per_day {
             None => "too few readings for a slope".to_owned(),
             Some(slope) if slope.abs() < 0.0005 => format!("level over {span}"),

@@ -15,7 +15,7 @@ pub use legs::{Leg, TrackedFix};
 use motion::Motion;
 
 use crate::error::{Error, Result};
-use crate::format::{age, distance};
+use crate::format::{age, distance, duration};
 use crate::inspect::Inspector;
 use crate::status::VehicleStatus;
 
@@ -54,7 +54,7 @@ impl Movement {
 impl std::fmt::Display for Movement {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         let Self { speed_knots, toward_deg, .. } = self;
-        let (far, long) = (distance(self.distance_km), age(self.to - self.from));
+        let (far, long) = (distance(self.distance_km), duration(self.to - self.from));
         write!(f, "{speed_knots:.2} kn toward {toward_deg:03.0} true ({far} in {long})")
     }
 }

@@ -9,9 +9,9 @@ use super::Finding;
 use super::episode::Episode;
 use super::series::{Reading, days, level, noise, readings};
 use crate::config::{Trend, Vehicle};
-use crate::format::age;
+use crate::format::duration;
 use crate::pipeline::health::BATTERY_SHARE;
-use crate::pipeline::vitals::{DiveVitals, median};
+use crate::pipeline::vitals::{DiveVitals, median, slope_per_day};
 
 /// The lengths of a stretch that are tried.
 const STRETCHES: [usize; 8] = [2, 3, 5, 9, 15, 27, 49, 89];
@@ -23,6 +23,11 @@ const SWING_LEVEL_DIVES: usize = 7;
 const LEAST_NOISE_V: f64 = 0.02;
 /// A fresh battery's voltage drops for some dives, ever more slowly. It has settled after these.
 const SETTLED_AFTER: usize = 48;
+/// That drop is no greater than this.
+const MOST_SETTLING_V: f64 = 1.0;
+/// However far it has gone, it slows to this share of its pace from one half of it to the next.
+const SLOWED_SHARE: f64 = 0.55;
+const SETTLING_DOUBT_TIMES: f64 = 2.5;
 /// With no end to the mission, so much notice is given: the longer of these.
 const NOTICE_DAYS: f64 = 30.0;
 const NOTICE_DIVES: f64 = 10.0;
@@ -106,7 +111,7 @@ pub(super) fn judge(vehicle: &Vehicle, dives: &[DiveVitals]) -> Option<Finding> 
     let date = latest.time.checked_add_signed(left)?.date_naive();
     let end = vehicle.end.map(|end| format!(", and its mission ends on {}", end.date_naive()));
     let outlook = if days_left > 0.0 {
-        format!("will reach {least_v:.2} V about {date}, in {}", age(left))
+        format!("will reach {least_v:.2} V about {date}, in {}", duration(left))
     } else {
         format!("is under {least_v:.2} V on {date}")
     };
@@ -166,7 +171,10 @@ fn forecast(vehicle: &Vehicle, readings: &[Reading<'_>], best_v: f64) -> Option<
         let score = (needed_days.max(0.0) / days_left.max(0.01)).powi(2);
         Some(Forecast { fall, least_v, days_left, score })
     };
-    let forecasts = STRETCHES.into_iter().filter_map(of_stretch);
+    // In a young mission, the fall may need all of its dives to show.
+    let of_all =
+        (readings.len() < SETTLED_AFTER).then_some(readings.len() / 3).filter(|&it| it > 3);
+    let forecasts = STRETCHES.into_iter().chain(of_all).filter_map(of_stretch);
     forecasts.max_by(|one, other| one.score.total_cmp(&other.score))
 }
 
@@ -183,7 +191,7 @@ fn swing_v(readings: &[Reading<'_>]) -> f64 {
 /// Whether `fall` may be a fresh battery's drop. That neither speeds up nor keeps its pace.
 fn is_settling(readings: &[Reading<'_>], stretch: usize, fall: &Fall, best_v: f64) -> bool {
     let before = &readings[..readings.len() - 3 * stretch];
-    if before.len() >= SETTLED_AFTER {
+    if before.len() >= SETTLED_AFTER || outruns_settling(readings) == Some(true) {
         return false;
     }
     let earlier = &before[before.len().saturating_sub(9)..];
@@ -205,4 +213,21 @@ fn is_settling(readings: &[Reading<'_>], stretch: usize, fall: &Fall, best_v: f6
     });
     let is_too_far = fall.volts[2] < 0.94 * best_v;
     !(speeds_up || keeps_pace && (readings.len() >= SETTLED_AFTER / 2 || is_too_far))
+}
+
+/// Whether the later half of the `readings` falls faster than a fresh battery would by then.
+/// Its pace is in proportion to what is left of its drop.
+fn outruns_settling(readings: &[Reading<'_>]) -> Option<bool> {
+    let (early, late) = readings.split_at(readings.len() / 2);
+    let [early_v_per_day, late_v_per_day] =
+        [early, late].map(|half| slope_per_day(half.iter().map(|it| (it.dive.time, -it.value))));
+    let (early_v_per_day, late_v_per_day) = (early_v_per_day?, late_v_per_day?);
+    let half_days = days(late.first()?.dive.time - early.first()?.dive.time);
+    let left_early_v = MOST_SETTLING_V - early_v_per_day * half_days / 2.0;
+    let between_v = f64::midpoint(early_v_per_day, late_v_per_day) * half_days;
+    let share = (1.0 - between_v / left_early_v.max(f64::EPSILON)).max(SLOWED_SHARE);
+    // The standard error of the difference of two such slopes.
+    let noise_v = noise(readings).max(LEAST_NOISE_V / 4.0);
+    let doubt = noise_v * (24.0 / early.len() as f64).sqrt() / half_days;
+    Some(late_v_per_day > share * early_v_per_day.max(0.0) + SETTLING_DOUBT_TIMES * doubt)
 }

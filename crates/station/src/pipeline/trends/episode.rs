@@ -9,6 +9,8 @@ const CALM_BELOW: f64 = 0.5;
 const IN_A_ROW: usize = 3;
 /// A fault that comes and goes is a trend once it is on 5 dives of 8.
 const OFTEN: (usize, usize) = (5, 8);
+const FAR_OUT: f64 = 1.5;
+const HALF_AMONG: usize = 12;
 
 /// A trend that still holds, by the places of its dives.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -25,6 +27,15 @@ pub(super) struct Episode {
 impl Episode {
     /// A score must depend on no later dive. Only those since the last calm are asked for.
     pub(super) fn among(dives: usize, score: impl Fn(usize) -> f64) -> Option<Self> {
+        Self::among_or_when(dives, score, |_| false)
+    }
+
+    /// It also begins with the last of any scores that `also_begins` accepts.
+    pub(super) fn among_or_when(
+        dives: usize,
+        score: impl Fn(usize) -> f64,
+        also_begins: fn(&[f64]) -> bool,
+    ) -> Option<Self> {
         let mut scores = Vec::new();
         for place in (0..dives).rev() {
             scores.push(score(place));
@@ -33,7 +44,7 @@ impl Episode {
             }
         }
         scores.reverse();
-        if !(1..=scores.len()).any(|end| begins(&scores[..end])) {
+        if !(1..=scores.len()).any(|end| begins(&scores[..end]) || also_begins(&scores[..end])) {
             return None;
         }
         let skipped = dives - scores.len();
@@ -56,6 +67,17 @@ impl Episode {
 /// The score of a dive that is either amiss or not.
 pub(super) fn score_of(is_amiss: bool) -> f64 {
     if is_amiss { AMISS } else { 0.0 }
+}
+
+/// Whether the last dive but one is far out, and the last is as far again. Strays do not do that.
+pub(super) fn runs_away(scores: &[f64]) -> bool {
+    scores.last_chunk().is_some_and(|&[one, next]| one >= FAR_OUT && next - one >= FAR_OUT)
+}
+
+/// Whether half of the latest dives are amiss, as when every other one is.
+pub(super) fn is_half_amiss(scores: &[f64]) -> bool {
+    let latest = &scores[scores.len().saturating_sub(HALF_AMONG)..];
+    2 * count_amiss(latest) >= HALF_AMONG
 }
 
 fn is_amiss(score: &f64) -> bool {

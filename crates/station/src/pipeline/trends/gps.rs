@@ -3,7 +3,7 @@
 use sbdshore_archive::vitals::{FixPhase, Vitals};
 
 use super::Finding;
-use super::episode::{Episode, score_of};
+use super::episode::{Episode, is_half_amiss, score_of};
 use super::rise::{Margin, Rise};
 use super::series::readings;
 use crate::config::Trend;
@@ -28,7 +28,8 @@ fn failing(all: &[DiveVitals]) -> Option<Finding> {
         let fails = |phase| row.is_some_and(|row| row.iter().all(|it| failed(&it.vitals, phase)));
         has_no_fix(dives[place]) || fails(FixPhase::Start) || fails(FixPhase::End)
     };
-    let episode = Episode::among(dives.len(), |place| score_of(is_amiss(place)))?;
+    let score = |place| score_of(is_amiss(place));
+    let episode = Episode::among_or_when(dives.len(), score, is_half_amiss)?;
 
     let without = dives.iter().rev().take_while(|dive| has_no_fix(dive)).count();
     let evidence = if without > 1 {

@@ -9,7 +9,7 @@ use super::Finding;
 use super::episode::Episode;
 use super::series::days;
 use crate::config::Trend;
-use crate::format::age;
+use crate::format::duration;
 use crate::pipeline::vitals::DiveVitals;
 
 /// Progress is taken over a tide at least, and over this many legs.
@@ -30,8 +30,9 @@ struct Leg<'a> {
     span: TimeDelta,
     gained_km: f64,
     left_km: f64,
-    /// The angle between its heading and the way to the waypoint.
-    off_course_deg: f64,
+    /// Whether it headed for the waypoint, or near it with a heading that it had worked out anew,
+    /// as it does against a current.
+    steers_for_waypoint: bool,
     /// Whether it was on station, or steered elsewhere by order.
     is_excused: bool,
 }
@@ -60,7 +61,7 @@ pub(super) fn judge(dives: &[DiveVitals]) -> Option<Finding> {
     // once the glider has shown that it steers for its waypoint.
     let steers_from = (0..legs.len()).find(|&place| {
         let has_gained = last_tide(&legs[..=place]).is_some() && score(place) <= 0.0;
-        has_gained || legs[place].off_course_deg <= ON_COURSE_DEG
+        has_gained || legs[place].steers_for_waypoint
     })?;
     let score = |place| if place < steers_from { 0.0 } else { score(place) };
     let episode = Episode::among(legs.len(), score)?;
@@ -72,7 +73,7 @@ pub(super) fn judge(dives: &[DiveVitals]) -> Option<Finding> {
         "makes no progress to its waypoint: {:.1} km {} in {}, with {:.0} km to go",
         gained_km.abs(),
         if gained_km < 0.0 { "further off" } else { "nearer" },
-        age(span),
+        duration(span),
         latest.left_km
     );
     Some(Finding::new(Trend::NoProgress, "", latest.dive, evidence))
@@ -97,7 +98,7 @@ fn legs(dives: &[DiveVitals]) -> Vec<Leg<'_>> {
         if let Some((fix, course)) = dive.end_fix().zip(course) {
             let from = before.filter(|(_, earlier)| earlier.waypoint_deg == course.waypoint_deg);
             let is_by_hand = dive.vitals.dive <= by_hand_until;
-            legs.extend(from.and_then(|(from, _)| leg(dive, [from, fix], course, is_by_hand)));
+            legs.extend(from.and_then(|from| leg(dive, from, (fix, course), is_by_hand)));
             before = Some((fix, course));
         }
         for order in &dive.vitals.orders {
@@ -118,23 +119,25 @@ fn has_sure_signs(course: &Course) -> bool {
 
 fn leg(
     dive: &DiveVitals,
-    ends: [Position; 2],
-    course: Course,
+    (start, earlier): (Position, Course),
+    (end, course): (Position, Course),
     is_by_hand: bool,
 ) -> Option<Leg<'_>> {
     let [latitude_deg, longitude_deg] = course.waypoint_deg;
-    let waypoint = Position { time: ends[1].time + TIDE, latitude_deg, longitude_deg };
-    let (from, to) = (Drift::between(&ends[0], &waypoint)?, Drift::between(&ends[1], &waypoint)?);
-    let span = ends[1].time - ends[0].time;
+    let waypoint = Position { time: end.time + TIDE, latitude_deg, longitude_deg };
+    let (from, to) = (Drift::between(&start, &waypoint)?, Drift::between(&end, &waypoint)?);
+    let span = end.time - start.time;
     let station_km = ON_STATION_KM.max(2.0 * FLIES_KM_PER_DAY * days(span.min(TIDE / 2)));
     let off_deg =
         (f64::from(course.heading_deg) - from.toward_deg + 180.0).rem_euclid(360.0) - 180.0;
+    let has_turned = course.heading_deg != earlier.heading_deg;
+    let on_course_deg = if has_turned { OFF_COURSE_DEG } else { ON_COURSE_DEG };
     Some(Leg {
         dive,
         span,
         gained_km: from.distance_km - to.distance_km,
         left_km: to.distance_km,
-        off_course_deg: off_deg.abs(),
+        steers_for_waypoint: off_deg.abs() <= on_course_deg,
         is_excused: to.distance_km <= station_km || is_by_hand && off_deg.abs() > OFF_COURSE_DEG,
     })
 }

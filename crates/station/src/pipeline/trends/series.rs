@@ -7,6 +7,14 @@ use crate::pipeline::vitals::{DiveVitals, median};
 
 /// The noise is that of so many of the latest readings.
 const NOISE_AMONG: usize = 40;
+/// The small size of the steps, and of their changes, in standard deviations of normal noise.
+const MEAN_SMALL_STEP: f64 = 0.633;
+const MEAN_SMALL_BEND: f64 = 1.096;
+/// The changes of step are the less sure measure, so they count only if they are far smaller.
+const BEND_DOUBT: f64 = 1.7;
+/// Fewer steps say nothing of the noise.
+const FEWEST_STEPS: usize = 3;
+const FEWEST_STEPS_FOR_BENDS: usize = 6;
 
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Reading<'a> {
@@ -33,15 +41,25 @@ pub(super) fn level(readings: &[Reading<'_>]) -> f64 {
 /// The standard deviation of the latest readings. It goes by the steps between them, without the
 /// largest third, so that a slope, a jump or a stray reading hardly adds to it.
 pub(super) fn noise(readings: &[Reading<'_>]) -> f64 {
-    /// The mean of the smaller two thirds of the steps, in standard deviations of normal noise.
-    const MEAN_SMALL_STEP: f64 = 0.633;
     let latest = &readings[readings.len().saturating_sub(NOISE_AMONG)..];
-    let steps = || latest.windows(2).map(|pair| pair[1].value - pair[0].value);
-    let Some(slope) = median(steps()) else { return 0.0 };
-    let mut sizes: Vec<f64> = steps().map(|step| (step - slope).abs()).collect();
+    let steps: Vec<f64> = latest.windows(2).map(|pair| pair[1].value - pair[0].value).collect();
+    let slope = median(steps.iter().copied()).filter(|_| steps.len() >= FEWEST_STEPS);
+    let Some(slope) = slope else { return 0.0 };
+    let by_steps = small_size(steps.iter().map(|step| step - slope)) / MEAN_SMALL_STEP;
+    if steps.len() < FEWEST_STEPS_FOR_BENDS {
+        return by_steps;
+    }
+    // A slope that begins midway would pass for noise, but it is only one change of step.
+    let by_bends = small_size(steps.windows(2).map(|pair| pair[1] - pair[0])) / MEAN_SMALL_BEND;
+    by_steps.min(BEND_DOUBT * by_bends)
+}
+
+/// The mean size of the smaller two thirds.
+fn small_size(values: impl Iterator<Item = f64>) -> f64 {
+    let mut sizes: Vec<f64> = values.map(f64::abs).collect();
     sizes.sort_unstable_by(f64::total_cmp);
     sizes.truncate((2 * sizes.len()).div_ceil(3));
-    sizes.iter().sum::<f64>() / sizes.len() as f64 / MEAN_SMALL_STEP
+    sizes.iter().sum::<f64>() / sizes.len() as f64
 }
 
 pub(super) fn days(span: TimeDelta) -> f64 {

@@ -141,6 +141,72 @@ fn a_fault_from_the_launch_on_is_flagged() {
     assert!(from_launch(Fault::Headway { share: -0.1 }, Trend::NoProgress) <= 8);
 }
 
+/// Its battery and its vacuum never change.
+fn steady(interval: TimeDelta, dives: i16) -> Mission {
+    let launch = DateTime::UNIX_EPOCH + TimeDelta::days(20_000);
+    let mut mission = Mission::healthy(12, 0, launch, interval, dives).without_losses();
+    for dive in &mut mission.dives {
+        (dive.battery_v, dive.vacuum_inhg, dive.surface_degc) = (14.5, 10.3, 17.0);
+    }
+    mission
+}
+
+#[test]
+fn a_fast_leak_is_told_whole_however_few_dives_it_takes() {
+    for (sound, leaking) in [(1, 2), (1, 3), (1, 6), (1, 18), (12, 2), (6, 6)] {
+        let leak = Fault::Leak { inhg_per_dive: 2.7 / f64::from(leaking) };
+        let mission = steady(TimeDelta::hours(18) / leaking.into(), sound + leaking);
+        let (_, trends) = course(&glider(), &mission.with(leak, sound + 1..99)).pop().unwrap();
+        let told: Vec<_> = trends.findings.iter().map(|it| &it.evidence).collect();
+        assert_eq!(told, ["has a falling vacuum: from 10.3 to 7.6 inHg in 18 h"], "{leaking}");
+    }
+    let mut uneven = steady(TimeDelta::hours(9), 3);
+    (uneven.dives[1].vacuum_inhg, uneven.dives[2].vacuum_inhg) = (9.2, 7.6);
+    assert_eq!(flagged(&glider(), &uneven, Trend::Vacuum), Some(3..4));
+}
+
+#[test]
+fn a_stray_first_vacuum_or_two_strays_in_a_row_are_no_leak() {
+    for (inhg, dives) in [(-1.0, 1..2), (2.0, 9..11)] {
+        let mission = steady(TimeDelta::hours(3), 20).with(Fault::VacuumLoss { inhg }, dives);
+        assert_eq!(first_finding(&glider(), &mission), None);
+    }
+}
+
+#[test]
+fn a_battery_that_falls_straight_from_the_launch_is_not_taken_for_a_fresh_one() {
+    for (volts_per_dive, by_dive, date) in [(0.06, 12, "2024-10-10"), (0.03, 20, "2024-10-16")] {
+        let drain = Fault::BatteryDrain { volts_per_dive };
+        let mission = steady(TimeDelta::hours(3), 40).with(drain, 1..41);
+        let dives = flagged(&glider(), &mission, Trend::Battery).unwrap();
+        assert!(dives.start <= by_dive && dives.end == 41, "{dives:?}");
+        let evidence = first_finding(&glider(), &mission).unwrap();
+        assert!(evidence.contains(date), "{evidence}");
+    }
+    for settling_dives in [3.0, 10.0, 25.0] {
+        let mut mission = steady(TimeDelta::hours(3), 24);
+        for dive in &mut mission.dives {
+            dive.battery_v += 0.8 * (-f64::from(dive.number) / settling_dives).exp();
+        }
+        assert_eq!(first_finding(&glider(), &mission), None);
+    }
+}
+
+#[test]
+fn a_fall_that_fills_half_of_a_short_mission_is_not_taken_for_noise() {
+    let drain = Fault::BatteryDrain { volts_per_dive: 0.25 };
+    let mission = steady(TimeDelta::days(10), 14).with(drain, 7..15);
+    let dives = flagged(&Vehicle::stand_in(Platform::Solo2), &mission, Trend::Battery).unwrap();
+    assert!(dives.start <= 12 && dives.end == 15, "{dives:?}");
+}
+
+#[test]
+fn no_fix_on_every_other_dive_is_a_failing_gps() {
+    let mut mission = steady(TimeDelta::hours(3), 30);
+    mission.numbered(10..31).step_by(2).for_each(|dive| dive.fixes_s = [None; 2]);
+    assert_eq!(flagged(&glider(), &mission, Trend::Gps), Some(20..31));
+}
+
 #[test]
 fn what_a_pilot_does_on_purpose_raises_nothing() {
     let changed = |change: &dyn Fn(Mission) -> Mission| {
