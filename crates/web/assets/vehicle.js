@@ -85,5 +85,7 @@ function show(plots) {
   map.show(plots);
 }
 
+// A long mission takes some seconds. The notes of its plots then take the place of this.
+byId("notes").append(element("li", "Reading the archive for the map and the plots…"));
 followData(show);
 document.getElementById("tail")?.scrollTo(0, 1e9);
