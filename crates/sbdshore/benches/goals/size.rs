@@ -20,7 +20,7 @@ const MOST_MB: f64 = 64.0;
 const LARGE_BYTES: u64 = 10 * MISSION_BYTES;
 
 fn glider(serial: u16) -> Glider {
-    Glider::new(serial, PLACE_DEG, serial.into()).with_scans(200)
+    Glider::new(serial, PLACE_DEG, serial.into()).with_scans(200).holding_station()
 }
 
 fn imported(mut mission: Mission<impl Vehicle>, bytes: u64) -> Station {

@@ -46,6 +46,11 @@ impl Glider {
         Self { in_parcels: true, ..self }
     }
 
+    /// Makes it fly to and fro where it is. On its usual course it would pass the pole in 3 years.
+    pub fn holding_station(self) -> Self {
+        Self { waypoint_deg: Some(self.place_deg), ..self }
+    }
+
     /// Makes it take text commands.
     pub fn steered(self) -> Self {
         Self { is_steered: true, ..self }
