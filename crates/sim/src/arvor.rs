@@ -8,8 +8,6 @@ pub type Packet = [u8; 100];
 pub const FIRMWARE: u16 = 0xb8c9;
 pub const DRIFT_PERIOD: TimeDelta = TimeDelta::hours(1);
 const SURFACE_PUMP_TIME_S: i64 = 200;
-/// From the end of the ascent to the session: ten minutes, and the pumping.
-pub const AT_SURFACE: TimeDelta = TimeDelta::seconds(600 + SURFACE_PUMP_TIME_S);
 
 /// A float, from one reset to the next. Its day 0 is the day of the reset.
 #[derive(Debug, Clone, Copy)]
@@ -185,6 +183,8 @@ impl Float {
             draft.put_minute([23, 18], cycle.drift_start());
             draft.put_minute([40, 35], cycle.ascent_start() - TimeDelta::minutes(30));
             draft.put_minute([42, 37], cycle.ascent_start() - TimeDelta::minutes(10));
+            let deepest_dbar = cycle.ascent.iter().map(|it| it.pressure_dbar).fold(0.0, f64::max);
+            draft.put_word([46, 41], deepest_dbar.round() as i64);
             draft.put_minute([56, 51], cycle.ascent_start());
             draft.put_minute([58, 53], cycle.session_start());
         }

@@ -1,6 +1,6 @@
 //! `report`.
 
-use sbdshore_sim::fleet::{Vehicle, buoy, float};
+use sbdshore_sim::fleet::{Vehicle, arvor, buoy, float};
 
 use super::*;
 
@@ -148,4 +148,12 @@ fn commands_are_listed_with_their_state() {
     let echo = frame(12, 1, 1, &[sbdshore_sim::frame::block(0xde, b"R 3;")]);
     station.import(&emails(&[Session::new(imei_of(12), 1, ago(5), echo)]));
     assert_says(&station.ok(&["report"]).out, &["Command from elsewhere: \"R 3"]);
+}
+
+#[test]
+fn an_arvor_has_the_depth_that_it_reports() {
+    let mut float = arvor::Profiler::new(6901, [32.0, -120.0], 1);
+    let station = Station::new(&float.table());
+    station.import(&emails(&float.dive(ago(60))));
+    assert_eq!(json_of(&station, &["report"])["vehicles"][0]["depth_dbar"]["latest"], 1000.0);
 }

@@ -27,7 +27,9 @@ pub(super) fn of_report(report: &wire::Report, facts: &[Fact]) -> Vitals {
     vitals.fixes.push(FixAttempt::new(phase, place, report.is_fix_valid, Some(report.fix_time_s)));
     if ends_dive {
         let pressures = report.values.iter().filter(|named| DEEPEST.contains(&named.name));
-        vitals.depth_dbar = pressures.map(|named| named.value).reduce(f64::max);
+        // A stage that it has skipped reads 0.
+        let reached = pressures.map(|named| named.value).filter(|&dbar| dbar > 0.0);
+        vitals.depth_dbar = reached.reduce(f64::max);
     }
     vitals
 }
