@@ -26,7 +26,7 @@ fn describe(findings: &[Finding]) -> Result<()> {
     match differing {
         0 => say!("{} checked, and all is as the store has it", count(findings.len(), "file")),
         _ => say!(
-            "{differing} of {} not as the store has it; `sbdshore rebuild` writes such a file again, and keeps the old one",
+            "{} checked, and {differing} found to differ from the store; `sbdshore rebuild` writes such a file again, and keeps the old one",
             count(findings.len(), "file")
         ),
     }

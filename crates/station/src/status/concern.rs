@@ -95,7 +95,7 @@ kinds! {
     NotLoaded "not_loaded" Warning "`sbdshore reload` checks it and puts it in force.",
     Unprocessed "unprocessed" Warning "`sbdshore reload` decodes it, whether or not a daemon runs.",
     Diverged "diverged" Warning "`sbdshore rebuild` restores it and keeps the edited copy. `sbdshore note` adds lines that last.",
-    UnknownModem "unknown_modem" Warning "Its mail is kept. `sbdshore status` shows the command that claims it.",
+    UnknownModem "unknown_modem" Warning "Its mail is kept. Claim it with the `sbdshore mission add` command that the status gives for it.",
     Held "held" Warning "If it is genuine, add the sender to `senders` and reload.",
     Unrecognised "unrecognised" Warning "The gateway's wording may have changed. `sbdshore dump-mail` writes it out.",
     Refused "refused" Warning "It stays where it was. If it holds SBD mail, save that in smaller parts and `sbdshore import` them.",

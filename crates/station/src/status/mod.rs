@@ -240,6 +240,9 @@ fn stale(row: &FileRow, config: &Config) -> Option<StaleFile> {
         (Some(vehicle), _) if vehicle.fingerprint() != row.fingerprint => settings,
         (_, Some(Stale::Settings)) => settings,
         (_, Some(Stale::Order)) => "some mail came out of order",
+        (_, Some(Stale::Routing)) if matches!(row.key, FileKey::Unassigned(_)) => {
+            "a mission has claimed its mail, and its old lines are not needed"
+        }
         (_, Some(Stale::Routing)) => "some mail now belongs in another file",
         (_, None) => return None,
     };

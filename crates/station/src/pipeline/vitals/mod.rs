@@ -62,11 +62,6 @@ impl DiveVitals {
         self.vitals.fixes.iter().filter_map(FixAttempt::position)
     }
 
-    /// Where it left the surface.
-    pub fn start_fix(&self) -> Option<Position> {
-        self.fixes_of(FixPhase::Start).next_back()
-    }
-
     /// Where it came up.
     pub fn end_fix(&self) -> Option<Position> {
         self.fixes_of(FixPhase::End).next()
