@@ -51,7 +51,10 @@ impl Connection {
     }
 
     async fn converse(&self, stream: TcpStream) {
-        let _ = stream.set_nodelay(true);
+        // DirectIP's answer is a single write, which is never held back.
+        if self.access.listener.route != Route::DirectIp {
+            let _ = stream.set_nodelay(true);
+        }
         // Until it speaks it is given no buffers. A monitor's probe ends here, and is no refusal.
         let Ok(1..) = stream.peek(&mut [0]).await else { return };
         self.place.reach(Stage::Talking);

@@ -13,7 +13,8 @@ use crate::{Spread, row, seconds};
 
 const TIMED_MESSAGES: i64 = 300;
 const SENDERS: usize = 64;
-const MESSAGES_IN_A_RUN: i64 = 3200;
+/// The second is the most that the gateway queues for one destination.
+const BURSTS: [i64; 2] = [3200, 10_000];
 const RUNS: usize = 5;
 
 /// A thread for each sender appends to one file, syncs it, and confirms.
@@ -99,14 +100,18 @@ pub(crate) fn latency() {
 }
 
 pub(crate) fn senders() {
+    BURSTS.into_iter().for_each(burst);
+}
+
+fn burst(count: i64) {
     let run = |_| {
-        compare(MESSAGES_IN_A_RUN, |servers, messages| {
+        compare(count, |servers, messages| {
             servers.map(|server| messages_a_second(server, messages))
         })
     };
     let [ours, bare] = spreads(&(0..RUNS).map(run).collect::<Vec<_>>());
     row(
-        "DirectIP from 64 senders at once",
+        &format!("{count} DirectIP messages from 64 senders at once"),
         "more messages a second than the bare server",
         &format!("{ours} a second; the bare server {bare}"),
         ours.median() > bare.median(),

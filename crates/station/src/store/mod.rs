@@ -1,7 +1,7 @@
 //! The SQLite store: every email, what became of it, and what each archive file must hold.
 //!
 //! It runs in WAL mode with `synchronous=FULL`, so a commit is durable and readers never block
-//! the writer.
+//! the writer. Only [`Store::write_unsynced`] commits without a sync.
 
 mod alerts;
 mod commands;
@@ -22,10 +22,12 @@ mod requests;
 mod sessions;
 mod sources;
 mod sql;
+mod transactions;
 mod trends;
 mod unnumbered;
 mod vitals;
 
+use std::cell::Cell;
 use std::path::Path;
 use std::time::Duration;
 
@@ -47,6 +49,7 @@ pub(crate) use reports::{ALERT_STATE, OddMailRow, Oddity};
 pub(crate) use requests::{Note, Stage};
 pub(crate) use sessions::{Outcome, SessionRow};
 pub(crate) use sources::SourceRow;
+use transactions::Durability;
 
 use crate::error::{At, Result};
 use crate::os::disk::{Disk, RealDisk, folder_of};
@@ -55,6 +58,7 @@ use crate::os::lock::Lock;
 #[derive(Debug)]
 pub(crate) struct Store {
     connection: Connection,
+    durability: Cell<Durability>,
     folds_log_on_close: bool,
     /// Keeps writers away from a store that is read without SQLite's own locks.
     _no_writer: Option<Lock>,
@@ -72,50 +76,7 @@ impl Drop for Store {
     }
 }
 
-/// Rolls back the transaction that is still open when it is dropped.
-struct Rollback<'a>(&'a Connection);
-
-impl Drop for Rollback<'_> {
-    fn drop(&mut self) {
-        if !self.0.is_autocommit() {
-            let _ = self.0.execute_batch("ROLLBACK");
-        }
-    }
-}
-
 impl Store {
-    /// Runs `work` in one durable transaction, which an error rolls back.
-    pub(crate) fn write<T>(&self, work: impl FnOnce() -> Result<T>) -> Result<T> {
-        self.transaction("BEGIN IMMEDIATE", work)
-    }
-
-    /// Like [`Self::write`], but a power cut may undo it until the next write or [`Self::sync`].
-    pub(crate) fn write_unsynced<T>(&self, work: impl FnOnce() -> Result<T>) -> Result<T> {
-        self.connection.execute_batch("PRAGMA synchronous = NORMAL")?;
-        let outcome = self.write(work);
-        self.connection.execute_batch("PRAGMA synchronous = FULL")?;
-        outcome
-    }
-
-    /// Makes every commit so far durable. SQLite syncs its log only at a commit that changes a page.
-    pub(crate) fn sync(&self) -> Result<()> {
-        self.set_setting("synced", "")
-    }
-
-    /// Runs `work` on one unchanging view of the store.
-    pub(crate) fn snapshot<T>(&self, work: impl FnOnce() -> Result<T>) -> Result<T> {
-        self.transaction("BEGIN DEFERRED", work)
-    }
-
-    /// rusqlite's own transactions compile their BEGIN and COMMIT each time.
-    fn transaction<T>(&self, begin: &str, work: impl FnOnce() -> Result<T>) -> Result<T> {
-        self.execute(begin, [])?;
-        let _unless_committed = Rollback(&self.connection);
-        let value = work()?;
-        self.execute("COMMIT", [])?;
-        Ok(value)
-    }
-
     /// Changes whenever another connection has committed.
     pub(crate) fn data_version(&self) -> Result<i64> {
         self.one("PRAGMA data_version", [])

@@ -3,13 +3,14 @@
 //! Only the holder of the writer's lock migrates, so the schema never changes under a running
 //! daemon of an earlier release.
 
+use std::cell::Cell;
 use std::path::Path;
 use std::time::Duration;
 
 use rusqlite::config::DbConfig;
 use rusqlite::{Connection, OpenFlags};
 
-use super::Store;
+use super::{Durability, Store};
 use crate::error::{At, Error, Result};
 use crate::os::disk::hand_over;
 use crate::os::lock::Lock;
@@ -59,6 +60,7 @@ impl Store {
     pub(crate) fn in_memory() -> Result<Self> {
         let store = Self {
             connection: Connection::open_in_memory()?,
+            durability: Cell::default(),
             folds_log_on_close: false,
             _no_writer: None,
         };
@@ -128,15 +130,12 @@ impl Schema {
         let mut store = self.connect(data_dir, flags)?;
         let path = data_dir.join(FILE_NAME);
         hand_over(&path);
-        // A real email overflows the usual 4 kB page. Larger pages, with the log folded every 4 MB
-        // while the server is still sending, take a fifth off a drain.
+        // A real email overflows the usual 4 kB page. Larger pages take a fifth off a drain.
         let pragmas = "PRAGMA page_size = 16384; PRAGMA journal_mode = WAL;
-            PRAGMA synchronous = FULL; PRAGMA cache_size = -8192;
-            PRAGMA wal_autocheckpoint = 250; PRAGMA journal_size_limit = 67108864;";
-        store
-            .connection
-            .execute_batch(pragmas)
-            .map_err(|cause| Error::OpenStore { path, cause })?;
+            PRAGMA cache_size = -8192; PRAGMA journal_size_limit = 67108864;";
+        let pragmas = [pragmas, Durability::AtCommit.pragmas()].concat();
+        let applied = store.connection.execute_batch(&pragmas);
+        applied.map_err(|cause| Error::OpenStore { path, cause })?;
         store.folds_log_on_close = true;
         Ok(store)
     }
@@ -164,7 +163,12 @@ impl Schema {
             .set_db_config(DbConfig::SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, true)
             .map_err(failed)?;
         keep_statements_prepared(&connection).map_err(failed)?;
-        let store = Store { connection, folds_log_on_close: false, _no_writer: no_writer };
+        let store = Store {
+            connection,
+            durability: Cell::default(),
+            folds_log_on_close: false,
+            _no_writer: no_writer,
+        };
         let found = store.version().map_err(failed)?;
         if found > self.version() {
             return Err(Error::NewerStore { path, found, known: self.version() });

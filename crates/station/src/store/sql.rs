@@ -7,16 +7,18 @@ use sbdshore_gateway::Route;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use super::Store;
+use super::{Durability, Store};
 use crate::error::Result;
 
 impl Store {
     pub(super) fn execute(&self, sql: &str, params: impl Params) -> Result<usize> {
+        self.choose(Durability::AtCommit)?;
         Ok(self.connection.prepare_cached(sql)?.execute(params)?)
     }
 
     /// Returns the new row's ID.
     pub(super) fn insert(&self, sql: &str, params: impl Params) -> Result<i64> {
+        self.choose(Durability::AtCommit)?;
         Ok(self.connection.prepare_cached(sql)?.insert(params)?)
     }
 
