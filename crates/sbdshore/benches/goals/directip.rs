@@ -15,13 +15,14 @@ const TIMED_MESSAGES: i64 = 300;
 const SENDERS: usize = 64;
 /// The second is the most that the gateway queues for one destination.
 const BURSTS: [i64; 2] = [3200, 10_000];
-const RUNS: usize = 5;
+const RUNS: usize = 9;
 
-/// A thread for each sender appends to one file, syncs it, and confirms.
-fn bare_server(path: &Path) -> SocketAddr {
+/// Each thread takes a message, appends it to the one file, syncs that, and confirms. The kernel
+/// merges the syncs of several threads.
+fn bare_server(path: &Path, threads: usize) -> SocketAddr {
     let listener = TcpListener::bind("127.0.0.1:0").unwrap();
     let file = File::options().create(true).append(true).open(path).unwrap();
-    for _ in 0..SENDERS {
+    for _ in 0..threads {
         let (listener, file) = (listener.try_clone().unwrap(), file.try_clone().unwrap());
         std::thread::spawn(move || listener.incoming().flatten().for_each(|it| take(it, &file)));
     }
@@ -69,25 +70,31 @@ fn messages_a_second(address: SocketAddr, messages: &[Vec<u8>]) -> f64 {
     messages.len() as f64 / took
 }
 
-/// Gives `measure` the addresses of a new station and of a bare server on the same disk.
-fn compare<T>(count: i64, measure: impl FnOnce([SocketAddr; 2], &[Vec<u8>]) -> T) -> T {
+/// Gives `measure` the addresses of a new station, and of two bare servers on the same disk: one
+/// with a thread for each sender, and one with a single thread.
+fn compare<T>(count: i64, measure: impl FnOnce([SocketAddr; 3], &[Vec<u8>]) -> T) -> T {
     let messages: Vec<_> = glider_dives(count).iter().map(|it| it.directip(0)).collect();
     let station = Station::new(&glider_table());
     let ports = Ports::add_to(&station);
     let daemon = start_listening(&station);
-    let measured = measure([ports.directip, bare_server(&station.path("bare"))], &messages);
+    let threaded = bare_server(&station.path("threaded"), SENDERS);
+    let single = bare_server(&station.path("single"), 1);
+    let measured = measure([ports.directip, threaded, single], &messages);
     assert_eq!(lines(&station.glider_file(), "SBD").len(), messages.len());
     daemon.stop();
     measured
 }
 
-fn spreads(pairs: &[[f64; 2]]) -> [Spread; 2] {
-    [0, 1].map(|which| pairs.iter().map(|pair| pair[which]).collect())
+fn spreads<const SERVERS: usize>(runs: &[[f64; SERVERS]]) -> [Spread; SERVERS] {
+    std::array::from_fn(|server| runs.iter().map(|run| run[server]).collect())
 }
 
 pub(crate) fn latency() {
-    let delays: Vec<_> = compare(TIMED_MESSAGES, |servers, messages| {
-        messages.iter().map(|message| servers.map(|server| delay_ms(server, message))).collect()
+    let delays: Vec<_> = compare(TIMED_MESSAGES, |[ours, bare, _], messages| {
+        messages
+            .iter()
+            .map(|message| [ours, bare].map(|server| delay_ms(server, message)))
+            .collect()
     });
     let [ours, bare] = spreads(&delays);
     let ratio = ours.median() / bare.median();
@@ -109,11 +116,11 @@ fn burst(count: i64) {
             servers.map(|server| messages_a_second(server, messages))
         })
     };
-    let [ours, bare] = spreads(&(0..RUNS).map(run).collect::<Vec<_>>());
+    let [ours, bare, single] = spreads(&(0..RUNS).map(run).collect::<Vec<_>>());
     row(
         &format!("{count} DirectIP messages from 64 senders at once"),
         "more messages a second than the bare server",
-        &format!("{ours} a second; the bare server {bare}"),
+        &format!("{ours} a second; the bare server {bare}, or {single} with one thread"),
         ours.median() > bare.median(),
     );
 }

@@ -170,7 +170,9 @@ impl WriterLoop {
     }
 
     fn is_at_rest(&self) -> bool {
-        !self.pending.work && self.sources.are_at_rest()
+        // A listener is never drained, so only the queue shows that the gateway has a backlog.
+        let has_queue = !self.channels.inbox.is_empty();
+        !self.pending.work && !has_queue && self.sources.are_at_rest()
     }
 
     fn start_sources(&mut self) -> Result<()> {
