@@ -25,9 +25,11 @@ fn each_trouble_is_raised_and_ends_with_a_sound_cycle() {
             trouble(&mut troubled);
             sender.send_cycle(&float, &cycle(&float, 1));
             sender.send_cycle(&float, &troubled);
-            // The zeros of a second session end nothing.
+            // The zeros of a second session end nothing, and nor does an Arvor's battery at rest.
             let surfaced = troubled.surfaced + TimeDelta::minutes(20);
-            sender.send_cycle(&float, &Cycle { is_later_session: true, surfaced, ..troubled });
+            let battery_v = if float.is_deep { troubled.battery_v } else { 10.7 };
+            let later = Cycle { is_later_session: true, surfaced, battery_v, ..troubled };
+            sender.send_cycle(&float, &later);
             sender.deliver(&station);
             let raised = concerns(&station);
             assert!(raised.len() == 1 && raised[0].starts_with(expected), "{model}: {raised:?}");

@@ -131,7 +131,11 @@ fn decode_packet(packet: &[u8], settings: &Settings, decoded: &mut Decoded) -> R
         Reading::Own(Packet::Unknown(number)) => format!("packet type {number} is not known"),
         Reading::Own(Packet::Report(report)) => {
             let line = engineering::report(&report);
-            let facts = facts::of_report(&line);
+            let mut facts = facts::of_report(&line);
+            // A later session gives the voltage at rest, which would hide that under the pump's load.
+            if report.is_later_session == Some(true) && !report.is_end_of_life {
+                facts.retain(|fact| !matches!(fact, Fact::BatteryV(_)));
+            }
             decoded.vitals.push(vitals::of_report(&report, &facts));
             decoded.facts.extend(facts);
             decoded.records.push(ArvorRecord::ArvorReport(line).into());
