@@ -1,4 +1,4 @@
-//! Measures the program against its goals, and prints the table of `docs/performance.md`.
+//! Measures the figures of `docs/performance.md`, and prints each beside its goal.
 //!
 //! `cargo bench --bench goals` takes about half an hour; `-- drain rebuild` picks rows. It needs
 //! Linux, Dovecot, Python, and `SBDSHORE_SAMPLES` for the real mail and the real ADCP file.

@@ -60,7 +60,8 @@ fn exit_code(success: bool) -> ExitCode {
     if success { ExitCode::SUCCESS } else { ExitCode::FAILURE }
 }
 
-fn describe(tally: &Tally) -> String {
+/// `noun` names one of the things that came, such as an email.
+fn describe(tally: &Tally, noun: &str) -> String {
     let odd = [
         (tally.damaged, "of them damaged"),
         (tally.repeats, "seen before"),
@@ -73,7 +74,7 @@ fn describe(tally: &Tally) -> String {
         .filter(|(number, _)| *number > 0)
         .map(|(number, what)| format!(", {number} {what}"))
         .collect();
-    format!("{}: {}{odd}", count(tally.emails, "email"), count(tally.sessions, "new session"))
+    format!("{}: {}{odd}", count(tally.emails, noun), count(tally.sessions, "new session"))
 }
 
 #[derive(Debug, Clone, Copy, clap::Args)]

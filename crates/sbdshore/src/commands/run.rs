@@ -36,7 +36,7 @@ fn run_once(shared: &Arc<Shared>) -> Result<()> {
     } else {
         Ok(())
     };
-    say!("{}", describe(&drained?));
+    say!("{}", describe(&drained?, "email"));
     published
 }
 

@@ -60,8 +60,12 @@ pub(crate) fn run(config: &Config, args: &Args) -> Result<()> {
     let mut client = Client::open(config)?;
 
     let mut order = Vec::with_capacity(found.items.len());
+    let mut noun = "email";
     for item in progress("reading", found.items.len())?.wrap_iter(found.items.iter()) {
         let email = item.read(time)?;
+        if matches!(email.kind, ReceiptKind::Download | ReceiptKind::Direct { .. }) {
+            noun = "message";
+        }
         // In one second, a session's email goes before any other copy, which is then its repeat.
         let is_copy = email.kind != ReceiptKind::Email;
         order.push((
@@ -85,10 +89,11 @@ pub(crate) fn run(config: &Config, args: &Args) -> Result<()> {
     }
     drop(bar);
     client.finish_import()?;
+    let summary = describe(&tally, noun);
     match found.passed_over {
         files if args.json => say!("{:#}", as_json(&tally, files)?),
-        0 => say!("{}", describe(&tally)),
-        files => say!("{}; {} passed over as not mail", describe(&tally), count(files, "file")),
+        0 => say!("{summary}"),
+        files => say!("{summary}; {} passed over as not mail", count(files, "file")),
     }
     name_unassigned(config)
 }
