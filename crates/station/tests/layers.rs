@@ -61,7 +61,9 @@ fn faults(path: &str, source: &str) -> Vec<String> {
             faults.push(format!("{path} names {word}"));
         }
     }
-    if module == "pipeline" && ["std::fs", "crate::os"].iter().any(|io| code.contains(io)) {
+    // A file of tests is no part of the program, and may read samples.
+    let must_be_pure = module == "pipeline" && !path.ends_with("/tests");
+    if must_be_pure && ["std::fs", "crate::os"].iter().any(|io| code.contains(io)) {
         faults.push(format!("{path} does I/O"));
     }
     faults
@@ -99,6 +101,7 @@ fn each_way_of_importing_upwards_is_found() {
         ("store/mod", "use super::status;"),
         ("format", "use super::os;"),
         ("pipeline/health", "use crate::os::now;"),
+        ("pipeline/trends/mod", "std::fs::read(path)"),
         ("writer/batch", "use rusqlite::Row;"),
         ("stray", ""),
     ] {
