@@ -79,7 +79,7 @@ fn a_netcdf_file_names_the_float_and_says_what_is_uncalibrated() {
 }
 
 #[test]
-fn a_float_in_trouble_raises_concerns_until_a_sound_dive() {
+fn a_float_in_trouble_raises_concerns_and_a_sound_dive_leaves_only_the_reminder() {
     let station =
         Station::new(&("[alerts]\nmin_battery_v = 12\n".to_owned() + &mission("bgc-solo")));
     receive(
@@ -93,7 +93,9 @@ fn a_float_in_trouble_raises_concerns_until_a_sound_dive() {
     receive(&station, 20, &bgc_solo::dive(SERIAL, 2, &[bgc_solo::fix(3, hour(20), [30.0, -64.0])]));
     assert!(concerns(&station).concat().contains("abort"));
     receive(&station, 30, &usual_dive(3));
-    assert_eq!(concerns(&station), [""; 0]);
+    let remaining = concerns(&station);
+    assert_eq!(remaining.len(), 1, "{remaining:?}");
+    assert!(remaining[0].starts_with("recent_exception: "), "{remaining:?}");
 }
 
 #[test]
