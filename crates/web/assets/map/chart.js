@@ -44,6 +44,8 @@ export class Chart {
       // One finger must still scroll the page on a phone.
       dragging: !L.Browser.mobile,
       zoomSnap: 0.25,
+      // Leaflet drops a new view that is set while it animates a zoom.
+      zoomAnimation: false,
       maxZoom: 14,
       trackResize: false,
     });

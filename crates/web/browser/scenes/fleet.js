@@ -69,6 +69,25 @@ await page.waitForFunction(() => {
 await mapLabel("0031").click();
 await page.waitForURL(`${url}/vehicle/m/31`);
 
+// "Fit" undoes a zoom, however soon it follows.
 await page.goto(url);
+const [fitted, refitted] = await mapLabel("0031").evaluate(async (label) => {
+  const place = () => label.parentElement?.style.transform;
+  const frame = () => new Promise(requestAnimationFrame);
+  /** @param {string} selector */
+  const press = (selector) =>
+    document.querySelector(selector)?.dispatchEvent(new MouseEvent("click"));
+  await frame();
+  press(".map-buttons button");
+  const first = place();
+  press(".leaflet-control-zoom-in");
+  press(".map-buttons button");
+  await frame();
+  await frame();
+  return [first, place()];
+});
+assert.match(fitted ?? "", /translate/);
+assert.equal(refitted, fitted);
+
 await page.click("#station a:has-text('has aborted')");
 await page.waitForURL(`${url}/vehicle/m/13`);
