@@ -65,10 +65,7 @@ pub(crate) async fn serve(
         format!("attachment; filename=\"{:04}{suffix}.{extension}\"", archive.serial());
     let file = match download.exporter {
         None => blocking(move || Ok(File::open(&archive.path)?)).await?,
-        Some(exporter) => {
-            let turn = site.exporting.clone().lock_owned().await;
-            blocking(move || export(&archive, exporter, table).inspect(|_| drop(turn))).await?
-        }
+        Some(exporter) => site.exporter.run(move |()| export(&archive, exporter, table)).await?,
     };
     let length = file.metadata()?.len();
     let headers = [

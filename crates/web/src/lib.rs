@@ -20,5 +20,6 @@ mod routes;
 mod server;
 mod site;
 mod snapshot;
+mod worker;
 
 pub use server::serve;

@@ -3,26 +3,19 @@
 //! It has one archive open at a time, so memory does not grow with the number of open pages. That
 //! archive stays open for a while, so a step to the next dive does not index it again.
 
-use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
+use std::io;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
-use std::time::Duration;
-use std::{io, thread};
 
 use axum::body::Bytes;
 use sbdshore_observations::Dives;
-use tokio::sync::oneshot;
 
 use crate::archive::Archive;
 use crate::cache::{Cache, Entry, Key, Product};
 use crate::error::Failure;
-
-const CLOSE_AFTER: Duration = Duration::from_secs(60);
-
-type Job = Box<dyn FnOnce(&mut OpenArchive) + Send>;
+use crate::worker::Worker;
 
 pub(crate) struct Reader {
-    jobs: Sender<Job>,
+    worker: Worker<OpenArchive>,
     cache: Arc<Mutex<Cache>>,
 }
 
@@ -44,9 +37,7 @@ impl OpenArchive {
 
 impl Reader {
     pub(crate) fn start() -> io::Result<Self> {
-        let (jobs, queue) = mpsc::channel();
-        thread::Builder::new().name("web-reader".to_owned()).spawn(move || serve(&queue))?;
-        Ok(Self { jobs, cache: Arc::default() })
+        Ok(Self { worker: Worker::start("web-reader")?, cache: Arc::default() })
     }
 
     pub(crate) async fn read<T: Send + 'static>(
@@ -55,7 +46,7 @@ impl Reader {
         work: impl FnOnce(&mut Dives) -> Result<T, Failure> + Send + 'static,
     ) -> Result<T, Failure> {
         let archive = archive.clone();
-        self.run(move |open| work(open.dives(&archive, &archive.version())?)).await
+        self.worker.run(move |open| work(open.dives(&archive, &archive.version())?)).await
     }
 
     /// What `make` gives for the archive as it is now. That is made once for each version.
@@ -70,7 +61,7 @@ impl Reader {
             return Ok(bytes);
         }
         let (archive, cache) = (archive.clone(), self.cache.clone());
-        self.run(move |open| {
+        let look_up_or_make = move |open: &mut OpenArchive| {
             let version = archive.version();
             // Another page may have asked for the same just before.
             if let Some(bytes) = kept(&cache, &key, &version) {
@@ -79,43 +70,14 @@ impl Reader {
             let bytes = Bytes::from(make(open.dives(&archive, &version)?)?.into_boxed_slice());
             lock(&cache).put(key, Entry { version, bytes: bytes.clone() });
             Ok(bytes)
-        })
-        .await
+        };
+        self.worker.run(look_up_or_make).await
     }
 
     /// What was last made of the archive, however it has changed since.
     pub(crate) fn last_made(&self, archive: &Archive, product: Product) -> Option<Bytes> {
         let key = Key { archive: archive.path.clone(), product };
         lock(&self.cache).get(&key).map(|entry| entry.bytes)
-    }
-
-    async fn run<T: Send + 'static>(
-        &self,
-        work: impl FnOnce(&mut OpenArchive) -> Result<T, Failure> + Send + 'static,
-    ) -> Result<T, Failure> {
-        let (reply, answer) = oneshot::channel();
-        let job = move |open: &mut OpenArchive| {
-            // Work that nobody waits for any more would let the queue grow without end.
-            if !reply.is_closed() {
-                let _ = reply.send(work(open));
-            }
-        };
-        self.jobs.send(Box::new(job)).or(Err(Failure::Fault))?;
-        answer.await.unwrap_or(Err(Failure::Fault))
-    }
-}
-
-fn serve(queue: &Receiver<Job>) {
-    let mut open = OpenArchive::default();
-    loop {
-        let keeps_archive = match queue.recv_timeout(CLOSE_AFTER) {
-            Ok(job) => catch_unwind(AssertUnwindSafe(|| job(&mut open))).is_ok(),
-            Err(RecvTimeoutError::Timeout) => false,
-            Err(RecvTimeoutError::Disconnected) => return,
-        };
-        if !keeps_archive {
-            open = OpenArchive::default();
-        }
     }
 }
 

@@ -11,14 +11,13 @@ use tokio::runtime::{Builder, Runtime};
 use tokio::time::sleep;
 
 use crate::listener::Bounded;
-use crate::reader::Reader;
 use crate::routes;
 use crate::site::Site;
 
 /// How soon a reload is followed, and a taken address tried again.
 const LOOK_EVERY: Duration = Duration::from_secs(1);
-/// One each for the status, a download, and the small reads between.
-const WORKERS: usize = 3;
+/// For small reads. The costly ones have threads of their own.
+const WORKERS: usize = 2;
 
 /// Serves the page for as long as the process lives, whenever the configuration has `[web]`.
 /// Returns the address if it listens already.
@@ -31,11 +30,11 @@ pub fn serve(shared: Arc<Shared>) -> io::Result<Option<SocketAddr>> {
         if cfg!(target_os = "linux") {
             let _ = rustix::process::nice(10);
         }
-        let reader = match Reader::start() {
-            Ok(reader) => reader,
+        let site = match Site::start(shared.clone()) {
+            Ok(site) => Arc::new(site),
             Err(error) => return tracing::error!("the fleet page cannot start: {error}"),
         };
-        let (site, mut complaint) = (Arc::new(Site::new(shared.clone(), reader)), None);
+        let mut complaint = None;
         loop {
             let wanted = shared.config().web;
             let outcome = wanted.map(|address| {

@@ -8,7 +8,7 @@ use sbdshore_station::config::Config;
 use tokio::sync::Mutex;
 
 use crate::error::Failure;
-use crate::site::blocking;
+use crate::worker::Worker;
 
 const KEPT_AT_LEAST: Duration = Duration::from_millis(500);
 /// Reading a large fleet again and again takes at most one part in this many of the time.
@@ -35,6 +35,7 @@ where
 
     pub(crate) async fn get(
         &self,
+        worker: &Worker<()>,
         config: Arc<Config>,
         question: Question,
         read: impl FnOnce(&Inspector) -> Result<Value, sbdshore_station::Error> + Send + 'static,
@@ -48,13 +49,13 @@ where
         if let Some(old) = kept.as_ref().filter(is_fresh) {
             return Ok(old.value.clone());
         }
-        blocking(move || {
+        let read_and_keep = move |(): &mut ()| {
             let began = Instant::now();
             let value = Arc::new(read(&Inspector::open_or_empty(&config)?)?);
             let until = began + KEPT_AT_LEAST.max(began.elapsed() * SHARE_OF_TIME);
             *kept = Some(Kept { question, value: value.clone(), config, until });
             Ok(value)
-        })
-        .await
+        };
+        worker.run(read_and_keep).await
     }
 }
