@@ -97,10 +97,8 @@ fn a_store_that_fails_is_told_to_each_sender_also_while_mail_waits() {
     let ports = Ports::add_to(&station);
     let daemon = start_listening(&station);
     let dives = glider_dives(2);
-    let store = rusqlite::Connection::open(station.path("data/store.sqlite")).unwrap();
-    store.busy_timeout(Duration::from_secs(60)).unwrap();
     let fail = "CREATE TRIGGER fail BEFORE INSERT ON mail BEGIN SELECT raise(FAIL, 'no room'); END";
-    store.execute_batch(fail).unwrap();
+    change_store(&station, fail);
     for mail in [Vec::new(), vec![dives[1].email()]] {
         mailbox.deliver(mail);
         for _ in 0..2 {
@@ -108,7 +106,7 @@ fn a_store_that_fails_is_told_to_each_sender_also_while_mail_waits() {
             assert_eq!(post(ports.cloudloop, &dives[0].lingo(0)), 503);
         }
     }
-    store.execute_batch("DROP TRIGGER fail").unwrap();
+    change_store(&station, "DROP TRIGGER fail");
     wait_until("a retry is taken", || post(ports.cloudloop, &dives[0].lingo(0)) == 200);
     station.wait_for_sessions(FILE, 2);
     daemon.stop();

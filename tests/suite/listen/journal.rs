@@ -4,13 +4,6 @@ use std::fs;
 
 use super::*;
 
-const STORE: &str = "data/store.sqlite";
-const JOURNAL: &str = "data/journal";
-
-fn change_store(station: &Station, sql: &str) {
-    rusqlite::Connection::open(station.path(STORE)).unwrap().execute_batch(sql).unwrap();
-}
-
 struct AfterPowerCut {
     station: Station,
     /// The glider's file, when the store was last durable and at the cut.

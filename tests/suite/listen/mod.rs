@@ -1,5 +1,6 @@
 //! Messages by DirectIP and webhook.
 
+mod bursts;
 mod copies;
 mod failures;
 mod formats;
@@ -15,6 +16,14 @@ use sbdshore_tests::*;
 use serde_json::Value;
 
 const FILE: &str = "archive/m/0012.txt";
+const STORE: &str = "data/store.sqlite";
+const JOURNAL: &str = "data/journal";
+
+fn change_store(station: &Station, sql: &str) {
+    let store = rusqlite::Connection::open(station.path(STORE)).unwrap();
+    store.busy_timeout(std::time::Duration::from_secs(60)).unwrap();
+    store.execute_batch(sql).unwrap();
+}
 
 /// Glider 12's station, with `more` in its file and a listener of each kind.
 fn listening(more: &str) -> (Station, Ports, Daemon) {

@@ -1,47 +1,49 @@
-//! When the journal is written and emptied. It is synced on a thread of its own, so that the writer
-//! decodes meanwhile.
+//! When the journal is written and emptied.
 
-use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use sbdshore_gateway::Delivery;
 
+use super::burst::Burst;
+use super::inbox::Inbox;
+use super::journal_thread::JournalThread;
 use crate::error::Result;
 use crate::store::Tally;
 use crate::writer::Writer;
-use crate::writer::journal::{Entry, Journal};
 
 const EMPTY_AFTER: Duration = Duration::from_secs(1);
 
-struct Request {
-    entries: Vec<Entry>,
-    /// Dropped unless they become durable.
-    synced: flume::Sender<()>,
-}
-
 #[derive(Default)]
 pub(super) struct JournalSchedule {
-    /// The thread starts with the first message to a listener.
-    requests: Option<flume::Sender<Request>>,
+    /// It starts with the first message to a listener.
+    thread: Option<JournalThread>,
     filled_since: Option<Instant>,
+    /// The journal has the only copy of messages that have been confirmed.
+    is_ahead_of_store: bool,
 }
 
 impl JournalSchedule {
     /// Returns once the deliveries are durable: a listener's in the journal, and mail in the store.
+    /// A [`Burst`] adds to them. After an error, the caller must give those with no reply again.
     pub(super) fn ingest(
         &mut self,
         writer: &mut Writer,
-        deliveries: &[Delivery],
+        inbox: &mut Inbox,
+        deliveries: &mut Vec<Delivery>,
         tally: &mut Tally,
     ) -> Result<()> {
-        let Some(entries) = Entry::all_of(deliveries) else {
-            return writer.ingest(deliveries, tally);
-        };
-        let requests = self.requests.get_or_insert_with(|| start(writer.config().data_dir.clone()));
-        let (synced, outcome) = flume::bounded(1);
-        let _ = requests.send(Request { entries, synced });
+        if deliveries.iter().any(|delivery| delivery.reply.is_none()) {
+            writer.ingest(deliveries, tally)?;
+            self.is_ahead_of_store = false;
+            return Ok(());
+        }
+        let start = || JournalThread::start(writer.config().data_dir.clone());
+        let thread = self.thread.get_or_insert_with(start);
         self.filled_since.get_or_insert_with(Instant::now);
-        writer.ingest_journaled(deliveries, tally, || outcome.recv().is_ok())
+        let stored = writer.ingest_journaled(&mut Burst::begin(thread, inbox, deliveries), tally);
+        let has_confirmed = deliveries.iter().any(|delivery| delivery.reply.is_none());
+        self.is_ahead_of_store = stored.is_err() && has_confirmed;
+        stored
     }
 
     pub(super) fn empty_if_due(&mut self, writer: &Writer) -> Result<()> {
@@ -50,34 +52,10 @@ impl JournalSchedule {
     }
 
     pub(super) fn empty(&mut self, writer: &Writer) -> Result<()> {
-        if self.filled_since.is_some() {
+        if self.filled_since.is_some() && !self.is_ahead_of_store {
             writer.empty_journal()?;
             self.filled_since = None;
         }
         Ok(())
     }
-}
-
-fn start(data_dir: PathBuf) -> flume::Sender<Request> {
-    let (requests, queue) = flume::unbounded::<Request>();
-    std::thread::spawn(move || {
-        let mut open = None;
-        for Request { entries, synced } in queue {
-            match append(open.take(), &data_dir, &entries) {
-                Ok(journal) => {
-                    open = Some(journal);
-                    let _ = synced.send(());
-                }
-                // The writer syncs the store instead, and tells of it if that fails too.
-                Err(error) => tracing::debug!("{error}"),
-            }
-        }
-    });
-    requests
-}
-
-fn append(open: Option<Journal>, data_dir: &Path, entries: &[Entry]) -> Result<Journal> {
-    let mut journal = open.map_or_else(|| Journal::open(data_dir), Ok)?;
-    journal.append(entries)?;
-    Ok(journal)
 }

@@ -4,10 +4,13 @@
 //! behind a short queue: when it is slow or the disk is full, mail stays on the server.
 
 mod alert_loop;
+mod burst;
 mod command_schedule;
 mod fault_log;
 mod hook_schedule;
+mod inbox;
 mod journal_schedule;
+mod journal_thread;
 mod listeners;
 mod reloads;
 mod shared;
@@ -72,8 +75,12 @@ pub async fn run(shared: Arc<Shared>, mode: Mode, stop: impl Future<Output = ()>
     tokio::spawn(systemd::feed_watchdog(shared.clone()));
     let (inputs, inbox) = flume::bounded(QUEUE_EVENTS);
     let (outbox, outputs) = flume::unbounded();
-    let channels =
-        writer_loop::Channels { inbox, inputs: inputs.clone(), outbox, shared: shared.clone() };
+    let channels = writer_loop::Channels {
+        inbox: inbox::Inbox::new(inbox),
+        inputs: inputs.clone(),
+        outbox,
+        shared: shared.clone(),
+    };
     std::thread::spawn(move || {
         let outbox = channels.outbox.clone();
         let _ = outbox.send(Output::Ended(writer_loop::run(mode, channels)));

@@ -3,11 +3,12 @@
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use sbdshore_gateway::{Delivery, Reply, SourceEvent};
+use sbdshore_gateway::{Delivery, Reply};
 
 use super::command_schedule::CommandSchedule;
 use super::fault_log::FaultLog;
 use super::hook_schedule::HookSchedule;
+use super::inbox::Inbox;
 use super::journal_schedule::JournalSchedule;
 use super::reloads::Reloads;
 use super::source_states::SourceStates;
@@ -18,18 +19,16 @@ use crate::error::{Error, Result};
 use crate::os::now;
 use crate::status::{FAULTS, Faults};
 use crate::store::{Stage, Tally};
-use crate::writer::{BATCH_SESSIONS, Step, Writer};
+use crate::writer::{Step, Writer};
 
 /// How often the store is asked whether a command has added to it.
 const TICK: Duration = Duration::from_millis(400);
 /// Delayed mail comes in bursts, and each of its pieces is overdue on arrival.
 const QUIET_BEFORE_SETTLING: Duration = Duration::from_secs(5);
-const BATCH_RECEIPTS: usize = BATCH_SESSIONS as usize * 3 / 4;
-const BATCH_BYTES: usize = 4 << 20;
 const SYNC_AT_STOP_WITHIN: Duration = Duration::from_secs(1);
 
 pub(super) struct Channels {
-    pub(super) inbox: flume::Receiver<Input>,
+    pub(super) inbox: Inbox,
     pub(super) inputs: flume::Sender<Input>,
     pub(super) outbox: flume::Sender<Output>,
     pub(super) shared: Arc<Shared>,
@@ -118,9 +117,9 @@ fn become_writer(shared: &Shared) -> Result<Option<Writer>> {
 impl WriterLoop {
     fn run(mut self) -> Result<Tally> {
         while !self.channels.shared.is_stopping() {
-            let (deliveries, other) = self.receive();
+            let deliveries = self.receive();
             self.ingest(deliveries)?;
-            if let Some(input) = other {
+            if let Some(input) = self.channels.inbox.other_input() {
                 self.take(input).or_else(|error| self.survive(error))?;
             }
             if self.is_finishing && !self.syncs.is_running() {
@@ -187,31 +186,23 @@ impl WriterLoop {
         Ok(())
     }
 
-    /// A batch of the deliveries that are queued, and the other input that ended it, if one did.
-    fn receive(&mut self) -> (Vec<Delivery>, Option<Input>) {
-        let inbox = &self.channels.inbox;
+    fn receive(&mut self) -> Vec<Delivery> {
         let patience = if self.pending.work { Duration::ZERO } else { TICK };
-        let mut next = inbox.recv_timeout(patience).ok();
-        let mut deliveries = Vec::new();
-        let (mut receipts, mut bytes) = (0, 0);
-        while let Some(Input::Source(name, SourceEvent::Delivered(delivery))) = next {
-            self.sources.note_delivery(&name);
-            receipts += delivery.receipts.len();
-            bytes += delivery.receipts.iter().map(|receipt| receipt.raw.len()).sum::<usize>();
-            deliveries.push(delivery);
-            let has_room = receipts < BATCH_RECEIPTS && bytes < BATCH_BYTES;
-            next = if has_room { inbox.try_recv().ok() } else { None };
+        let deliveries = self.channels.inbox.deliveries(patience);
+        for source in deliveries.iter().filter_map(|delivery| delivery.source.as_deref()) {
+            self.sources.note_delivery(source);
         }
-        (deliveries, next)
+        deliveries
     }
 
     /// Tries until they are stored. Later mail must never pass them, or its checkpoint would
-    /// skip them. A sender that waits for a reply is told of a failure, and tries again itself.
+    /// skip them. A sender that still waits for a reply is told of a failure, and tries again itself.
     fn ingest(&mut self, mut deliveries: Vec<Delivery>) -> Result<()> {
         while !deliveries.is_empty() && !self.channels.shared.is_stopping() {
             self.channels.shared.set_in_backlog(true);
             let emails_before = self.tally.emails;
-            match self.journal.ingest(&mut self.writer, &deliveries, &mut self.tally) {
+            let inbox = &mut self.channels.inbox;
+            match self.journal.ingest(&mut self.writer, inbox, &mut deliveries, &mut self.tally) {
                 Ok(()) => {
                     deliveries.into_iter().filter_map(|it| it.reply).for_each(Reply::confirm);
                     tracing::debug!("stored {} email(s)", self.tally.emails - emails_before);
@@ -331,7 +322,7 @@ impl WriterLoop {
         let deadline = Instant::now() + SYNC_AT_STOP_WITHIN;
         self.commands.stop();
         self.hooks.stop(self.writer.store());
-        let synced = self.syncs.sync_before(deadline, &mut self.writer, &self.channels.inbox);
+        let synced = self.syncs.sync_before(deadline, &mut self.writer, &self.channels.inbox.queue);
         let emptied = self.journal.empty(&self.writer);
         if let Err(error) = synced.and(emptied) {
             tracing::warn!("{error}");

@@ -34,7 +34,10 @@ const MIGRATION_POLL: Duration = Duration::from_millis(50);
 impl Store {
     /// Opens the store for the holder of the writer's lock, and makes or migrates it if need be.
     pub(crate) fn open_as_writer(data_dir: &Path, lock: &Lock) -> Result<Self> {
-        SCHEMA.migrate(data_dir, lock)
+        let store = SCHEMA.migrate(data_dir, lock)?;
+        // Only its batches gain from more than SQLite's usual 2 MB.
+        store.connection.execute_batch("PRAGMA cache_size = -8192")?;
+        Ok(store)
     }
 
     /// Opens the store to add to it, beside its writer.
@@ -132,7 +135,7 @@ impl Schema {
         hand_over(&path);
         // A real email overflows the usual 4 kB page. Larger pages take a fifth off a drain.
         let pragmas = "PRAGMA page_size = 16384; PRAGMA journal_mode = WAL;
-            PRAGMA cache_size = -8192; PRAGMA journal_size_limit = 67108864;";
+            PRAGMA journal_size_limit = 67108864;";
         let pragmas = [pragmas, Durability::AtCommit.pragmas()].concat();
         let applied = store.connection.execute_batch(&pragmas);
         applied.map_err(|cause| Error::OpenStore { path, cause })?;

@@ -4,8 +4,8 @@ CREATE TABLE vitals (
     sent     INTEGER NOT NULL,
     checksum INTEGER NOT NULL,        -- CRC-32 of the report, which tells those of one second apart
     report   TEXT NOT NULL,           -- JSON
-    PRIMARY KEY (file_id, sent, checksum)
-) STRICT, WITHOUT ROWID;
+    UNIQUE (file_id, sent, checksum)  -- rows in this order would cost a large fleet a page each
+) STRICT;
 
 -- Set while some of a file's mail has no row above, as in a store that has just been migrated.
 ALTER TABLE summary ADD COLUMN lacks_vitals INTEGER NOT NULL DEFAULT 1;

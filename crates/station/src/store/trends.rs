@@ -16,7 +16,7 @@ use crate::pipeline::trends::Trends;
 use crate::pipeline::vitals::gather;
 
 /// Trends go by so many of the latest reports, which is a long mission of a glider or a float.
-const REPORTS_JUDGED: u32 = 4000;
+const REPORTS_JUDGED: u32 = 2000;
 
 /// What judging a file has found, and how many reports it took.
 pub(crate) struct Judged {

@@ -12,6 +12,14 @@ use crate::file_key::FileKey;
 use crate::os::now;
 use crate::store::Tally;
 
+/// Messages that are being written to the [journal], in one or more rounds.
+pub(crate) trait Journaled {
+    fn next_round(&mut self) -> Option<&[Delivery]>;
+
+    /// Waits for the journal, and says whether it has them all.
+    fn are_durable(&mut self) -> bool;
+}
+
 impl Writer {
     /// Runs `work` in a transaction, and then appends the lines that it gave.
     pub(super) fn commit<T>(
@@ -52,25 +60,25 @@ impl Writer {
         Ok(())
     }
 
-    /// Like [`Self::ingest`], for messages that are being written to the [journal]. `is_journaled`
-    /// waits for that, and says whether they are durable there.
+    /// Like [`Self::ingest`], but the store is synced only if the journal does not suffice.
     pub(crate) fn ingest_journaled(
         &mut self,
-        deliveries: &[Delivery],
+        messages: &mut impl Journaled,
         tally: &mut Tally,
-        is_journaled: impl FnOnce() -> bool,
     ) -> Result<()> {
         let (parts, mut counted) = (&self.parts, *tally);
         let additions = parts.store.write_unsynced(|| {
             let mut batch = Batch::new(parts, now());
-            batch.take_deliveries(deliveries, &mut counted)?;
+            while let Some(round) = messages.next_round() {
+                batch.take_deliveries(round, &mut counted)?;
+            }
             batch.save()
         })?;
         *tally = counted;
         self.note_unjudged();
         // A file that the store had forgotten would pass for another program's.
         let begins_a_file = additions.iter().any(|addition| addition.is_new_file);
-        let needs_sync = begins_a_file || !is_journaled();
+        let needs_sync = begins_a_file || !messages.are_durable();
         let durable = if needs_sync { self.parts.store.sync() } else { Ok(()) };
         match &durable {
             Ok(()) => self.append(&additions),

@@ -37,7 +37,6 @@ impl Entry {
     pub(crate) fn all_of(deliveries: &[Delivery]) -> Option<Vec<Self>> {
         let mut entries = Vec::new();
         for delivery in deliveries {
-            delivery.reply.as_ref()?;
             for receipt in &delivery.receipts {
                 let ReceiptKind::Direct { route, received } = receipt.kind else { return None };
                 entries.push(Self {

@@ -25,6 +25,7 @@ use chrono::{DateTime, Utc};
 pub(crate) use admission::store_delivery;
 use appender::Appender;
 pub(crate) use appender::{SyncJob, SyncReport};
+pub(crate) use commit::Journaled;
 pub(crate) use rebuild::free_backup;
 pub(crate) use reconfigure::has_followed;
 pub use report::{RebuildOutcome, RebuildReport, RebuiltFile};

@@ -16,10 +16,11 @@ const ONE_SURFACING: TimeDelta = TimeDelta::hours(2);
 
 /// The dives that `reports` tell of, oldest first. The reports are in the order of their sending.
 pub(crate) fn gather(reports: Vec<Report>) -> Vec<DiveVitals> {
-    let mut runs = Runs::default();
+    let mut runs = Runs { dives: Vec::with_capacity(reports.len()), ..Runs::default() };
     surfacings(reports).into_iter().for_each(|surfacing| runs.add(surfacing));
     let mut dives = runs.into_dated();
-    dives.sort_by_key(|dive| dive.time);
+    // A plain stable sort would take room for a copy of the dives.
+    dives.sort_by_cached_key(|dive| dive.time);
     scale_depths(&mut dives);
     dives
 }
@@ -97,7 +98,7 @@ impl Runs {
         let ends = [&self.restarts[..], &[self.dives.len()]].concat();
         for (start, end) in starts.into_iter().zip(ends) {
             let run = &mut self.dives[start..end];
-            run.sort_by_key(|dive| dive.vitals.dive);
+            run.sort_by_cached_key(|dive| dive.vitals.dive);
             let mut next = DateTime::<Utc>::MAX_UTC;
             for dive in run.iter_mut().rev() {
                 dive.time = match surfacing_fix(dive) {
