@@ -1,5 +1,6 @@
 //! The command line: arguments in, exit code out.
 
+mod allocator;
 mod cli;
 mod commands;
 mod logging;
