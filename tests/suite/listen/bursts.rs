@@ -68,15 +68,21 @@ fn confirmed_before_a_failure(station: &Station, ports: Ports) -> Vec<u16> {
     confirmed
 }
 
+/// A message whose sender was told of failure may be archived too.
+#[track_caller]
+fn assert_archived(station: &Station, confirmed: &[u16]) {
+    let archived = archived_momsns(station);
+    assert!(confirmed.iter().all(|momsn| archived.contains(momsn)), "{confirmed:?} {archived:?}");
+}
+
 #[test]
 fn a_confirmed_burst_waits_for_a_failing_store() {
     let (station, ports, daemon) = listening("");
     let confirmed = confirmed_before_a_failure(&station, ports);
     change_store(&station, "DROP TRIGGER fail");
-    station.wait_for_sessions(FILE, confirmed.len());
     wait_until("the journal is empty", || station.read(JOURNAL).is_empty());
+    assert_archived(&station, &confirmed);
     daemon.stop();
-    assert_eq!(archived_momsns(&station), confirmed);
 }
 
 #[test]
@@ -86,7 +92,6 @@ fn a_stop_while_the_store_fails_leaves_a_confirmed_burst_in_the_journal() {
     daemon.stop();
     change_store(&station, "DROP TRIGGER fail");
     start_listening(&station).stop();
-    let archived = archived_momsns(&station);
-    assert!(confirmed.iter().all(|momsn| archived.contains(momsn)), "{confirmed:?} {archived:?}");
+    assert_archived(&station, &confirmed);
     station.ok(&["verify"]);
 }
