@@ -1,6 +1,6 @@
 //! Measures the figures of `docs/performance.md`, and prints each beside its goal.
 //!
-//! `cargo bench --bench goals` takes about half an hour; `-- drain rebuild` picks rows. It needs
+//! `cargo bench --bench goals` takes about an hour; `-- drain rebuild` picks rows. It needs
 //! Linux, Dovecot, Python, and `SBDSHORE_SAMPLES` for the real mail and the real ADCP file.
 #![allow(clippy::unwrap_used, reason = "a benchmark that cannot run should stop")]
 
