@@ -75,8 +75,12 @@ impl Station {
     /// The program, to be run in the station's folder.
     pub fn command(&self, args: &[&str]) -> Command {
         let mut command = program();
-        command.args(args).current_dir(self.folder.path());
+        self.enter(command.args(args));
         command
+    }
+
+    fn enter<'a>(&self, command: &'a mut Command) -> &'a mut Command {
+        command.current_dir(self.folder.path()).env("XDG_CACHE_HOME", self.path("cache"))
     }
 
     pub fn run(&self, args: &[&str]) -> Ran {
@@ -89,7 +93,7 @@ impl Station {
         command
             .args(["-c", "ulimit -d 65536 && ulimit -t 30 && exec \"$@\"", "sh"])
             .arg(program().get_program());
-        run(command.args(args).current_dir(self.folder.path()))
+        run(self.enter(command.args(args)))
     }
 
     #[track_caller]
@@ -130,6 +134,13 @@ impl Station {
 
     pub fn status(&self) -> serde_json::Value {
         serde_json::from_str(&self.ok(&["status", "--json"]).out).unwrap()
+    }
+
+    /// For a test that changes the store behind the program's back.
+    pub fn store(&self) -> rusqlite::Connection {
+        let store = rusqlite::Connection::open(self.path("data/store.sqlite")).unwrap();
+        store.busy_timeout(std::time::Duration::from_secs(60)).unwrap();
+        store
     }
 
     /// A number from the store.

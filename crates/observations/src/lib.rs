@@ -50,7 +50,7 @@ pub use deployment::{Deployment, KnownVehicle, Mission};
 pub use dive::{Dive, Launch, Place, Reading, TimeAndPlace, phase_of, position_of};
 pub use dives::{Contents, DiveSummary, Dives};
 pub use index::StoredSessions;
-pub use latest::LatestDives;
+pub use latest::{Coverage, KeptIndex, LatestDives};
 pub use messages::{MessageField, MessageTable};
 pub use problem::{Error, FixFault, Problem};
 pub use quality::Flag;

@@ -1,9 +1,11 @@
 //! Numbers that stay unique when a vehicle restarts and counts from 1 again.
 
+use serde::{Deserialize, Serialize};
+
 use crate::Dive;
 
 /// Only dives with a profile count, so that restarts on deck shift nothing.
-#[derive(Clone, Default)]
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub(crate) struct Numbering {
     restarts: u32,
     offset: i32,

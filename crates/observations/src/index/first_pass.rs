@@ -4,6 +4,7 @@ use std::io;
 
 use super::adcp::AdcpIndex;
 use super::gaps::Gaps;
+use super::headers::HeaderIndex;
 use super::messages::MessageIndex;
 use super::segmenter::{OwnedSegment, Segmenter};
 use super::segments::Segments;
@@ -21,6 +22,7 @@ pub(super) fn read(
 ) -> Result<(Deployment, Index), Error> {
     let mut segmenter = Segmenter::new(first_diver(&mut archive, vehicle.as_ref())?);
     let mut headers = Headers::default();
+    let mut header_lines = HeaderIndex::default();
     let mut adcp = AdcpIndex::default();
     let mut sessions = SessionIndex::default();
     let mut messages = MessageIndex::default();
@@ -35,6 +37,7 @@ pub(super) fn read(
                 let role = platform::role_of(&record);
                 gaps.note(&record, role.dive());
                 headers.note(&record, role.owner().map(|owner| owner.platform()));
+                header_lines.note(&record, role, entry.bytes.clone());
                 adcp.note(&record, entry.bytes.clone())?;
                 sessions.note(&record, entry.bytes.clone())?;
                 messages.note(&record, entry.bytes.clone())?;
@@ -48,6 +51,7 @@ pub(super) fn read(
         }
     }
     problems.extend(Problem::at_end(entries.unknown_lines(), entries.unfinished_line()));
+    header_lines.in_force = segmenter.in_force();
     platforms.add(segmenter.finish())?;
     adcp.finish()?;
     sessions.finish()?;
@@ -56,7 +60,10 @@ pub(super) fn read(
     let segments = platforms.segments;
     let deployment = headers.finish(vehicle.as_ref());
     problems.extend(gaps.finish(deployment.platform));
-    Ok((deployment, Index { archive, segments, members, adcp, messages, sessions }))
+    Ok((
+        deployment,
+        Index { archive, segments, members, headers: header_lines, adcp, messages, sessions },
+    ))
 }
 
 /// Whose the shared lines at the head of the file are, which may stand before any that tells.

@@ -4,6 +4,7 @@ mod adcp;
 mod first_pass;
 mod fixes;
 mod gaps;
+mod headers;
 mod messages;
 mod segmenter;
 mod segments;
@@ -15,11 +16,12 @@ use std::io::{self, Read, Seek};
 use sbdshore_archive::{ChunkedReader, Position};
 
 use self::adcp::AdcpIndex;
+use self::headers::HeaderIndex;
 use self::messages::MessageIndex;
 use self::segments::Segments;
 use self::sessions::SessionIndex;
 pub use self::sessions::StoredSessions;
-pub(crate) use self::walk::Walk;
+pub(crate) use self::walk::{Built, Walk};
 use crate::platform::Member;
 use crate::scratch::List;
 use crate::{Deployment, Error, KnownVehicle, Problem, Selection};
@@ -35,6 +37,7 @@ pub(crate) struct Index {
     segments: Segments,
     /// The segments of each dive in turn.
     members: List<Member>,
+    pub(crate) headers: HeaderIndex,
     pub(crate) adcp: AdcpIndex,
     pub(crate) messages: MessageIndex,
     pub(crate) sessions: SessionIndex,

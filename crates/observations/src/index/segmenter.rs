@@ -8,6 +8,7 @@ use chrono::{DateTime, Datelike, TimeDelta, Utc};
 use sbdshore_archive::Record;
 use sbdshore_archive::lines::Session;
 
+use super::headers::InForce;
 use crate::platform::{self, Calibration, Claim, Interpreter, Role, Segment};
 use crate::{Estimate, Place, TimeAndPlace};
 
@@ -107,6 +108,10 @@ impl Segmenter {
     /// printed after it.
     pub(super) fn latest_session(&self) -> Option<DateTime<Utc>> {
         self.latest_session
+    }
+
+    pub(super) fn in_force(&self) -> InForce {
+        InForce { calibration: self.calibration, firmware: self.firmware }
     }
 
     pub(super) fn finish(self) -> Option<OwnedSegment> {

@@ -1,7 +1,10 @@
 //! Builds an archive's dives in order, since each takes something from those before it.
 
+use std::ops::Range;
+
 use chrono::{DateTime, Utc};
 use sbdshore_archive::Position;
+use serde::{Deserialize, Serialize};
 
 use super::Index;
 use crate::numbering::Numbering;
@@ -10,11 +13,13 @@ use crate::quality::{self, Circumstances, Memory, QualitySettings, SensorFlag, S
 use crate::{Dive, Error, Problem, Wanted};
 
 /// How far the dives have been built, and what the next takes from them. A copy can go on later.
-#[derive(Clone, Default)]
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub(crate) struct Walk {
     /// The place of the next dive.
     pub(crate) place: usize,
     next_member: usize,
+    /// Those that came before the part of an archive that is walked.
+    earlier_restarts: u32,
     previous_fix: Option<Position>,
     numbering: Numbering,
     sensors: SensorWatch,
@@ -26,12 +31,34 @@ pub(crate) struct Walk {
 pub(crate) struct Built<'a> {
     pub(crate) dive: Dive,
     pub(crate) problems: Vec<Problem>,
-    /// Where in the archive its first line is.
-    pub(crate) offset: u64,
+    pub(crate) extent: Extent,
     interpreter: &'static dyn Interpreter,
     last_received: Option<DateTime<Utc>>,
     settings: &'a QualitySettings,
     sensor_flags: Vec<SensorFlag<'a>>,
+}
+
+/// Where a dive lies in its archive, and in time.
+pub(crate) struct Extent {
+    /// From its first line to its last, with any of other dives between.
+    pub(crate) bytes: Range<u64>,
+    /// Of its valid fixes and its sessions.
+    pub(crate) earliest: Option<DateTime<Utc>>,
+    pub(crate) latest_fix: Option<DateTime<Utc>>,
+}
+
+impl Extent {
+    /// There is at least one segment.
+    fn of(segments: &[Segment]) -> Self {
+        let fix_times =
+            || segments.iter().flat_map(Segment::fixes).filter(|fix| fix.valid).map(|fix| fix.time);
+        let sent = segments.iter().filter_map(|segment| segment.sent);
+        Self {
+            bytes: segments[0].bytes.start..segments[segments.len() - 1].bytes.end,
+            earliest: fix_times().chain(sent).min(),
+            latest_fix: fix_times().max(),
+        }
+    }
 }
 
 impl Index {
@@ -64,6 +91,11 @@ impl Walk {
         Self { only_profiles: wanted.only_main_profiles, ..Self::default() }
     }
 
+    /// Goes on from its own place in an excerpt, with what `past` took from the whole archive.
+    pub(crate) fn with_past(&self, past: &Self, earlier_restarts: u32) -> Self {
+        Self { place: self.place, next_member: self.next_member, earlier_restarts, ..past.clone() }
+    }
+
     /// There is at least one segment.
     fn build<'a>(
         &mut self,
@@ -74,13 +106,13 @@ impl Walk {
     ) -> Built<'a> {
         self.place += 1;
         self.next_member += segments.len();
-        let offset = segments[0].bytes.start;
+        let extent = Extent::of(&segments);
         let last_received = segments.iter().filter_map(|segment| segment.received).max();
         let sessions = segments.iter().map(|segment| segment.session);
         let session = sessions.min_by_key(|it| (it.place.is_none(), it.time.is_none(), it.time));
         let dive = Dive {
             number: segments[0].dive,
-            restarts,
+            restarts: self.earlier_restarts.saturating_add(restarts),
             previous_fix: self.previous_fix,
             received: segments.iter().find_map(|segment| segment.received),
             session: session.unwrap_or_default(),
@@ -95,7 +127,7 @@ impl Walk {
         dive.running_number = self.numbering.next(&dive);
         self.previous_fix = dive.last_valid_fix().or(self.previous_fix);
         let sensor_flags = self.sensors.next(&settings.bad_sensors, &dive);
-        Built { dive, problems, offset, interpreter, last_received, settings, sensor_flags }
+        Built { dive, problems, extent, interpreter, last_received, settings, sensor_flags }
     }
 }
 

@@ -7,7 +7,6 @@ use std::os::unix::fs::FileExt;
 use std::thread;
 
 use super::sketch::{Sketch, message_start};
-use crate::scratch::Spool;
 
 const PART_BYTES: u64 = 64 << 10;
 /// How far past a part's end the start of the next message is looked for.
@@ -18,8 +17,8 @@ const SPARE_PARTS: usize = 8;
 const LATE_SESSION_MINUTES: i64 = 4 * 24 * 60;
 
 pub(super) struct Abridged {
-    pub(super) text: Spool,
-    /// No dive that starts from this byte of it on has lost a line, or stands before a lost one.
+    pub(super) parts: Vec<Range<u64>>,
+    /// No dive that starts from this byte of the file on has lost a line, or stands before a lost one.
     pub(super) whole_from: u64,
 }
 
@@ -30,8 +29,11 @@ struct Part {
 }
 
 /// `None` if too little can be left out.
-pub(super) fn abridge(archive: &File, dives_wanted: usize) -> io::Result<Option<Abridged>> {
-    let length = archive.metadata()?.len();
+pub(super) fn abridge(
+    archive: &File,
+    length: u64,
+    dives_wanted: usize,
+) -> io::Result<Option<Abridged>> {
     let end_parts = dives_wanted.saturating_add(SPARE_PARTS);
     if length / PART_BYTES / 2 < end_parts as u64 {
         return Ok(None);
@@ -44,17 +46,9 @@ pub(super) fn abridge(archive: &File, dives_wanted: usize) -> io::Result<Option<
     let Some(last_gap) = last_gap.filter(|_| needed_count <= parts.len() / 2) else {
         return Ok(None);
     };
-    let mut abridged = Abridged { text: Spool::default(), whole_from: 0 };
-    let mut text = Vec::new();
-    for (place, part) in parts.iter().enumerate().filter(|&(place, _)| is_needed[place]) {
-        text.resize((part.bytes.end - part.bytes.start) as usize, 0);
-        archive.read_exact_at(&mut text, part.bytes.start)?;
-        abridged.text.append(&text)?;
-        if place == last_gap + 1 {
-            abridged.whole_from = abridged.text.len();
-        }
-    }
-    Ok(Some(abridged))
+    let whole_from = parts[last_gap + 1].bytes.end;
+    let needed = parts.into_iter().zip(is_needed).filter(|&(_, is_needed)| is_needed);
+    Ok(Some(Abridged { parts: needed.map(|(part, _)| part.bytes).collect(), whole_from }))
 }
 
 /// A part is not needed if it and its neighbours are regular, and no dive or fix of another part

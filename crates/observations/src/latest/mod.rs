@@ -1,102 +1,106 @@
 //! The latest dives of an archive, without the cost of all the others.
 //!
 //! A file's head and end do not tell them alone: a calibration, a restart or late mail may stand
-//! anywhere. So a long glider archive is skimmed for such places, which is about as quick as
-//! reading its bytes. Only those places, the head and the end are then read properly. Wherever
-//! that leaves a doubt, the whole archive is read.
+//! anywhere, and a profile is tested against the last good one, however old that is. Of three ways
+//! to read a long archive, the first that leaves no doubt is taken:
 //!
-//! Other vehicles always need the whole: a float's profile is tested against its last good one,
-//! however old that is.
+//! 1. from the [`KeptIndex`] of an earlier reading;
+//! 2. for a glider, by a skim for such places, which is about as quick as reading its bytes;
+//! 3. whole.
 
 mod abridge;
+mod excerpt;
+mod kept_index;
+mod reading;
 mod sketch;
 
-use std::collections::VecDeque;
 use std::fs::File;
+use std::iter;
+use std::rc::Rc;
 
 use sbdshore_archive::Platform;
 
 use self::abridge::{Abridged, abridge};
-use crate::index::{Index, Walk};
-use crate::quality::QualitySettings;
+use self::excerpt::Excerpt;
+pub use self::kept_index::KeptIndex;
+use self::kept_index::{Archive, FileState};
+use self::reading::{NOTED_DIVES, Reading};
 use crate::{Dive, Error, KnownVehicle, Problem};
 
+const LATEST_DIVES: usize = 8;
+
 /// The same dives, values and flags as a [`DiveStream`](crate::DiveStream) ends with.
-#[derive(Debug, Clone, Default, PartialEq)]
+#[derive(Debug, Clone)]
 pub struct LatestDives {
-    /// Oldest first.
+    /// At most eight, oldest first. There is one at least if the archive has any.
     pub dives: Vec<Dive>,
     /// Those of the lines that were read.
     pub problems: Vec<Problem>,
-    /// Whether parts of the archive were only skimmed.
-    pub is_abridged: bool,
+    pub coverage: Coverage,
+    /// To be kept in place of the one that was given.
+    pub new_index: Option<KeptIndex>,
+}
+
+/// How an archive was read.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Coverage {
+    Indexed,
+    Skimmed,
+    Whole,
 }
 
 impl LatestDives {
-    /// The last `count` dives, or all if there are fewer. It writes nothing beside the archive.
-    pub fn read(archive: File, vehicle: &KnownVehicle, count: usize) -> Result<Self, Error> {
-        if vehicle.platform == Platform::Spray
-            && let Some(abridged) = abridge(&archive, count)?
-            && let Some(latest) = Self::of_abridged(abridged, vehicle, count)?
-        {
-            return Ok(latest);
-        }
-        let mut latest = Self::default();
-        let (_, index) =
-            Index::read(Box::new(archive), Some(vehicle.clone()), &mut latest.problems)?;
-        latest.walk(index, &vehicle.quality, count, 0)?;
-        Ok(latest)
-    }
-
-    /// `None` if there is any doubt.
-    fn of_abridged(
-        Abridged { text, whole_from }: Abridged,
+    /// An `index` that does not fit the file or the vehicle is passed over.
+    pub fn read(
+        file: File,
         vehicle: &KnownVehicle,
-        count: usize,
-    ) -> Result<Option<Self>, Error> {
-        let mut latest = Self { is_abridged: true, ..Self::default() };
-        let text = Box::new(text.into_reader());
-        let (_, index) = Index::read(text, Some(vehicle.clone()), &mut latest.problems)?;
-        // A line's number would be wrong, and the skim may have relied on what is not believed.
-        let casts_doubt = |problem: &Problem| {
-            matches!(
-                problem,
-                Problem::Damaged(_) | Problem::Unfinished(_) | Problem::WrongFix { .. }
-            )
+        index: Option<&KeptIndex>,
+    ) -> Result<Self, Error> {
+        let state = FileState::of(&file.metadata()?);
+        let archive = Archive { file: Rc::new(file), state, vehicle };
+        let indexed = index.map(|index| index.read(&archive)).transpose()?.flatten();
+        let is_up_to_date = indexed.is_some() && index.is_some_and(|it| it.is_up_to_date(&archive));
+        let (reading, coverage) = match indexed {
+            Some(reading) => (reading, Coverage::Indexed),
+            None => match read_skimming(&archive)? {
+                Some(reading) => (reading, Coverage::Skimmed),
+                None => (read_whole(&archive)?, Coverage::Whole),
+            },
         };
-        if latest.problems.iter().any(casts_doubt) || !index.has_only_plain_profiles() {
-            return Ok(None);
-        }
-        // These counts would be of a part.
-        latest
-            .problems
-            .retain(|it| !matches!(it, Problem::UnknownLines(_) | Problem::Undecoded(_)));
-        latest.walk(index, &vehicle.quality, count, whole_from)?;
-        Ok((latest.dives.len() == count).then_some(latest))
+        let new_index = if is_up_to_date { None } else { KeptIndex::of(&reading, &archive) };
+        let dives = reading.dives.into_iter().map(Dive::with_derived).collect();
+        Ok(Self { dives, problems: reading.problems, coverage, new_index })
     }
+}
 
-    /// Keeps the last dives that are beyond doubt. One that starts before the byte `whole_from`
-    /// may lack lines, or follow a dive that is left out.
-    fn walk(
-        &mut self,
-        mut index: Index,
-        settings: &QualitySettings,
-        count: usize,
-        whole_from: u64,
-    ) -> Result<(), Error> {
-        let mut dives = VecDeque::new();
-        let mut walk = Walk::default();
-        while let Some(mut built) = index.build_next(&mut walk, settings)? {
-            self.problems.append(&mut built.problems);
-            if built.offset < whole_from {
-                walk.memory.forget_up_to(&built.dive);
-            } else {
-                dives.push_back(built.tested(&mut walk.memory));
-            }
-            let kept = if walk.memory.is_in_doubt { 0 } else { count };
-            dives.drain(..dives.len().saturating_sub(kept));
-        }
-        self.dives = dives.into_iter().map(Dive::with_derived).collect();
-        Ok(())
+fn read_skimming<'a>(archive: &Archive<'a>) -> Result<Option<Reading<'a>>, Error> {
+    if archive.vehicle.platform != Platform::Spray {
+        return Ok(None);
     }
+    let abridged = abridge(&archive.file, archive.state.length, NOTED_DIVES)?;
+    let Some(Abridged { parts, whole_from }) = abridged else { return Ok(None) };
+    let excerpt = Excerpt::new(&archive.file, parts);
+    let Some(mut reading) = Reading::open_part(excerpt, archive.vehicle)? else { return Ok(None) };
+    // The skim may have relied on a fix that is not believed.
+    let has_wrong_fix = reading.problems.iter().any(|it| matches!(it, Problem::WrongFix { .. }));
+    if has_wrong_fix || !reading.index.has_only_plain_profiles() {
+        return Ok(None);
+    }
+    while let Some(next) = reading.build_next()? {
+        if next.built.extent.bytes.start < whole_from {
+            reading.pass_over(next);
+        } else {
+            reading.keep(next);
+        }
+    }
+    Ok(reading.if_sure())
+}
+
+fn read_whole<'a>(archive: &Archive<'a>) -> Result<Reading<'a>, Error> {
+    let all = Excerpt::new(&archive.file, iter::once(0..archive.state.length));
+    let mut reading = Reading::open(all, archive.vehicle)?;
+    while let Some(next) = reading.build_next()? {
+        reading.keep(next);
+    }
+    Ok(reading)
 }

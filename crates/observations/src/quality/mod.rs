@@ -14,6 +14,7 @@ mod ranges;
 mod record;
 
 use chrono::{DateTime, Utc};
+use serde::{Deserialize, Serialize};
 
 pub use self::flag::Flag;
 pub use self::pilot::BadSensor;
@@ -44,7 +45,7 @@ pub(crate) struct Circumstances<'a> {
 }
 
 /// What the tests keep of the dives so far.
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub(crate) struct Memory {
     restarts: u32,
     reported_pressure_dbar: Option<f64>,

@@ -1,5 +1,7 @@
 //! Sensors that the pilot knows to be bad.
 
+use serde::{Deserialize, Serialize};
+
 use super::Flag;
 use super::ranges::test_global_range;
 use crate::variable::{ANY_VALUE, CONDUCTIVITY, SALINITY};
@@ -19,10 +21,10 @@ pub struct BadSensor {
 }
 
 /// Where the dives so far stand with each [`BadSensor`].
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub(crate) struct SensorWatch(Vec<Stage>);
 
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
 enum Stage {
     Before,
     /// Since a dive after so many restarts.

@@ -5,6 +5,7 @@ use std::time::SystemTime;
 use chrono::{DateTime, Datelike, TimeDelta, Utc};
 use sbdshore_archive::Position;
 use sbdshore_archive::lines::Fix;
+use serde::{Deserialize, Serialize};
 
 use super::{ArgoTest, Circumstances, Flag};
 use crate::dive::{SELF_TEST, START_OF_MISSION};
@@ -55,7 +56,7 @@ fn record(table: &mut Table, test: ArgoTest, fails: bool) -> Flag {
     if fails { Flag::Bad } else { Flag::Good }
 }
 
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
 pub(super) struct JudgedFix {
     position: Position,
     /// `None` if there was no fix before it.
@@ -63,7 +64,7 @@ pub(super) struct JudgedFix {
 }
 
 /// The fixes that the next one is compared with.
-#[derive(Debug, Clone, Copy, Default)]
+#[derive(Debug, Clone, Copy, Default, Serialize, Deserialize)]
 pub(super) struct Track {
     last_good: Option<Position>,
     last: Option<JudgedFix>,

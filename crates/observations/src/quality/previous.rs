@@ -2,6 +2,8 @@
 
 use std::rc::Rc;
 
+use serde::{Deserialize, Serialize};
+
 use super::levels::exceeds;
 use super::{Faults, Flag, throughout, usable, usable_value};
 use crate::platform::VehicleKind;
@@ -31,7 +33,7 @@ fn limits() -> [Limits; 2] {
 }
 
 /// What is kept of earlier main profiles, for temperature and for salinity.
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub(super) struct Profiles {
     last_good_bottoms: [Option<Bottom>; 2],
     last_bottoms: [Option<Bottom>; 2],
@@ -120,7 +122,7 @@ impl Mean {
 }
 
 /// A profile's deepest layer.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
 struct Bottom {
     dbar: f64,
     mean: f64,
@@ -142,7 +144,7 @@ impl Bottom {
 }
 
 /// A variable's mean in each slab, from the surface down.
-#[derive(Debug)]
+#[derive(Debug, Serialize, Deserialize)]
 struct Slabs(Box<[Option<f64>]>);
 
 impl Slabs {

@@ -12,4 +12,5 @@ mod spool;
 pub use self::block::{prefer_folder, unnamed_file};
 pub use self::list::List;
 pub use self::packed::Packed;
+pub(crate) use self::spool::sought;
 pub use self::spool::{Spool, SpoolReader};

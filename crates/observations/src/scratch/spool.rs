@@ -116,12 +116,17 @@ impl Read for SpoolReader {
 
 impl Seek for SpoolReader {
     fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
-        let offset = match to {
-            SeekFrom::Start(offset) => Some(offset),
-            SeekFrom::End(step) => self.spool.len().checked_add_signed(step),
-            SeekFrom::Current(step) => self.offset.checked_add_signed(step),
-        };
-        self.offset = offset.ok_or(io::ErrorKind::InvalidInput)?;
+        self.offset = sought(to, self.offset, self.spool.len())?;
         Ok(self.offset)
     }
+}
+
+/// Where a reader of `length` bytes stands after a seek from `offset`.
+pub(crate) fn sought(to: SeekFrom, offset: u64, length: u64) -> io::Result<u64> {
+    let offset = match to {
+        SeekFrom::Start(offset) => Some(offset),
+        SeekFrom::End(step) => length.checked_add_signed(step),
+        SeekFrom::Current(step) => offset.checked_add_signed(step),
+    };
+    offset.ok_or(io::ErrorKind::InvalidInput.into())
 }

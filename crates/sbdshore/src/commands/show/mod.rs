@@ -1,9 +1,11 @@
 //! `show`.
 
+mod index_cache;
 mod json;
 mod records;
 
 use std::fs::File;
+use std::path::Path;
 
 use anyhow::{Context, Result, bail};
 use sbdshore_archive::Position;
@@ -14,6 +16,7 @@ use sbdshore_observations::{
 use sbdshore_station::config::{Config, Vehicle};
 use sbdshore_station::format::degrees_and_minutes;
 
+use self::index_cache::IndexCache;
 use super::incomplete::{self, Gap, Waiting};
 use super::{Which, count};
 
@@ -48,11 +51,11 @@ pub(crate) fn run(config: &Config, args: &Args) -> Result<()> {
         incomplete::warn(&path, &gaps);
         gaps
     };
-    if args.dive.is_none() && vehicle.settings.layout.is_none() {
-        let latest = LatestDives::read(file.try_clone()?, &vehicle.known(), 1);
-        let LatestDives { dives, problems, .. } = latest.with_context(cannot_read)?;
-        if let Some(dive) = dives.last() {
-            return show(vehicle, dive, &warn(&problems), args.json);
+    if vehicle.settings.layout.is_none() {
+        let latest = read_latest(&file, &path, vehicle).with_context(cannot_read)?;
+        let is_wanted = |dive: &&Dive| args.dive.is_none_or(|number| dive.number == number);
+        if let Some(dive) = latest.dives.iter().rfind(is_wanted) {
+            return show(vehicle, dive, &warn(&latest.problems), args.json);
         }
     }
 
@@ -78,6 +81,19 @@ pub(crate) fn run(config: &Config, args: &Args) -> Result<()> {
         }
         _ => bail!("{} holds no dive", path.display()),
     }
+}
+
+fn read_latest(file: &File, path: &Path, vehicle: &Vehicle) -> Result<LatestDives> {
+    let cache = IndexCache::of(path);
+    let index = cache.as_ref().and_then(IndexCache::load);
+    let latest = LatestDives::read(file.try_clone()?, &vehicle.known(), index.as_ref())?;
+    tracing::debug!("read {}: {:?}", path.display(), latest.coverage);
+    if let Some((cache, index)) = cache.zip(latest.new_index.as_ref())
+        && let Err(error) = cache.save(index)
+    {
+        tracing::debug!("cannot keep an index of {}: {error:#}", path.display());
+    }
+    Ok(latest)
 }
 
 fn lacks(gaps: &[Gap], number: i32) -> Option<&str> {

@@ -1,24 +1,15 @@
-//! The end of a long archive gives what the whole of it does.
+//! A glider's archive, with whatever may happen on a mission.
 
 use std::fmt::Write as _;
-use std::fs::File;
 
 use chrono::{DateTime, TimeDelta, Utc};
-use proptest::collection::vec;
 use proptest::prelude::*;
-use sbdshore_archive::Platform;
-use sbdshore_observations::quality::{BadSensor, QualitySettings};
-use sbdshore_observations::{Dive, Dives, Flag, KnownVehicle, LatestDives};
-use sbdshore_tests::{Station, glider_table, hour, seeded};
+use sbdshore_tests::hour;
 
-use super::USUAL_CALIBRATION;
-
-const DIVES: usize = 360;
-/// An unknown line of this length in each dive makes the file long, and its reading stays quick.
-const FILLER_BYTES: usize = 9000;
+use crate::export::USUAL_CALIBRATION;
 
 #[derive(Debug, Clone, Copy)]
-enum Event {
+pub(super) enum Event {
     Calibration,
     /// With or without a start-of-mission fix.
     Restart(bool),
@@ -35,7 +26,7 @@ enum Event {
     DamagedCalibration,
 }
 
-fn event() -> impl Strategy<Value = Event> {
+pub(super) fn event() -> impl Strategy<Value = Event> {
     prop_oneof![
         2 => Just(Event::Calibration),
         2 => any::<bool>().prop_map(Event::Restart),
@@ -66,8 +57,8 @@ struct Plan {
     hours_back: i64,
 }
 
-fn plans(events: &[(usize, Event)]) -> Vec<Plan> {
-    let mut plans = vec![Plan::default(); DIVES];
+fn plans(dives: usize, events: &[(usize, Event)]) -> Vec<Plan> {
+    let mut plans = vec![Plan::default(); dives];
     for &(at, event) in events {
         let (plan, rest) = plans[at..].split_first_mut().unwrap();
         let mut span =
@@ -113,14 +104,15 @@ fn profile(plan: &Plan, dive: i32) -> String {
     let change =
         if plan.is_frozen { 0 } else { 20 * (1 + dive % 5) + 3000 * i32::from(plan.is_warm) };
     let level = |at| [250 + step * at, 18_000 - 1500 * at + change, 35_000 + 100 * at];
-    super::profile(dive, 0, &Vec::from_iter((0..5).rev().map(level)))
+    crate::export::profile(dive, 0, &Vec::from_iter((0..5).rev().map(level)))
 }
 
-fn archive(events: &[(usize, Event)]) -> String {
+/// An unknown line of `filler_bytes` in each dive makes the file long, and its reading stays quick.
+pub(super) fn archive(dives: usize, events: &[(usize, Event)], filler_bytes: usize) -> String {
     let mut text = USUAL_CALIBRATION.to_owned();
     let mut waiting: Vec<(usize, i32, DateTime<Utc>, String)> = Vec::new();
     let mut dive = 0;
-    for (place, plan) in plans(events).iter().enumerate() {
+    for (place, plan) in plans(dives, events).iter().enumerate() {
         let end = hour(24 + 6 * place as i64);
         dive = if plan.restarts.is_some() { 1 } else { dive + 1 };
         waiting.push((place + plan.fixes_late_by, dive, end, fixes(plan, dive, end)));
@@ -129,74 +121,7 @@ fn archive(events: &[(usize, Event)]) -> String {
         for (_, dive, sent, lines) in waiting.extract_if(.., |(due, ..)| *due == place) {
             text += &message(dive, sent, &lines);
         }
-        writeln!(text, "filler {}", "-".repeat(FILLER_BYTES)).unwrap();
+        writeln!(text, "filler {}", "-".repeat(filler_bytes)).unwrap();
     }
     text
-}
-
-fn glider(bad_dives: Option<(i32, Option<i32>)>) -> KnownVehicle {
-    let bad = bad_dives.map(|(from_dive, to_dive)| BadSensor {
-        sensor: "salinity".to_owned(),
-        from_dive,
-        to_dive,
-        restarts: 0,
-        flag: Flag::Bad,
-    });
-    let quality =
-        QualitySettings { bad_sensors: Vec::from_iter(bad), ..QualitySettings::default() };
-    let (quality, metadata) = (quality.into(), Default::default());
-    KnownVehicle { serial: 12, platform: Platform::Spray, quality, model: None, metadata }
-}
-
-/// Returns whether parts of it were only skimmed.
-fn assert_ends_alike(text: &str, vehicle: &KnownVehicle, count: usize) -> bool {
-    let station = Station::empty();
-    station.write("0012.txt", text);
-    let open = || File::open(station.path("0012.txt")).unwrap();
-    let latest = LatestDives::read(open(), vehicle, count).unwrap();
-    let mut whole = Dives::open(open(), Some(vehicle.clone())).unwrap();
-    let all: Vec<Dive> = whole.iter().map(Result::unwrap).collect();
-    assert_eq!(latest.dives, all[all.len() - count..]);
-    for place in [all.len() - 1, 7, 200, 199] {
-        assert_eq!(whole.get(place).unwrap(), all[place]);
-    }
-    latest.is_abridged
-}
-
-#[test]
-fn the_latest_dives_are_those_of_a_full_reading_whatever_happened_on_the_way() {
-    let place = prop_oneof![0..DIVES, DIVES - 70..DIVES, DIVES - 4..DIVES];
-    let bad_dives = prop::option::of((1..400, prop::option::of(200..400)));
-    let abridged = std::cell::Cell::new(0);
-    proptest!(seeded(40), |(events in vec((place, event()), 0..5), bad in bad_dives, count in 1..4_usize)| {
-        let is_abridged = assert_ends_alike(&archive(&events), &glider(bad), count);
-        abridged.set(abridged.get() + usize::from(is_abridged));
-    });
-    assert!((20..40).contains(&abridged.get()), "{abridged:?} were abridged");
-}
-
-#[test]
-fn a_calibration_a_restart_or_late_mail_in_the_middle_needs_no_full_reading() {
-    for event in [Event::Calibration, Event::Restart(false), Event::Late(true, 9)] {
-        assert!(assert_ends_alike(&archive(&[(150, event)]), &glider(None), 1), "{event:?}");
-    }
-}
-
-#[test]
-fn a_test_that_needs_a_dive_from_long_ago_gets_it() {
-    let events = [(100, Event::Shallow(DIVES - 102)), (DIVES - 2, Event::Warm(1))];
-    assert!(!assert_ends_alike(&archive(&events), &glider(None), 1));
-    assert!(!assert_ends_alike(&archive(&[(100, Event::NoFixes(DIVES - 102))]), &glider(None), 1));
-}
-
-#[test]
-fn show_prints_the_same_with_and_without_the_dives_number() {
-    let station = Station::new(&glider_table());
-    station.write(
-        "archive/m/0012.txt",
-        archive(&[(60, Event::Restart(true)), (150, Event::Calibration)]),
-    );
-    let latest = station.ok(&["show", "12", "--json"]).out;
-    assert_eq!(latest, station.ok(&["show", "12", "--json", "--dive", "300"]).out);
-    assert!(latest.contains(r#""restarts": 1"#), "{latest}");
 }

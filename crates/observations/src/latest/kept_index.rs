@@ -1,0 +1,163 @@
+//! What a reading of a long archive leaves for the next, which then needs only the file's end.
+
+use std::fs::{File, Metadata};
+use std::io;
+use std::ops::Range;
+use std::os::unix::fs::MetadataExt;
+use std::rc::Rc;
+use std::time::SystemTime;
+
+use serde::{Deserialize, Serialize};
+
+use super::LATEST_DIVES;
+use super::excerpt::Excerpt;
+use super::reading::{NOTED_DIVES, Progress, Reading};
+use crate::{Error, FixFault, KnownVehicle, Problem};
+
+/// Where an archive's latest dives are, and what they take from those before them.
+///
+/// It holds no measurement of those dives and no calibration, which are always read from the file.
+/// Only the same build of the program may use it again.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct KeptIndex {
+    file: FileState,
+    /// The vehicle's settings that `before` depends on.
+    settings: String,
+    /// The header lines that are in force at `from`.
+    headers: Vec<Range<u64>>,
+    from: u64,
+    /// Of the headers, and of the file from `from` on.
+    checksum: u32,
+    /// Where the first of the latest dives starts.
+    first_offset: u64,
+    restarts: u32,
+    before: Progress,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+pub(super) struct FileState {
+    inode: u64,
+    /// An inode's number may be used again.
+    created: Option<SystemTime>,
+    changed_s: i64,
+    changed_ns: i64,
+    pub(super) length: u64,
+}
+
+impl FileState {
+    pub(super) fn of(metadata: &Metadata) -> Self {
+        Self {
+            inode: metadata.ino(),
+            created: metadata.created().ok(),
+            changed_s: metadata.ctime(),
+            changed_ns: metadata.ctime_nsec(),
+            length: metadata.len(),
+        }
+    }
+
+    /// A file that has changed and has not grown was edited.
+    fn may_have_grown_from(self, earlier: Self) -> bool {
+        let is_the_same_file = (self.inode, self.created) == (earlier.inode, earlier.created);
+        self == earlier || is_the_same_file && self.length > earlier.length
+    }
+}
+
+/// An open archive, as far as it went when it was opened.
+pub(super) struct Archive<'a> {
+    pub(super) file: Rc<File>,
+    pub(super) state: FileState,
+    pub(super) vehicle: &'a KnownVehicle,
+}
+
+impl Archive<'_> {
+    fn settings(&self) -> String {
+        format!("{:?} {:?}", self.vehicle.platform, self.vehicle.quality)
+    }
+}
+
+impl KeptIndex {
+    /// `None` unless it saves much, and is seen to give the same dives as `reading`.
+    pub(super) fn of(reading: &Reading<'_>, archive: &Archive<'_>) -> Option<Self> {
+        let first = reading.noted.get(NOTED_DIVES - LATEST_DIVES)?;
+        let from = reading.noted.iter().map(|dive| dive.offset).min()?;
+        if from < archive.state.length / 2 {
+            return None;
+        }
+        let headers = reading.index.headers.lines().map(|line| reading.excerpt.in_file(line));
+        let mut index = Self {
+            file: archive.state,
+            settings: archive.settings(),
+            headers: headers.filter(|line| line.end <= from).collect(),
+            from,
+            checksum: 0,
+            first_offset: first.offset,
+            restarts: first.restarts,
+            before: first.before.clone(),
+        };
+        index.checksum = index.checksum_in(archive).ok()?;
+        let again = index.read(archive).ok()??;
+        let is_the_same = again.dives == reading.dives
+            && again.index.headers.in_force == reading.index.headers.in_force;
+        is_the_same.then_some(index)
+    }
+
+    pub(super) fn is_up_to_date(&self, archive: &Archive<'_>) -> bool {
+        self.file == archive.state
+    }
+
+    fn excerpt(&self, archive: &Archive<'_>, end: u64) -> Excerpt {
+        let rest = self.from..end;
+        Excerpt::new(&archive.file, self.headers.iter().cloned().chain([rest]))
+    }
+
+    fn checksum_in(&self, archive: &Archive<'_>) -> io::Result<u32> {
+        self.excerpt(archive, self.file.length).checksum()
+    }
+
+    /// `None` unless the archive has only grown, and by nothing that bears on its earlier dives.
+    pub(super) fn read<'a>(&self, archive: &Archive<'a>) -> Result<Option<Reading<'a>>, Error> {
+        let is_of_archive = archive.state.may_have_grown_from(self.file)
+            && self.settings == archive.settings()
+            && self.checksum_in(archive).is_ok_and(|checksum| checksum == self.checksum);
+        if !is_of_archive {
+            return Ok(None);
+        }
+        let excerpt = self.excerpt(archive, archive.state.length);
+        let Some(mut reading) = Reading::open_part(excerpt, archive.vehicle)? else {
+            return Ok(None);
+        };
+        // A session that is left out may be late enough for such a fix.
+        let is_early = |it: &_| matches!(it, Problem::WrongFix { fault: FixFault::Future, .. });
+        if reading.problems.iter().any(is_early) || !self.pass_earlier_dives(&mut reading)? {
+            return Ok(None);
+        }
+        while let Some(next) = reading.build_next()? {
+            // Times and restarts decide which dives are one, and in which order they stand.
+            let earliest = next.built.extent.earliest;
+            let is_late = earliest.is_some() && earliest < self.before.latest_fix;
+            if is_late || next.built.dive.restarts != self.restarts {
+                return Ok(None);
+            }
+            reading.keep(next);
+        }
+        Ok(reading.if_sure())
+    }
+
+    /// Brings `reading` to the first of the latest dives, unless an earlier one has new lines.
+    fn pass_earlier_dives(&self, reading: &mut Reading<'_>) -> Result<bool, Error> {
+        while let Some(next) = reading.build_next()? {
+            let bytes = &next.built.extent.bytes;
+            if bytes.start == self.first_offset {
+                let walk = next.before.walk.with_past(&self.before.walk, self.restarts);
+                reading.progress = Progress { walk, latest_fix: self.before.latest_fix };
+                // Only the fix before a new one can show that the vehicle restarted between them.
+                return Ok(next.before.latest_fix == self.before.latest_fix);
+            }
+            if bytes.end > self.file.length {
+                break;
+            }
+            reading.pass_over(next);
+        }
+        Ok(false)
+    }
+}
