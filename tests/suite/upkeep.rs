@@ -221,10 +221,7 @@ fn another_programs_file_keeps_every_byte_and_its_sessions_are_not_repeated() {
 fn a_newer_store_is_refused_by_name_and_untouched() {
     let station = Station::new(&glider_table());
     station.import(&emails(&glider_dives(1)));
-    rusqlite::Connection::open(station.path("data/store.sqlite"))
-        .unwrap()
-        .pragma_update(None, "user_version", 99)
-        .unwrap();
+    station.store().pragma_update(None, "user_version", 99).unwrap();
     let before = fs::read(station.path("data/store.sqlite")).unwrap();
     for command in [&["run"][..], &["verify"], &["rebuild"], &["note", "12", "x"]] {
         station.run(command).failed_saying(&["schema version 99", "install the newer sbdshore"]);

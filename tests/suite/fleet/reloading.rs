@@ -58,7 +58,7 @@ fn a_reload_that_the_store_fails_is_reported_and_tried_again() {
     let (station, _mailbox) = watching(emails(&glider_dives(2)), "senders = 'other@lab.example'");
     let daemon = station.start();
     daemon.wait_for_log("is read up to date");
-    let store = rusqlite::Connection::open(station.path("data/store.sqlite")).unwrap();
+    let store = station.store();
     let fail =
         "CREATE TRIGGER fail BEFORE UPDATE ON session BEGIN SELECT RAISE(FAIL, 'worn out'); END";
     store.execute_batch(fail).unwrap();
@@ -90,10 +90,7 @@ fn an_on_append_call_that_a_crash_cuts_off_is_made_at_the_next_start() {
 
     // This is how release 0.1.0 kept a call over a stop.
     let listed = r#"INSERT INTO setting VALUES ('on_append due', '[{"mission":"m","serial":12}]')"#;
-    rusqlite::Connection::open(station.path("data/store.sqlite"))
-        .unwrap()
-        .execute_batch(listed)
-        .unwrap();
+    station.store().execute_batch(listed).unwrap();
     ok(&station, "run --once");
     assert_eq!(station.read("missions/calls"), "call\ncall\ncall\n");
 }

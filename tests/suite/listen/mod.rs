@@ -20,9 +20,7 @@ const STORE: &str = "data/store.sqlite";
 const JOURNAL: &str = "data/journal";
 
 fn change_store(station: &Station, sql: &str) {
-    let store = rusqlite::Connection::open(station.path(STORE)).unwrap();
-    store.busy_timeout(std::time::Duration::from_secs(60)).unwrap();
-    store.execute_batch(sql).unwrap();
+    station.store().execute_batch(sql).unwrap();
 }
 
 /// Glider 12's station, with `more` in its file and a listener of each kind.

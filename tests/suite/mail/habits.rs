@@ -105,7 +105,7 @@ fn what_the_first_release_passed_over_is_found_after_an_upgrade() {
     let station = station_of(&server, "");
     station.ok(&["run", "--once"]);
     let old_cursor = r#"{"uid_validity":7,"uid":3,"set_aside":[],"since":null}"#;
-    let store = rusqlite::Connection::open(station.path("data/store.sqlite")).unwrap();
+    let store = station.store();
     store.execute("UPDATE mailbox SET cursor = ?", [old_cursor]).unwrap();
     server.folder().unlisted.clear();
     assert!(station.ok(&["run", "--once"]).out.starts_with("3 emails: 1 new session"));

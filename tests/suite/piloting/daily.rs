@@ -20,7 +20,7 @@ fn reports(smtp: &ScriptedSmtp) -> Vec<String> {
 }
 
 fn edit_state(station: &Station, changes: &str) {
-    let store = rusqlite::Connection::open(station.path("data/store.sqlite")).unwrap();
+    let store = station.store();
     let sql = format!("UPDATE setting SET value = json_set(value, {changes}) WHERE key = 'alerts'");
     assert_eq!(store.execute(&sql, []), Ok(1));
 }

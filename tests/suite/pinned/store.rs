@@ -10,7 +10,7 @@ fn stored_values(station: &Station) -> String {
         UNION ALL SELECT 'routing ' || value FROM setting WHERE key = 'routing'
         UNION ALL SELECT 'summary ' || json_remove(state, '$.settled_until', '$.marks') FROM summary
         UNION ALL SELECT 'counter ' || counter FROM modem";
-    let store = rusqlite::Connection::open(station.path("data/store.sqlite")).unwrap();
+    let store = station.store();
     let mut statement = store.prepare(sql).unwrap();
     let rows = statement.query_map([], |row| row.get::<_, String>(0)).unwrap();
     rows.map(|row| row.unwrap() + "\n").collect()

@@ -57,7 +57,7 @@ fn a_restore_does_not_send_even_what_is_still_held() {
 
 /// Each table's name and rows.
 fn contents(station: &Station) -> Vec<(String, Vec<Vec<rusqlite::types::Value>>)> {
-    let store = rusqlite::Connection::open(station.path("data/store.sqlite")).unwrap();
+    let store = station.store();
     let mut tables = store.prepare("SELECT name FROM sqlite_schema WHERE type = 'table'").unwrap();
     let names = tables.query_map([], |row| row.get::<_, String>(0)).unwrap();
     let read = |name: String| {

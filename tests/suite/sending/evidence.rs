@@ -159,7 +159,7 @@ fn a_refusal_is_told_and_not_sent_again() {
 
 /// Makes each command seem to have left a week ago.
 fn turn_back_a_week(station: &Station) {
-    let store = rusqlite::Connection::open(station.path("data/store.sqlite")).unwrap();
+    let store = station.store();
     let sql =
         "UPDATE command SET record = json_replace(record, '$.attempt.time', ?1, '$.held_at', ?1)";
     store.execute(sql, [minute(-7 * 1440).to_rfc3339()]).unwrap();

@@ -43,7 +43,7 @@ impl Shore {
     }
 
     fn summary(&self) -> Value {
-        let store = rusqlite::Connection::open(self.station.path("data/store.sqlite")).unwrap();
+        let store = self.station.store();
         let text: String =
             store.query_row("SELECT state FROM summary", [], |row| row.get(0)).unwrap();
         text.parse().unwrap()

@@ -1,6 +1,6 @@
 //! The writer's queue, from which it takes deliveries in batches.
 
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use sbdshore_gateway::{Delivery, SourceEvent};
 
@@ -35,7 +35,7 @@ impl Load {
 }
 
 pub(super) struct Inbox {
-    pub(super) queue: flume::Receiver<Input>,
+    queue: flume::Receiver<Input>,
     /// What ended the last batch. It comes before the queue.
     set_aside: Option<Input>,
 }
@@ -65,6 +65,11 @@ impl Inbox {
             .take_if(|input| !matches!(input, Input::Source(_, SourceEvent::Delivered(_))))
     }
 
+    /// Any input, or `None` once `deadline` has passed.
+    pub(super) fn next_before(&mut self, deadline: Instant) -> Option<Input> {
+        self.set_aside.take().or_else(|| self.queue.recv_deadline(deadline).ok())
+    }
+
     fn take_while(
         &mut self,
         patience: Duration,
@@ -72,7 +77,7 @@ impl Inbox {
         is_wanted: impl Fn(&Delivery) -> bool,
     ) -> Vec<Delivery> {
         let mut deliveries = Vec::new();
-        let mut next = self.set_aside.take().or_else(|| self.queue.recv_timeout(patience).ok());
+        let mut next = self.next_before(Instant::now() + patience);
         loop {
             match next {
                 Some(Input::Source(_, SourceEvent::Delivered(delivery)))

@@ -3,6 +3,7 @@
 use std::time::{Duration, Instant};
 
 use super::Input;
+use super::inbox::Inbox;
 use super::writer_loop::Channels;
 use crate::error::Result;
 use crate::writer::{SyncReport, Writer};
@@ -45,14 +46,14 @@ impl SyncSchedule {
         &mut self,
         deadline: Instant,
         writer: &mut Writer,
-        inbox: &flume::Receiver<Input>,
+        inbox: &mut Inbox,
     ) -> Result<()> {
         while self.is_running {
-            match inbox.recv_deadline(deadline) {
+            match inbox.next_before(deadline) {
                 // Its files are still unsynced if this fails, and are tried again below.
-                Ok(Input::Synced(report)) => drop(self.finish(writer, report)),
-                Ok(_) => {}
-                Err(_) => return Ok(()),
+                Some(Input::Synced(report)) => drop(self.finish(writer, report)),
+                Some(_) => {}
+                None => return Ok(()),
             }
         }
         let report = writer.sync_job().run(|| Instant::now() < deadline);

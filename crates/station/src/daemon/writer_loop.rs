@@ -322,7 +322,7 @@ impl WriterLoop {
         let deadline = Instant::now() + SYNC_AT_STOP_WITHIN;
         self.commands.stop();
         self.hooks.stop(self.writer.store());
-        let synced = self.syncs.sync_before(deadline, &mut self.writer, &self.channels.inbox.queue);
+        let synced = self.syncs.sync_before(deadline, &mut self.writer, &mut self.channels.inbox);
         let emptied = self.journal.empty(&self.writer);
         if let Err(error) = synced.and(emptied) {
             tracing::warn!("{error}");
