@@ -19,7 +19,7 @@ use std::io::{self, Read, Write};
 use std::net::TcpStream;
 use std::time::Instant;
 
-const ROWS: [(&str, fn()); 15] = [
+const ROWS: [(&str, fn()); 16] = [
     ("drain", mailbox::drain),
     ("latency", mailbox::latency),
     ("directip", directip::latency),
@@ -31,7 +31,8 @@ const ROWS: [(&str, fn()); 15] = [
     ("joining", growth::joining),
     ("archives", size::archives),
     ("pd0-files", size::pd0),
-    ("reading", size::speed),
+    ("show", size::show),
+    ("csv", size::csv),
     ("page", size::page),
     ("idle", resting::idle),
     ("soak", resting::soak),

@@ -84,6 +84,20 @@ pub(crate) fn fleet() {
         peak.percentile(100) <= 64.0 && ratio <= 1.3,
     );
     answer(&station, &mailbox);
+    report(&station);
+}
+
+fn report(station: &Station) {
+    let last_dive = 500_000 / i64::from(VEHICLES) - 1;
+    let last_day = hour(3 * last_dive - 24).format("--since=%FT%TZ").to_string();
+    let [report, gaps] = [&["report", &last_day][..], &["gaps"]]
+        .map(|words| (0..5).map(|_| seconds(|| drop(station.ok(words)))).collect::<Spread>());
+    row(
+        "`report` of the last day, and `gaps`, on that store",
+        "each under 5 s",
+        &format!("{report:.2} s; {gaps:.2} s"),
+        report.median().max(gaps.median()) < 5.0,
+    );
 }
 
 fn answer(station: &Station, mailbox: &PracticeMailbox) {

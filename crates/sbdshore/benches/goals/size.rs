@@ -1,7 +1,7 @@
 //! Exports, `show` and the page on archives ten times a long mission, and on 1 GB of PD0.
 
-use std::io;
 use std::process::{Command, Stdio};
+use std::{fs, io};
 
 use chrono::TimeDelta;
 use sbdshore_archive::Platform;
@@ -112,20 +112,46 @@ fn seconds_to_pipe(command: &mut Command) -> f64 {
     })
 }
 
-pub(crate) fn speed() {
-    let [tenth, whole] =
-        [MISSION_BYTES, LARGE_BYTES].map(|bytes| imported(Mission::new(glider(12), 12), bytes));
+/// The time of `show` with no index, and then after each of some more dives.
+fn show_row<V: Vehicle>(what: &str, mission: impl Fn() -> Mission<V>) {
+    let mut sizes = [MISSION_BYTES, LARGE_BYTES].map(|bytes| {
+        let mut mission = mission();
+        let station = mission.station();
+        mission.import_up_to(&station, bytes);
+        (station, mission)
+    });
     let show_ms = |station: &Station| 1e3 * seconds_to_pipe(&mut station.command(&["show", "12"]));
-    let runs: Vec<_> = (0..21).map(|_| [&tenth, &whole].map(show_ms)).collect();
-    let [short, long] = [0, 1].map(|which| Spread::from_iter(runs.iter().map(|run| run[which])));
+    let mut in_turn = |runs, prepare: fn(&Station, &mut Mission<V>)| {
+        let mut times = [Vec::new(), Vec::new()];
+        for _ in 0..runs {
+            for ((station, mission), times) in sizes.iter_mut().zip(&mut times) {
+                prepare(station, mission);
+                times.push(show_ms(station));
+            }
+        }
+        times.map(Spread::from_iter)
+    };
+    let [first_short, first_long] =
+        in_turn(5, |station, _| drop(fs::remove_dir_all(station.path("cache"))));
+    let [short, long] = in_turn(21, |station, mission| mission.import_dives(station, 1));
     let ratio = long.median() / short.median();
     row(
-        "`show` a Spray's last dive, in archives of 20 and 200 MB",
+        &format!("`show` {what}, in archives of 20 and 200 MB"),
         "the second within 2 times the first",
-        &format!("{short:.1} and {long:.1} ms; {ratio:.1} times"),
+        &format!(
+            "{short:.1} and {long:.1} ms; {ratio:.1} times. With no index yet, {first_short:.0} and {first_long:.0} ms"
+        ),
         ratio <= 2.0,
     );
+}
 
+pub(crate) fn show() {
+    show_row("a Spray's last dive", || Mission::new(glider(12), 12));
+    show_row("a float's", || Mission::new(Float::new(12, PLACE_DEG, 1), 12));
+}
+
+pub(crate) fn csv() {
+    let whole = imported(Mission::new(glider(12), 12), LARGE_BYTES);
     let mut export = whole.command(&["export", "--serial=12", "--format=csv", "--out=-"]);
     let mut script = Command::new("python3");
     script.arg(outside_sample("../tools/archive-to-csv.py")).arg(whole.path(&archive_of(12)));
@@ -133,7 +159,7 @@ pub(crate) fn speed() {
     let [ours, theirs] = [0, 1].map(|which| Spread::from_iter(runs.iter().map(|run| run[which])));
     let ratio = theirs.median() / ours.median();
     row(
-        "Export that archive of 200 MB as CSV",
+        "Export a Spray's archive of 200 MB as CSV",
         "8 times faster than a Python script",
         &format!("{ours:.2} s; the script {theirs:.1} s, {ratio:.1} times"),
         ratio >= 8.0,
