@@ -103,6 +103,22 @@ fn packets_that_wait_through_a_reset_join_their_own_mission() {
 }
 
 #[test]
+fn show_does_not_call_a_cycle_incomplete_for_its_namesake_before_a_reset() {
+    let (old, new) = (Float::new(hour(0)), Float::new(hour(24 * 20)));
+    let (station, mut sender) = (station("arvor"), Sender::new());
+    let mut packets = old.packets(&cycle(&old, 1));
+    packets.pop();
+    sender.send(&old, &cycle(&old, 1), &packets);
+    sender.deliver(&station);
+    assert!(station.ok(&["show", "7"]).out.contains("cycle 1 is incomplete"));
+
+    sender.send_cycle(&new, &cycle(&new, 1));
+    sender.deliver(&station);
+    let shown = station.ok(&["show", "7"]).out;
+    assert!(shown.contains("dive 1\n") && !shown.contains("incomplete"), "{shown}");
+}
+
+#[test]
 fn a_reset_whose_prelude_is_lost_still_parts_cycles_of_one_number() {
     let (old, new) = (Float::new(hour(0)), Float::new(hour(24 * 20)));
     let (station, mut sender) = (station("arvor"), Sender::new());

@@ -141,6 +141,17 @@ fn nothing_is_replaced_across_a_restart() {
 }
 
 #[test]
+fn a_dive_with_no_session_of_its_own_takes_none_from_before_a_restart() {
+    let session = "SBD 5 12 300000000000120 263.50000 1 7 90 32 -117 4\n";
+    let before = [&email(20), session, &dive(5, "20 11:50", 10)].concat();
+    let restart = email(21) + &dive(1, "21 11:50", 11);
+    let observed = read(&[&before, &restart, &email(22), &dive(5, "22 11:50", 12)]);
+    let [old, _, new] = &observed.dives[..] else { panic!("{:?}", outline(&observed)) };
+    assert!(old.session.place.is_some());
+    assert_eq!((new.session.time, new.session.place), (Some(time("2006-09-22T12:00:00Z")), None));
+}
+
+#[test]
 fn packets_that_are_late_or_early_about_a_restart_find_their_own_dive() {
     let second_packet = |degc: i32| profile(1, 1, &[[400, 5000 + 1000 * degc, 35000]]);
     let observed = read(&[

@@ -1,6 +1,6 @@
 //! Cuts an archive into segments.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 use std::rc::Rc;
 
@@ -28,6 +28,9 @@ pub(super) struct Segmenter {
     /// The last session of each dive so far. A dive that has waited is printed after another's.
     /// It goes by the 16 bits that vehicles count with, and so stays small whatever the file says.
     sessions: BTreeMap<u16, (i32, TimeAndPlace)>,
+    /// The dives that have a segment in this message. Their sessions are dropped at its end, or a
+    /// dive of the same number could take one after a restart.
+    printed: BTreeSet<u16>,
     last: Option<OwnedSegment>,
     /// Whether the last segment can take more lines.
     is_open: bool,
@@ -45,6 +48,7 @@ impl Segmenter {
             sent: None,
             latest_session: None,
             sessions: BTreeMap::new(),
+            printed: BTreeSet::new(),
             last: None,
             is_open: false,
             damaged_tags: Vec::new(),
@@ -73,6 +77,7 @@ impl Segmenter {
             last.segment.bytes.end = bytes.end;
             return None;
         }
+        self.printed.insert(dive as u16);
         let segment = Segment {
             dive,
             sent: self.sent,
@@ -137,6 +142,9 @@ impl Segmenter {
                 self.sent = Some(line.time);
                 self.is_open = false;
                 self.damaged_tags.clear();
+                for dive in std::mem::take(&mut self.printed) {
+                    self.sessions.remove(&dive);
+                }
             }
             Record::Session(line) => {
                 self.sent = self.received.map(|time| session_time(line, time).unwrap_or(time));

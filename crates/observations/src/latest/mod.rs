@@ -69,7 +69,8 @@ impl LatestDives {
         };
         let new_index = if is_up_to_date { None } else { KeptIndex::of(&reading, &archive) };
         let dives = reading.dives.into_iter().map(Dive::with_derived).collect();
-        Ok(Self { dives, problems: reading.problems, coverage, new_index })
+        let problems = [reading.problems, reading.dive_problems].concat();
+        Ok(Self { dives, problems, coverage, new_index })
     }
 }
 

@@ -18,7 +18,9 @@ pub(super) const NOTED_DIVES: usize = EARLIER_DIVES + LATEST_DIVES;
 pub(super) struct Reading<'a> {
     pub(super) excerpt: Excerpt,
     pub(super) index: Index,
+    /// Of its lines.
     pub(super) problems: Vec<Problem>,
+    pub(super) dive_problems: Vec<Problem>,
     pub(super) progress: Progress,
     /// The last of the dives so far.
     pub(super) noted: VecDeque<NotedDive>,
@@ -57,6 +59,7 @@ impl<'a> Reading<'a> {
             excerpt,
             index,
             problems,
+            dive_problems: Vec::new(),
             progress: Progress::default(),
             noted: VecDeque::new(),
             dives: VecDeque::new(),
@@ -91,7 +94,13 @@ impl<'a> Reading<'a> {
     /// For a dive that has all its lines, and follows the one that it does in the archive.
     pub(super) fn keep(&mut self, next: NextDive<'_>) {
         let mut built = self.note(next);
-        self.problems.append(&mut built.problems);
+        if built.dive.restarts > 0 {
+            // What a dive before the restart lacked would be taken for this one's.
+            let number = built.dive.number;
+            self.dive_problems
+                .retain(|it| !matches!(it, Problem::Incomplete { dive, .. } if *dive == number));
+        }
+        self.dive_problems.append(&mut built.problems);
         let memory = &mut self.progress.walk.memory;
         self.dives.push_back(built.tested(memory));
         let kept = if memory.is_in_doubt { 0 } else { LATEST_DIVES };
