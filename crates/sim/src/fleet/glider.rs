@@ -10,6 +10,8 @@ use crate::spray::{self, Engineering, Fix};
 use crate::uplink::Queued;
 
 const DIVE_DISTANCE_M: f64 = 2550.0;
+/// East and north, between the fix that ends a dive and the one that starts the next.
+const SURFACE_DRIFT_M: [f64; 2] = [130.0, -90.0];
 const LEAK_CINHG_PER_DIVE: i16 = 45;
 
 pub struct Glider {
@@ -20,6 +22,7 @@ pub struct Glider {
     scans: usize,
     in_parcels: bool,
     is_steered: bool,
+    drifts: bool,
     waypoint_deg: Option<[f64; 2]>,
     first_leaking_dive: Option<u16>,
     random: fastrand::Rng,
@@ -35,6 +38,7 @@ impl Glider {
             scans: 40,
             in_parcels: false,
             is_steered: false,
+            drifts: false,
             waypoint_deg: None,
             first_leaking_dive: None,
             random: fastrand::Rng::with_seed(seed),
@@ -56,9 +60,14 @@ impl Glider {
         Self { is_steered: true, ..self }
     }
 
-    /// Makes its vacuum fall for some dives, if a first one is given.
-    pub fn leaking_from(self, first_leaking_dive: Option<u16>) -> Self {
-        Self { first_leaking_dive, ..self }
+    /// Makes the wind move it while it is at the surface.
+    pub fn drifting(self) -> Self {
+        Self { drifts: true, ..self }
+    }
+
+    /// Makes its vacuum fall for some dives.
+    pub fn leaking_from(self, first_dive: u16) -> Self {
+        Self { first_leaking_dive: Some(first_dive), ..self }
     }
 
     fn lost_vacuum_cinhg(&self) -> i16 {
@@ -123,6 +132,9 @@ impl Vehicle for Glider {
 
     fn dive(&mut self, time: DateTime<Utc>) -> Vec<Session> {
         self.dive += 1;
+        if self.drifts {
+            self.place_deg = moved(self.place_deg, SURFACE_DRIFT_M);
+        }
         let start = Fix::new(1, time - ROUND + TimeDelta::minutes(12), self.place_deg);
         let reckoned_m = self.course_m().map(|metres| metres + self.noise(150.0));
         let set = f64::from(self.dive) / 9.0;

@@ -44,16 +44,27 @@ pub struct Fleet {
 
 impl Fleet {
     pub fn new(seed: u64) -> Self {
-        Self::with_leak(seed, None)
+        Self::with_gliders(seed, Self::gliders(seed))
     }
 
-    /// The same fleet, with a leak that begins on `first_dive`.
-    pub fn with_leak(seed: u64, first_dive: Option<u16>) -> Self {
-        let leaking = Glider::new(LEAKING_GLIDER, [32.65, -119.35], seed + 1);
+    /// The same fleet. Its gliders drift at the surface, and one leaks from `first_leaking_dive`.
+    pub fn for_demo(seed: u64, first_leaking_dive: u16) -> Self {
+        let [steered, leaking] = Self::gliders(seed).map(Glider::drifting);
+        Self::with_gliders(seed, [steered, leaking.leaking_from(first_leaking_dive)])
+    }
+
+    fn gliders(seed: u64) -> [Glider; 2] {
+        [
+            Glider::new(STEERED_GLIDER, [33.35, -117.85], seed).steered(),
+            Glider::new(LEAKING_GLIDER, [32.65, -119.35], seed + 1).in_parcels(),
+        ]
+    }
+
+    fn with_gliders(seed: u64, [steered, leaking]: [Glider; 2]) -> Self {
         Self {
             vehicles: vec![
-                Box::new(Glider::new(STEERED_GLIDER, [33.35, -117.85], seed).steered()),
-                Box::new(leaking.in_parcels().leaking_from(first_dive)),
+                Box::new(steered),
+                Box::new(leaking),
                 Box::new(float::Float::new(8123, [32.2, -120.4], seed + 2)),
                 Box::new(ship::Ship::new(201, [33.45, -118.0], seed + 3)),
                 Box::new(mooring::Mooring::new(301, [33.53, -119.0], seed + 4)),

@@ -29,7 +29,7 @@ const ARCHIVED_WITHIN: Duration = Duration::from_secs(60);
 
 pub(super) fn fleet(dives: Option<u16>) -> Fleet {
     let sound_dives = dives.unwrap_or(DIVES_BY_TODAY).saturating_sub(LEAK_DIVES).max(SOUND_DIVES);
-    Fleet::with_leak(1, Some(sound_dives + 1))
+    Fleet::for_demo(1, sound_dives + 1)
 }
 
 pub(super) struct Story {
