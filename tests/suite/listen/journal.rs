@@ -76,6 +76,15 @@ fn a_rebuild_after_a_power_cut_has_the_confirmed_messages() {
 }
 
 #[test]
+fn a_backup_after_a_power_cut_warns_until_a_writer_has_read_the_journal() {
+    let AfterPowerCut { station, .. } = after_power_cut();
+    let warning = station.ok(&["backup", "first.sqlite"]).log;
+    assert!(warning.contains("may lack the last messages"), "{warning}");
+    station.ok(&["run", "--once"]);
+    assert_eq!(station.ok(&["backup", "second.sqlite"]).log, "");
+}
+
+#[test]
 fn a_journal_that_outlives_its_emptying_adds_nothing() {
     let AfterPowerCut { station, whole, .. } = after_power_cut();
     let journal = station.read(JOURNAL);

@@ -21,6 +21,7 @@ use crate::config::{Config, Vehicle};
 use crate::error::{At, Error, Result};
 use crate::status::{self, FAULTS, Status};
 use crate::store::Store;
+use crate::writer::journal;
 
 /// What was found of one archive file.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize)]
@@ -85,6 +86,11 @@ impl<'a> Inspector<'a> {
                 "{} exists already; name a new file, or a folder",
                 path.display()
             )));
+        }
+        if journal::awaits_replay(&self.config.data_dir) {
+            tracing::warn!(
+                "the daemon did not stop cleanly, so this copy may lack the last messages that came to a listener; start the station, and then make another"
+            );
         }
         self.store.copy_to(&path)?;
         Ok(path)

@@ -17,6 +17,7 @@ use super::Parts;
 use super::batch::Batch;
 use crate::error::{At, Result};
 use crate::os::disk::{Disk, RealDisk, hand_over};
+use crate::os::lock::writer_is_running;
 use crate::os::now;
 use crate::store::{Origin, Tally};
 
@@ -83,6 +84,12 @@ impl Journal {
         self.file.write_all(&lines).at("write", &self.path)?;
         self.file.sync_data().at("sync", &self.path)
     }
+}
+
+/// Whether a daemon has ended with messages in it, which the store may lack until a writer starts.
+pub(crate) fn awaits_replay(data_dir: &Path) -> bool {
+    let length = RealDisk.length(&data_dir.join(FILE_NAME));
+    matches!(length, Ok(Some(1..))) && !writer_is_running(data_dir)
 }
 
 /// Gives the store the messages that it has lost, with their lines as the files' tails.
