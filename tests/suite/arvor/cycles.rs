@@ -107,7 +107,7 @@ fn show_does_not_call_a_cycle_incomplete_for_its_namesake_before_a_reset() {
     let (old, new) = (Float::new(hour(0)), Float::new(hour(24 * 20)));
     let (station, mut sender) = (station("arvor"), Sender::new());
     let mut packets = old.packets(&cycle(&old, 1));
-    packets.pop();
+    packets.remove(4);
     sender.send(&old, &cycle(&old, 1), &packets);
     sender.deliver(&station);
     assert!(station.ok(&["show", "7"]).out.contains("cycle 1 is incomplete"));

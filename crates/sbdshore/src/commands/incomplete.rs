@@ -56,6 +56,9 @@ pub(super) struct Gap {
     /// The dive that is incomplete, if that is what it tells of.
     pub(super) dive: Option<i32>,
     pub(super) text: String,
+    /// Whether only the store tells of it, and waits no longer. The archive would tell of it too
+    /// if it were the dive that has that number now.
+    pub(super) is_past: bool,
 }
 
 impl Gap {
@@ -64,15 +67,17 @@ impl Gap {
             Problem::Incomplete { dive, .. } => Some(*dive),
             _ => None,
         };
-        Self { dive, text: problem.to_string() }
+        Self { dive, text: problem.to_string(), is_past: false }
     }
 
     fn of_waiting(WaitingStatus { missing, settled, .. }: &WaitingStatus) -> Self {
         let Some((noun, dive, lacks)) = dive_named_by(missing) else {
-            return Self { dive: None, text: format!("a message is incomplete: {missing}") };
+            let text = format!("a message is incomplete: {missing}");
+            return Self { dive: None, text, is_past: *settled };
         };
         let held = if *settled { "" } else { ", and is not printed in full yet" };
-        Self::of_problem(&Problem::Incomplete { noun, dive, lacking: format!("it {lacks}{held}") })
+        let problem = Problem::Incomplete { noun, dive, lacking: format!("it {lacks}{held}") };
+        Self { is_past: *settled, ..Self::of_problem(&problem) }
     }
 }
 

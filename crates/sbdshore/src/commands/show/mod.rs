@@ -96,13 +96,13 @@ fn read_latest(file: &File, path: &Path, vehicle: &Vehicle) -> Result<LatestDive
     Ok(latest)
 }
 
-fn lacks(gaps: &[Gap], number: i32) -> Option<&str> {
-    gaps.iter().find(|gap| gap.dive == Some(number)).map(|gap| &*gap.text)
+fn lacks<'a>(gaps: impl IntoIterator<Item = &'a Gap>, number: i32) -> Option<&'a str> {
+    gaps.into_iter().find(|gap| gap.dive == Some(number)).map(|gap| &*gap.text)
 }
 
 fn show(vehicle: &Vehicle, dive: &Dive, gaps: &[Gap], as_json: bool) -> Result<()> {
     let key = vehicle.file().context("the vehicle has no file")?;
-    let lacks = lacks(gaps, dive.number);
+    let lacks = lacks(gaps.iter().filter(|gap| !gap.is_past), dive.number);
     if as_json {
         say!("{:#}", json::of(vehicle, key.folder(), dive, lacks));
         return Ok(());
