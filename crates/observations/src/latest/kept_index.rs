@@ -1,16 +1,13 @@
 //! What a reading of a long archive leaves for the next, which then needs only the file's end.
 
-use std::fs::{File, Metadata};
 use std::io;
 use std::ops::Range;
-use std::os::unix::fs::MetadataExt;
-use std::rc::Rc;
-use std::time::SystemTime;
 
 use serde::{Deserialize, Serialize};
 
 use super::LATEST_DIVES;
 use super::excerpt::Excerpt;
+use super::open_archive::{FileState, OpenArchive};
 use super::reading::{NOTED_DIVES, Progress, Reading};
 use crate::{Error, FixFault, KnownVehicle, Problem};
 
@@ -34,50 +31,9 @@ pub struct KeptIndex {
     before: Progress,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-pub(super) struct FileState {
-    inode: u64,
-    /// An inode's number may be used again.
-    created: Option<SystemTime>,
-    changed_s: i64,
-    changed_ns: i64,
-    pub(super) length: u64,
-}
-
-impl FileState {
-    pub(super) fn of(metadata: &Metadata) -> Self {
-        Self {
-            inode: metadata.ino(),
-            created: metadata.created().ok(),
-            changed_s: metadata.ctime(),
-            changed_ns: metadata.ctime_nsec(),
-            length: metadata.len(),
-        }
-    }
-
-    /// A file that has changed and has not grown was edited.
-    fn may_have_grown_from(self, earlier: Self) -> bool {
-        let is_the_same_file = (self.inode, self.created) == (earlier.inode, earlier.created);
-        self == earlier || is_the_same_file && self.length > earlier.length
-    }
-}
-
-/// An open archive, as far as it went when it was opened.
-pub(super) struct Archive<'a> {
-    pub(super) file: Rc<File>,
-    pub(super) state: FileState,
-    pub(super) vehicle: &'a KnownVehicle,
-}
-
-impl Archive<'_> {
-    fn settings(&self) -> String {
-        format!("{:?} {:?}", self.vehicle.platform, self.vehicle.quality)
-    }
-}
-
 impl KeptIndex {
     /// `None` unless it saves much, and is seen to give the same dives as `reading`.
-    pub(super) fn of(reading: &Reading<'_>, archive: &Archive<'_>) -> Option<Self> {
+    pub(super) fn of(reading: &Reading<'_>, archive: &OpenArchive<'_>) -> Option<Self> {
         let first = reading.noted.get(NOTED_DIVES - LATEST_DIVES)?;
         let from = reading.noted.iter().map(|dive| dive.offset).min()?;
         if from < archive.state.length / 2 {
@@ -86,7 +42,7 @@ impl KeptIndex {
         let headers = reading.index.headers.lines().map(|line| reading.excerpt.in_file(line));
         let mut index = Self {
             file: archive.state,
-            settings: archive.settings(),
+            settings: settings_of(archive.vehicle),
             headers: headers.filter(|line| line.end <= from).collect(),
             from,
             checksum: 0,
@@ -101,23 +57,23 @@ impl KeptIndex {
         is_the_same.then_some(index)
     }
 
-    pub(super) fn is_up_to_date(&self, archive: &Archive<'_>) -> bool {
+    pub(super) fn is_up_to_date(&self, archive: &OpenArchive<'_>) -> bool {
         self.file == archive.state
     }
 
-    fn excerpt(&self, archive: &Archive<'_>, end: u64) -> Excerpt {
+    fn excerpt(&self, archive: &OpenArchive<'_>, end: u64) -> Excerpt {
         let rest = self.from..end;
         Excerpt::new(&archive.file, self.headers.iter().cloned().chain([rest]))
     }
 
-    fn checksum_in(&self, archive: &Archive<'_>) -> io::Result<u32> {
+    fn checksum_in(&self, archive: &OpenArchive<'_>) -> io::Result<u32> {
         self.excerpt(archive, self.file.length).checksum()
     }
 
     /// `None` unless the archive has only grown, and by nothing that bears on its earlier dives.
-    pub(super) fn read<'a>(&self, archive: &Archive<'a>) -> Result<Option<Reading<'a>>, Error> {
+    pub(super) fn read<'a>(&self, archive: &OpenArchive<'a>) -> Result<Option<Reading<'a>>, Error> {
         let is_of_archive = archive.state.may_have_grown_from(self.file)
-            && self.settings == archive.settings()
+            && self.settings == settings_of(archive.vehicle)
             && self.checksum_in(archive).is_ok_and(|checksum| checksum == self.checksum);
         if !is_of_archive {
             return Ok(None);
@@ -160,4 +116,8 @@ impl KeptIndex {
         }
         Ok(false)
     }
+}
+
+fn settings_of(vehicle: &KnownVehicle) -> String {
+    format!("{:?} {:?}", vehicle.platform, vehicle.quality)
 }

@@ -11,19 +11,19 @@
 mod abridge;
 mod excerpt;
 mod kept_index;
+mod open_archive;
 mod reading;
 mod sketch;
 
 use std::fs::File;
 use std::iter;
-use std::rc::Rc;
 
 use sbdshore_archive::Platform;
 
 use self::abridge::{Abridged, abridge};
 use self::excerpt::Excerpt;
 pub use self::kept_index::KeptIndex;
-use self::kept_index::{Archive, FileState};
+use self::open_archive::OpenArchive;
 use self::reading::{NOTED_DIVES, Reading};
 use crate::{Dive, Error, KnownVehicle, Problem};
 
@@ -56,8 +56,7 @@ impl LatestDives {
         vehicle: &KnownVehicle,
         index: Option<&KeptIndex>,
     ) -> Result<Self, Error> {
-        let state = FileState::of(&file.metadata()?);
-        let archive = Archive { file: Rc::new(file), state, vehicle };
+        let archive = OpenArchive::new(file, vehicle)?;
         let indexed = index.map(|index| index.read(&archive)).transpose()?.flatten();
         let is_up_to_date = indexed.is_some() && index.is_some_and(|it| it.is_up_to_date(&archive));
         let (reading, coverage) = match indexed {
@@ -74,7 +73,7 @@ impl LatestDives {
     }
 }
 
-fn read_skimming<'a>(archive: &Archive<'a>) -> Result<Option<Reading<'a>>, Error> {
+fn read_skimming<'a>(archive: &OpenArchive<'a>) -> Result<Option<Reading<'a>>, Error> {
     if archive.vehicle.platform != Platform::Spray {
         return Ok(None);
     }
@@ -97,7 +96,7 @@ fn read_skimming<'a>(archive: &Archive<'a>) -> Result<Option<Reading<'a>>, Error
     Ok(reading.if_sure())
 }
 
-fn read_whole<'a>(archive: &Archive<'a>) -> Result<Reading<'a>, Error> {
+fn read_whole<'a>(archive: &OpenArchive<'a>) -> Result<Reading<'a>, Error> {
     let all = Excerpt::new(&archive.file, iter::once(0..archive.state.length));
     let mut reading = Reading::open(all, archive.vehicle)?;
     while let Some(next) = reading.build_next()? {
