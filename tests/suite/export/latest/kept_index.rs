@@ -58,7 +58,7 @@ impl Followed {
     fn read(&mut self) -> Coverage {
         let latest = read_and_compare(&self.path(), &self.vehicle, self.index.as_ref());
         if let Some(index) = latest.new_index {
-            self.index = serde_json::from_slice(&serde_json::to_vec(&index).unwrap()).unwrap();
+            self.index = Some(postcard::from_bytes(&postcard::to_stdvec(&index).unwrap()).unwrap());
         }
         latest.coverage
     }
@@ -262,7 +262,7 @@ fn show_prints_the_same_with_an_index_a_ruined_one_or_no_room_for_one() {
     assert!(show(&["--dive", "20"], "Indexed").contains(r#""dive": 20,"#));
 
     let [index] = &files_in(&station.path("cache/sbdshore"))[..] else { panic!() };
-    fs::write(index, "{\"program\":").unwrap();
+    fs::write(index, &fs::read(index).unwrap()[..60]).unwrap();
     assert_eq!(show(&[], "Whole"), latest);
     fs::remove_dir_all(station.path("cache")).unwrap();
     station.write("cache", "not a folder");

@@ -33,12 +33,6 @@ struct Build {
     length: u64,
 }
 
-#[derive(Serialize, Deserialize)]
-struct Entry {
-    program: Build,
-    index: KeptIndex,
-}
-
 impl IndexCache {
     /// `None` for a short archive, and for a user with no home.
     pub(super) fn of(archive: &Path) -> Option<Self> {
@@ -52,22 +46,26 @@ impl IndexCache {
         let program = env::current_exe().and_then(fs::metadata).ok()?;
         Some(Self {
             folder: caches.join("sbdshore"),
-            name: format!("{}.json", hex::encode(&digest[..16])),
+            name: format!("{}.index", hex::encode(&digest[..16])),
             program: Build { modified: program.modified().ok()?, length: program.len() },
         })
     }
 
     pub(super) fn load(&self) -> Option<KeptIndex> {
-        let text = fs::read(self.folder.join(&self.name)).ok()?;
-        let entry: Entry = serde_json::from_slice(&text).ok()?;
-        (entry.program == self.program).then_some(entry.index)
+        let bytes = fs::read(self.folder.join(&self.name)).ok()?;
+        let (program, rest): (Build, _) = postcard::take_from_bytes(&bytes).ok()?;
+        if program != self.program {
+            return None;
+        }
+        postcard::from_bytes(rest).ok()
     }
 
     pub(super) fn save(&self, index: &KeptIndex) -> Result<()> {
-        let text = serde_json::to_vec(&Entry { program: self.program, index: index.clone() })?;
+        // JSON would not give back the very same numbers.
+        let bytes = postcard::to_stdvec(&(self.program, index))?;
         DirBuilder::new().recursive(true).mode(0o700).create(&self.folder)?;
         let mut file = NamedTempFile::new_in(&self.folder)?;
-        file.write_all(&text)?;
+        file.write_all(&bytes)?;
         file.persist(self.folder.join(&self.name))?;
         Ok(())
     }
