@@ -1,7 +1,7 @@
 //! Makes the C library give large buffers back to the system.
 //!
 //! Once glibc has freed a large buffer, it takes later ones of that size from the thread's own heap,
-//! and keeps them. In the daemon, with its many threads, that holds up to 20 MB which nothing uses.
+//! and keeps them. With the fleet page's threads, that holds about 20 MB which nothing uses.
 
 use std::env;
 use std::os::unix::process::CommandExt;

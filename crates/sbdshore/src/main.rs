@@ -18,9 +18,6 @@ fn main() -> ExitCode {
     let is_demo = matches!(cli.command, cli::Command::Demo(_));
     let level = if is_demo { LevelFilter::ERROR } else { LevelFilter::INFO };
     logging::init(cli.verbose, matches!(cli.command, cli::Command::Run { .. }), level);
-    if matches!(cli.command, cli::Command::Run { once: false }) {
-        allocator::restart_to_return_large_buffers();
-    }
     sbdshore_gateway::install_crypto();
     cli.run().unwrap_or_else(|error| {
         // Whoever reads our output, such as `head`, has seen enough.

@@ -7,9 +7,12 @@ use sbdshore_station::daemon::{self, Mode, Shared};
 use tokio::signal::unix::{SignalKind, signal};
 
 use super::{block_on, describe};
-use crate::publish;
+use crate::{allocator, publish};
 
 pub(crate) fn run(config: Config, once: bool) -> Result<()> {
+    if config.web.is_some() && !once {
+        allocator::restart_to_return_large_buffers();
+    }
     if !config.has_sources() {
         tracing::warn!(
             "{} has no [[mailbox]] or [[listen]], so mail comes only by `import`",
