@@ -87,11 +87,16 @@ impl KeptIndex {
         if reading.problems.iter().any(is_early) || !self.pass_earlier_dives(&mut reading)? {
             return Ok(None);
         }
+        let has_previous_fix = reading.progress.latest_fix == self.before.latest_fix;
+        let walk = reading.progress.walk.with_past(&self.before.walk, self.restarts);
+        reading.progress = Progress { walk, latest_fix: self.before.latest_fix };
         while let Some(next) = reading.build_next()? {
             // Times and restarts decide which dives are one, and in which order they stand.
-            let earliest = next.built.extent.earliest;
-            let is_late = earliest.is_some() && earliest < self.before.latest_fix;
-            if is_late || next.built.dive.restarts != self.restarts {
+            let extent = &next.built.extent;
+            let is_late = extent.earliest.is_some() && extent.earliest < self.before.latest_fix;
+            // Only the fix before a new one can show that the vehicle restarted between them.
+            let may_restart = extent.latest_fix.is_some() && !has_previous_fix;
+            if is_late || may_restart || next.built.dive.restarts != self.restarts {
                 return Ok(None);
             }
             reading.keep(next);
@@ -104,10 +109,8 @@ impl KeptIndex {
         while let Some(next) = reading.build_next()? {
             let bytes = &next.built.extent.bytes;
             if bytes.start == self.first_offset {
-                let walk = next.before.walk.with_past(&self.before.walk, self.restarts);
-                reading.progress = Progress { walk, latest_fix: self.before.latest_fix };
-                // Only the fix before a new one can show that the vehicle restarted between them.
-                return Ok(next.before.latest_fix == self.before.latest_fix);
+                reading.progress = next.before;
+                return Ok(true);
             }
             if bytes.end > self.file.length {
                 break;

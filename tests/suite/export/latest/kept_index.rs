@@ -126,6 +126,15 @@ fn new_mail_that_bears_on_earlier_dives_is_not_left_to_the_index() {
 }
 
 #[test]
+fn a_vehicle_whose_gps_has_long_failed_is_indexed_until_a_fix_comes() {
+    let text = archive(DIVES, &[(20, Event::NoFixes(DIVES - 22))], 0);
+    let parts = parts(&text, &[DIVES - 3, DIVES - 1]);
+    let mut followed = Followed::new(glider(None), parts[0]);
+    followed.read();
+    assert_eq!([followed.follow([parts[1]]), followed.follow([parts[2]])], [1, 0]);
+}
+
+#[test]
 fn a_late_profile_from_before_a_restart_is_not_the_latest_for_its_high_number() {
     let text = archive(DIVES, &[(44, Event::Restart(true)), (40, Event::Late(false, 28))], 0);
     let parts = parts(&text, &[DIVES - 3]);
