@@ -25,7 +25,7 @@ fn the_latest_dives_are_those_of_a_full_reading_whatever_happened_on_the_way() {
     proptest!(seeded(40), |(events in vec((place, event()), 0..5), bad in bad_dives)| {
         skimmed.set(skimmed.get() + usize::from(is_skimmed(&events, &glider(bad))));
     });
-    assert!((15..40).contains(&skimmed.get()), "{skimmed:?} were skimmed");
+    assert!((20..40).contains(&skimmed.get()), "{skimmed:?} were skimmed");
 }
 
 #[test]
