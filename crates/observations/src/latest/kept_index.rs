@@ -5,10 +5,9 @@ use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
-use super::LATEST_DIVES;
 use super::excerpt::Excerpt;
 use super::open_archive::{FileState, OpenArchive};
-use super::reading::{NOTED_DIVES, Progress, Reading};
+use super::reading::{EARLIER_DIVES, Progress, Reading};
 use crate::{Error, FixFault, KnownVehicle, Problem};
 
 /// Where an archive's latest dives are, and what they take from those before them.
@@ -34,7 +33,7 @@ pub struct KeptIndex {
 impl KeptIndex {
     /// `None` unless it saves much, and is seen to give the same dives as `reading`.
     pub(super) fn of(reading: &Reading<'_>, archive: &OpenArchive<'_>) -> Option<Self> {
-        let first = reading.noted.get(NOTED_DIVES - LATEST_DIVES)?;
+        let first = reading.noted.get(EARLIER_DIVES)?;
         let from = reading.noted.iter().map(|dive| dive.offset).min()?;
         if from < archive.state.length / 2 {
             return None;

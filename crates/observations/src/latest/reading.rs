@@ -12,7 +12,7 @@ use crate::quality::QualitySettings;
 use crate::{Dive, Error, KnownVehicle, Problem};
 
 /// A dive's sessions may stand among the lines of those before it, so an index takes these in too.
-const EARLIER_DIVES: usize = 3;
+pub(super) const EARLIER_DIVES: usize = 3;
 pub(super) const NOTED_DIVES: usize = EARLIER_DIVES + LATEST_DIVES;
 
 pub(super) struct Reading<'a> {
